@@ -1,0 +1,1 @@
+"""Declarative modelling of plastic neural networks on the NEST simulator."""

@@ -1,0 +1,1 @@
+"""Live networks, behind the one interface in `network`."""

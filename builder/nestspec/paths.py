@@ -1,0 +1,19 @@
+"""Where the bundled files and the cache lie."""
+
+import os
+from pathlib import Path
+
+import platformdirs
+
+_PACKAGE = Path(__file__).resolve().parent
+# A wheel carries the three folders inside the package; a checkout has them at its top.
+_BUNDLE = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
+
+SPECS = _BUNDLE / "specs"
+NEST_MODELS = _BUNDLE / "nest_models"
+EXPERIMENTS = _BUNDLE / "experiments"
+
+
+def cache_directory() -> Path:
+    """The folder of compiled models: `NESTSPEC_CACHE`, or the user's cache."""
+    return Path(os.environ.get("NESTSPEC_CACHE") or platformdirs.user_cache_dir("nestspec")).absolute()

@@ -1,0 +1,169 @@
+"""The parts of a plan: all that a backend and the runner are told about a network and its protocol.
+
+Neurons are numbered through the whole network, population after population. Times are whole steps.
+Step `n` leads from time `n * dt` to `(n + 1) * dt`, and a spike in it carries the stamp `n + 1`.
+Values are plain numbers, in the unit that the model's `Variable` names.
+"""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nestspec.errors import Origin
+from nestspec.spec.catalog import NeuronModel, SynapseModel
+
+Indices = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Values = float | Floats  # one for all, or one each
+ParameterValue = Values | tuple[float, ...]  # a tuple for a parameter of type "array"
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    name: str
+    model: NeuronModel
+    first: int  # the number of its first neuron
+    size: int
+    groups: tuple[str, ...]  # equal and consecutive; "0", "1", … when only counted; empty without groups
+    params: Mapping[str, ParameterValue]  # only those that the spec sets
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Edges:
+    """Synapses of one projection, ordered by `post`, then by `pre`, then as drawn."""
+
+    pre: Indices  # positions along the projection's `pre`
+    post: Indices  # positions along its `post`
+    weight: Floats  # as the spec wrote them: magnitudes, unless the projection is signed
+    delay: Indices  # steps, at least 1
+
+
+class Wiring(Protocol):
+    """Draws a projection's synapses. What a target gets does not depend on which others are asked for."""
+
+    @property
+    def expected_count(self) -> float:
+        """The mean number of synapses, without drawing them."""
+
+    def draw(self, targets: Indices) -> Iterator[Edges]:
+        """The synapses onto these ascending positions along `post`, in chunks of whole targets."""
+
+
+@dataclass(frozen=True)
+class Normalization:
+    sums: Literal["incoming", "outgoing"]
+    mode: Literal["subtractive", "divisive"]
+    every: int
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A projection's `plasticity` or `dynamics`."""
+
+    model: SynapseModel
+    params: Mapping[str, float]  # only those that the spec sets
+    origin: Origin
+    normalize: Normalization | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    name: str
+    pre: Indices  # neuron numbers, in the selection's order
+    post: Indices
+    receptor: str  # a key of every target model's `receptors`
+    weight_unit: str
+    signed: bool
+    wiring: Wiring
+    plasticity: Rule | None
+    dynamics: Rule | None
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class Loop:
+    period: int
+    count: int
+
+
+@dataclass(frozen=True, eq=False)
+class Stimulus:
+    """One input, or one element of a played pattern, with times that count from its trial's start.
+
+    A Poisson or current stimulus acts in the steps `start <= n < start + duration`: its spikes arrive
+    with the stamps `n + 1`. Each loop, the outermost first, repeats all that is inside it; repeats
+    never overlap. Whatever would fall after the trial's end is dropped.
+    """
+
+    name: str  # unique within a trial, and the same in every trial that holds this stimulus
+    kind: Literal["poisson", "spikes", "current"]
+    targets: Indices  # neuron numbers
+    receptor: str  # a key of every target model's `receptors`, or of `currents`
+    amount: Values  # per target: the rate in Hz, or the current; unused for spikes
+    weight: Values  # per target; unused for a current
+    signed: bool
+    start: int
+    duration: int
+    loops: tuple[Loop, ...]
+    stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Phase:
+    """What the trials of one innermost phase share."""
+
+    name: str  # an inner phase's is dotted: train.test
+    steps: int  # of one trial
+    reset: bool
+    learning: frozenset[str]  # the projections whose plasticity is on
+    stimuli: tuple[Stimulus, ...]  # the spec's inputs, then the patterns played
+    # The values in this phase of every parameter that any phase's `with` reaches.
+    population_params: Mapping[str, Mapping[str, ParameterValue]]  # by population
+    plasticity_params: Mapping[str, Mapping[str, float]]  # by projection
+    dynamics_params: Mapping[str, Mapping[str, float]]
+    assigns: bool  # whether it has a `set`
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One recorded variable of some neurons of one population.
+
+    It is sampled after every `every` steps of a trial: at `every * dt`, `2 * every * dt`, and so on.
+    """
+
+    selection: str  # as the spec wrote it
+    population: str
+    indices: Indices  # within the population, in the selection's order
+    variable: str
+    unit: str
+    every: int
+    origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    spikes: Indices  # ascending neuron numbers
+    signals: tuple[Signal, ...]
+    weights: tuple[str, ...]  # projections
+
+
+@dataclass(frozen=True, eq=False)
+class Blueprint:
+    """A network and the phases that it will go through."""
+
+    dt: float  # ms
+    seed: int
+    method: str  # for NESTML neurons: euler, mixed or rk45
+    engine: str  # auto, standard or vector
+    populations: tuple[Population, ...]
+    projections: tuple[Projection, ...]
+    phases: tuple[Phase, ...]  # each innermost phase once
+    recording: Recording
+    origin: Origin  # of `simulation`

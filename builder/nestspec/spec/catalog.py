@@ -1,0 +1,58 @@
+"""What the spec layer needs to know of a model, and the interface through which a backend tells it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal, Protocol
+
+ModelKind = Literal["nestml", "nest", "pynn"]
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A parameter or a state variable of a model."""
+
+    # The unit in which the backend takes and gives its values, such as "mV", "1/ms" or "nA"; "" for a
+    # plain number. In a synapse model the word `weight` stands for the unit of the projection's weights,
+    # as in "weight/ms". None when unknown: values are then converted by dimension into NEST's units.
+    unit: str | None
+    type: Literal["real", "integer", "boolean", "array"] = "real"
+    bare: bool = False  # a bare number is accepted too, and taken in `unit`
+
+
+@dataclass(frozen=True)
+class NeuronModel:
+    name: str
+    kind: ModelKind
+    parameters: Mapping[str, Variable]
+    state: Mapping[str, Variable]  # what `init` and `set` may assign
+    recordables: Mapping[str, Variable]
+    receptors: Mapping[str, Variable]  # for spikes, each with the unit of its weights
+    currents: Mapping[str, Variable] = field(default_factory=dict)  # for `current`; the first is the default
+    file: Path | None = None  # of a NESTML model
+
+
+@dataclass(frozen=True)
+class SynapseModel:
+    name: str
+    kind: ModelKind
+    parameters: Mapping[str, Variable]
+    learns: bool  # true: it belongs under `plasticity`; false: under `dynamics`
+    weight_unit: str | None = None  # the only unit of weights that it works with; None for any
+    file: Path | None = None
+
+
+Model = NeuronModel | SynapseModel
+
+
+class Catalog(Protocol):
+    """The models that a backend offers. No method compiles anything."""
+
+    def names(self) -> Sequence[str]:
+        """Every model's name, to suggest near spellings. Slow: call it only for an error message."""
+
+    def find(self, name: str) -> Model | None:
+        """A bundled or built-in model. Raises `UsageError` for one that exists but cannot be used."""
+
+    def read(self, file: Path, weight_unit: str | None = None) -> Model:
+        """The user's own model. Raises `SpecError`, pointing into the file, for a mistake in it."""
