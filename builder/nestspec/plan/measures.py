@@ -5,7 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestspec.errors import Origin
+from nestspec.plan.neurons import Numbering
 from nestspec.spec.expectation import Expectation
+from nestspec.spec.measures import MeasureSpec
+from nestspec.spec.selections import Selection
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,3 +20,14 @@ class Measure:
     arguments: Mapping[str, Any]
     expect: Expectation | None
     origin: Origin
+
+
+def make_measure(measure: MeasureSpec, numbering: Numbering) -> Measure:
+    def resolved(argument: Any) -> Any:
+        if isinstance(argument, Selection):
+            return numbering(argument).numbers
+        if isinstance(argument, Mapping):
+            return {key: resolved(value) for key, value in argument.items()}
+        return argument
+
+    return Measure(measure.name, measure.kind, resolved(measure.arguments), measure.expect, measure.origin)

@@ -1,8 +1,12 @@
 """The trials of a protocol, in order."""
 
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import chain, pairwise
 
 from nestspec.plan.parts import Phase
+from nestspec.spec.protocol import Block
 
 
 @dataclass(frozen=True)
@@ -11,3 +15,20 @@ class Trial:
     phase: Phase
     number: int  # among the run's trials of this phase, from 0
     ends_phase: bool  # the next trial, if there is one, is of another phase
+
+
+def trials(protocol: Block, phases: Mapping[str, Phase]) -> Iterator[Trial]:
+    seen: Counter[str] = Counter()
+    for index, (name, following) in enumerate(pairwise(chain(_names(protocol), [""]))):
+        yield Trial(index, phases[name], seen[name], name != following)
+        seen[name] += 1
+
+
+def _names(block: Block) -> Iterator[str]:
+    """Each trial's phase."""
+    for _ in range(block.repeat if block.trial_count else 0):
+        for phase in block.phases:
+            if isinstance(phase, Block):
+                yield from _names(phase)
+            else:
+                yield from (phase.name for _ in range(phase.repeat))

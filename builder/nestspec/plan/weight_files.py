@@ -5,40 +5,29 @@ saved together. The datasets `pre`, `post`, `weight` and `delay` (steps) are in 
 """
 
 import bisect
-import re
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from nestspec.errors import UsageError
 from nestspec.plan.parts import Edges
+from nestspec.spec.saved_weights import FOLDER, Header, find_header, headers_in, opened, path_in, read_header
 
-FOLDER = "weights"
-_NAME = re.compile(r"(\d{6,})-(\d+)\.h5")
+__all__ = ["FOLDER", "WeightFile", "describe", "find", "path_in", "saved_in", "write"]
+
 _COLUMNS = {"pre": np.int32, "post": np.int32, "weight": np.float64, "delay": np.int32}
 _ROWS_PER_BLOCK = 1 << 14
 
 
 @dataclass(frozen=True)
-class WeightFile:
+class WeightFile(Header):
     """A file's attributes. Its synapses are read on demand."""
-
-    path: Path
-    projection: str
-    phase: str
-    trial: int  # the run's index of the last trial before it was saved
-    unit: str
-    dt: float  # ms
-    shape: tuple[int, int]  # (post, pre)
-    count: int  # synapses
 
     def read(self, start: int = 0, stop: int | None = None) -> Edges:
         """The synapses onto positions `start` to `stop` along `post`. No other row is loaded."""
-        with _open(self.path) as file:
+        with opened(self.path) as file:
             post = file["post"]
             first = bisect.bisect_left(post, start) if start else 0
             last = self.count if stop is None else bisect.bisect_left(post, stop, first)
@@ -46,13 +35,9 @@ class WeightFile:
 
     def chunks(self, rows: int = 1 << 18) -> Iterator[Edges]:
         """All synapses, `rows` at a time. A target may straddle two chunks."""
-        with _open(self.path) as file:
+        with opened(self.path) as file:
             for first in range(0, self.count, rows):
                 yield _rows(file, first, first + rows)
-
-
-def path_in(run: Path, order: int, k: int) -> Path:
-    return run / FOLDER / f"{order:06d}-{k}.h5"
 
 
 def write(
@@ -67,7 +52,7 @@ def write(
     chunks: Iterable[Edges],
 ) -> None:
     """Stream synapses into a file, which appears under its name only once it is whole."""
-    import h5py  # slow to import, and most specs never need it
+    import h5py  # most specs never need it
 
     path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(path.name + ".partial")
@@ -94,54 +79,17 @@ def write(
 
 def describe(path: Path) -> WeightFile:
     """Raises `UsageError` if the file is not a whole weight file."""
-    with _open(path) as file:
-        attrs = file.attrs
-        (count,) = {len(file[name]) for name in _COLUMNS}
-        rows, columns = map(int, attrs["shape"])
-        return WeightFile(
-            path=path,
-            projection=str(attrs["projection"]),
-            phase=str(attrs["phase"]),
-            trial=int(attrs["trial"]),
-            unit=str(attrs["unit"]),
-            dt=float(attrs["dt"]),
-            shape=(rows, columns),
-            count=count,
-        )
+    return WeightFile(**vars(read_header(path)))
 
 
 def saved_in(run: Path) -> list[WeightFile]:
     """Every weight file of a run directory, the oldest first."""
-    names = ((_NAME.fullmatch(path.name), path) for path in (run / FOLDER).glob("*.h5"))
-    ordered = sorted((int(match[1]), int(match[2]), path) for match, path in names if match)
-    return [describe(path) for _, _, path in ordered]
+    return [WeightFile(**vars(header)) for header in headers_in(run)]
 
 
 def find(run: Path, projection: str, phase: str | None = None) -> WeightFile:
-    """A projection's latest weights, or its latest of a phase; an outer phase covers its inner ones."""
-    saved = saved_in(run)
-    if not saved:
-        raise UsageError(f"{run} holds no saved weights; a run saves those listed under record.weights")
-    files = [file for file in saved if file.projection == projection]
-    if not files:
-        names = ", ".join(dict.fromkeys(file.projection for file in saved))
-        raise UsageError(f'{run} holds no weights of "{projection}"; it has: {names}')
-    matching = [file for file in files if phase is None or f"{file.phase}.".startswith(f"{phase}.")]
-    if not matching:
-        names = ", ".join(dict.fromkeys(file.phase for file in files))
-        raise UsageError(f'{run} holds no weights of "{projection}" after phase "{phase}"; it has: {names}')
-    return matching[-1]
-
-
-@contextmanager
-def _open(path: Path) -> Iterator[Any]:
-    import h5py
-
-    try:
-        with h5py.File(path, "r", locking=False) as file:
-            yield file
-    except (OSError, KeyError, ValueError, TypeError) as error:
-        raise UsageError(f"{path} is damaged, or is not a weight file ({error})") from None
+    """A projection's latest weights, or its latest of a phase. Raises `UsageError` if there are none."""
+    return WeightFile(**vars(find_header(run, projection, phase)))
 
 
 def _rows(file: Any, first: int, last: int) -> Edges:

@@ -1,0 +1,174 @@
+"""Makes the blueprint of an experiment."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+import numpy as np
+
+from nestspec.plan.neurons import Numbering
+from nestspec.plan.parts import (
+    Blueprint,
+    Normalization,
+    ParameterValue,
+    Phase,
+    Population,
+    Projection,
+    Recording,
+    Rule,
+    Signal,
+)
+from nestspec.plan.sampling import per_neuron
+from nestspec.plan.stimuli import stimuli
+from nestspec.plan.wiring import ProjectionWiring
+from nestspec.spec.experiment import Experiment
+from nestspec.spec.populations import NeuronParams, PopulationSpec
+from nestspec.spec.problems import Report
+from nestspec.spec.projections import ProjectionSpec, SavedWeights
+from nestspec.spec.protocol import ParamValues, PhaseSpec
+from nestspec.spec.rules import RuleSpec
+from nestspec.spec.selections import Selection
+from nestspec.spec.values import Setting
+
+_LARGEST_TRIED_INDEGREE = 1e6
+
+
+class Drafter:
+    """Notes in the report the mistakes that show only in drawn values."""
+
+    def __init__(self, experiment: Experiment, numbering: Numbering, report: Report) -> None:
+        self.experiment, self.numbering, self.report = experiment, numbering, report
+        self.seed = experiment.simulation.seed
+        self.phases = [phase for phase, _ in experiment.protocol.innermost()]
+        self.usual = ParamValues(
+            {population.name: population.params for population in experiment.populations},
+            {(p.name, key): rule.params for p in experiment.projections for key, rule in p.rules.items()},
+        )
+        changed = [phase.params for phase in self.phases if phase.params]
+        self.varied_neurons = _varied(self.usual.populations, [params.populations for params in changed])
+        self.varied_rules = _varied(self.usual.rules, [params.rules for params in changed])
+
+    def blueprint(self) -> Blueprint:
+        experiment, simulation = self.experiment, self.experiment.simulation
+        return Blueprint(
+            dt=simulation.dt,
+            seed=self.seed,
+            method=simulation.method,
+            engine=simulation.engine,
+            populations=tuple(map(self._population, experiment.populations)),
+            projections=tuple(map(self._projection, experiment.projections)),
+            phases=tuple(map(self._phase, self.phases)),
+            recording=self._recording(),
+            origin=simulation.origin,
+        )
+
+    def _population(self, population: PopulationSpec) -> Population:
+        return Population(
+            name=population.name,
+            model=population.model,
+            first=population.first,
+            size=population.size,
+            groups=population.groups,
+            params=self._drawn(population.name, population.params),
+            origin=population.origin,
+        )
+
+    def _drawn(self, population: str, params: NeuronParams) -> dict[str, ParameterValue]:
+        neurons = self.numbering.population(population)
+        drawn = {
+            name: self.report.attempt(per_neuron, value, neurons, self.seed, "params", name)
+            if isinstance(value, Setting)
+            else value
+            for name, value in params.items()
+        }
+        return {name: value for name, value in drawn.items() if value is not None}
+
+    def _projection(self, projection: ProjectionSpec) -> Projection:
+        pre, post = self.numbering(projection.pre), self.numbering(projection.post)
+        wiring = ProjectionWiring(projection, pre, post, self.seed, self.experiment.simulation.dt)
+        self.report.attempt(_try_out, wiring)
+        return Projection(
+            name=projection.name,
+            pre=pre.numbers,
+            post=post.numbers,
+            receptor=projection.receptor,
+            weight_unit=projection.weight_unit,
+            signed=projection.signed,
+            wiring=wiring,
+            plasticity=_rule(projection.rules.get("plasticity")),
+            dynamics=_rule(projection.rules.get("dynamics")),
+            origin=projection.origin,
+        )
+
+    def _phase(self, phase: PhaseSpec) -> Phase:
+        params = phase.params or self.usual
+        rules: dict[str, dict[str, Mapping[str, float]]] = {"plasticity": {}, "dynamics": {}}
+        for (projection, key), names in self.varied_rules.items():
+            rules[key][projection] = {name: params.rules[projection, key][name] for name in names}
+        return Phase(
+            name=phase.name,
+            steps=phase.steps,
+            reset=phase.reset,
+            learning=phase.learning,
+            stimuli=self.report.attempt(stimuli, phase, self.numbering, self.seed) or (),
+            population_params={
+                population: self._drawn(
+                    population, {name: params.populations[population][name] for name in names}
+                )
+                for population, names in self.varied_neurons.items()
+            },
+            plasticity_params=rules["plasticity"],
+            dynamics_params=rules["dynamics"],
+            assigns=any(assignment.settings for assignment in phase.assignments),
+            origin=phase.origin,
+        )
+
+    def _recording(self) -> Recording:
+        record = self.experiment.record
+        signals = tuple(
+            Signal(
+                selection=signal.selection,
+                population=signal.span.population,
+                indices=np.arange(signal.span.start, signal.span.stop),
+                variable=signal.variable,
+                unit=signal.unit,
+                every=signal.every,
+                origin=signal.origin,
+            )
+            for signal in record.signals
+        )
+        return Recording(
+            np.sort(self.numbering(record.spikes or Selection(())).numbers), signals, record.weights
+        )
+
+
+def _varied(
+    usual: Mapping[Any, Mapping[str, Any]], others: list[Mapping[Any, Mapping[str, Any]]]
+) -> dict[Any, list[str]]:
+    """By owner, the parameters to which some phase gives another value."""
+    found = {
+        owner: [
+            name for name, value in params.items() if any(other[owner][name] != value for other in others)
+        ]
+        for owner, params in usual.items()
+    }
+    return {owner: names for owner, names in found.items() if names}
+
+
+def _rule(rule: RuleSpec | None) -> Rule | None:
+    if rule is None:
+        return None
+    n = rule.normalize
+    normalize = Normalization(cast(Any, n.sums), cast(Any, n.mode), n.every, n.origin) if n else None
+    return Rule(rule.model, rule.params, rule.origin, normalize)
+
+
+def _try_out(wiring: ProjectionWiring) -> None:
+    """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build."""
+    projection = wiring.projection
+    values = (projection.weight, projection.delay, projection.connect.probability)
+    if any(isinstance(v, SavedWeights) or (v and not isinstance(v.value, float)) for v in values):
+        size = wiring.post.size
+        if wiring.expected_count < size * _LARGEST_TRIED_INDEGREE:
+            spread = np.linspace(0, 0 if projection.connect.rule == "outdegree" else size - 1, 5)
+            for _ in wiring.draw(np.unique(spread.astype(np.int64))):
+                pass

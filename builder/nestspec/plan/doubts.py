@@ -1,0 +1,106 @@
+"""Finds what is legal in a spec, but probably not meant."""
+
+import math
+from collections.abc import Iterator
+
+from nestspec.errors import Origin, Problem
+from nestspec.plan.parts import Blueprint
+from nestspec.plan.stimuli import place
+from nestspec.spec.context import covers
+from nestspec.spec.experiment import Experiment
+from nestspec.spec.protocol import PhaseSpec
+from nestspec.spec.quantities import in_ms
+from nestspec.spec.values import Normal, Setting, parts
+
+_BIAS_CURRENTS = ("I_e", "i_offset")
+
+
+def doubts(experiment: Experiment, blueprint: Blueprint) -> list[Problem]:
+    phases = [phase for phase, count in experiment.protocol.innermost() if count]
+    found = [
+        *experiment.warnings,
+        *_without_input(experiment, blueprint),
+        *_of_projections(experiment, blueprint),
+        *_of_timing(experiment, phases),
+    ]
+    record = experiment.record
+    if not phases:
+        found.append(Problem(experiment.origin, 'nothing is simulated: "protocol" has no trial'))
+    if not (len(blueprint.recording.spikes) or record.signals or record.weights):
+        found.append(Problem(experiment.origin, 'nothing is recorded; add "record"'))
+    return list(dict.fromkeys(found))
+
+
+def _without_input(experiment: Experiment, blueprint: Blueprint) -> Iterator[Problem]:
+    reached: set[str] = set()
+    for projection, planned in zip(experiment.projections, blueprint.projections, strict=True):
+        if planned.wiring.expected_count:
+            sources = set(projection.pre.populations)
+            reached.update(name for name in projection.post.populations if sources != {name})
+    for phase, _ in experiment.protocol.innermost():
+        reached.update(assignment.span.population for assignment in phase.assignments)
+        for placed in place(phase):
+            reached.update(placed.element.input.targets.populations if placed.element.input else ())
+    for population in experiment.populations if blueprint.phases else ():
+        if population.name not in reached and not any(name in population.params for name in _BIAS_CURRENTS):
+            yield Problem(population.origin, f'nothing outside "{population.name}" gives it any input')
+
+
+def _of_projections(experiment: Experiment, blueprint: Blueprint) -> Iterator[Problem]:
+    for projection, planned in zip(experiment.projections, blueprint.projections, strict=True):
+        count = planned.wiring.expected_count
+        if count < 1:
+            message = (
+                f"will probably draw no synapse: {count:.2g} on average" if count else "draws no synapse"
+            )
+            if not count and projection.connect.rule in ("all", "one_to_one"):
+                message += ', as no neuron connects to itself without "autapses: true"'
+            yield Problem(projection.origin, message)
+        if (
+            planned.plasticity
+            and blueprint.phases
+            and not any(planned.name in p.learning for p in blueprint.phases)
+        ):
+            yield Problem(planned.plasticity.origin, "this rule is frozen in every phase")
+        for setting in (projection.weight, projection.delay):
+            if isinstance(setting, Setting) and count * _share_too_low(setting) > 0.01:
+                low = f"{setting.bounds.low:g} {setting.unit}".rstrip()
+                yield Problem(
+                    setting.origin, f'a value below {low} may be drawn, and stop the build; add a "min"'
+                )
+
+
+def _share_too_low(setting: Setting) -> float:
+    shares = [0.0]
+    for part in parts(setting.value):
+        if isinstance(part, Normal) and not (part.log and setting.bounds.low <= 0):
+            low = math.log(setting.bounds.low) if part.log else setting.bounds.low
+            shares.append(part.share_below(low) - part.share_below(part.low))
+    return max(shares)
+
+
+def _of_timing(experiment: Experiment, phases: list[PhaseSpec]) -> Iterator[Problem]:
+    dt = experiment.simulation.dt
+    acting: set[Origin] = set()
+    for phase in phases:
+        late: dict[str, Problem] = {}  # one for each pattern that the phase plays
+        for placed in place(phase):
+            section, played, *_ = placed.name.split("/")
+            if placed.first_step < phase.steps:
+                acting.add(placed.element.origin)
+            if section == "play" and placed.end > phase.steps:
+                fate = "is cut short" if placed.first_step < phase.steps else "never acts"
+                message = f'{fate} in phase "{phase.name}", whose trials end at {in_ms(phase.steps * dt)}'
+                late.setdefault(played, Problem(placed.element.origin, message))
+        yield from late.values()
+    for element in phases[0].inputs if phases else ():
+        if element.origin not in acting:
+            yield Problem(element.origin, "this input never acts: no trial reaches into its time")
+    longest = max((phase.steps for phase in phases), default=math.inf)
+    for signal in experiment.record.signals:
+        if signal.every > longest:
+            yield Problem(signal.origin, '"every" is longer than any trial, so no sample is taken')
+    for measure in experiment.measures:
+        name = measure.arguments["phase"]
+        if name and not any(covers(name, phase.name) for phase in phases):
+            yield Problem(measure.origin, f'phase "{name}" has no trial to measure')

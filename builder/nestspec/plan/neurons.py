@@ -1,0 +1,94 @@
+"""Turns selections into neuron numbers."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+from nestspec.errors import UsageError
+from nestspec.plan.parts import Indices
+from nestspec.spec.parameters import Parameters, Scope, Usage
+from nestspec.spec.problems import Mistake, quoted
+from nestspec.spec.selections import Layout, Selection, Span, joined, parse_selection
+
+
+class Neurons:
+    """The neurons of a selection, in its order. The arrays are shared, and so cannot be written."""
+
+    def __init__(self, selection: Selection, layout: Layout) -> None:
+        self.selection, self.layout = selection, layout
+        self.size = selection.size
+
+    @cached_property
+    def numbers(self) -> Indices:
+        return self._joined([self.layout[name][0] + indices for name, indices in self._spans()])
+
+    @cached_property
+    def index(self) -> Indices:
+        """Within each neuron's own population."""
+        return self._joined([indices for _, indices in self._spans()])
+
+    @cached_property
+    def group(self) -> Indices:
+        """Likewise; 0 in a population without groups."""
+        layout = self.layout
+        return self._joined(
+            [i * max(len(layout[name][2]), 1) // layout[name][1] for name, i in self._spans()]
+        )
+
+    def name(self, position: int) -> str:
+        """Such as "exc[7]"."""
+        ends = np.cumsum([span.stop - span.start for span in self.selection.spans])
+        span = self.selection.spans[np.searchsorted(ends, position, side="right")]
+        return f"{span.population}[{self.index[position]}]"
+
+    def positions_in(self, other: "Neurons") -> Indices:
+        """Where each of these neurons stands along another selection; -1 if it is not in it."""
+        if not self.selection.shared_with(other.selection):
+            return np.broadcast_to(np.int64(-1), self.size)
+        order = np.argsort(other.numbers, kind="stable")
+        nearest = order[
+            np.minimum(np.searchsorted(other.numbers, self.numbers, sorter=order), other.size - 1)
+        ]
+        return np.where(other.numbers[nearest] == self.numbers, nearest, -1)
+
+    def _spans(self) -> list[tuple[str, Indices]]:
+        return [(span.population, np.arange(span.start, span.stop)) for span in self.selection.spans]
+
+    @staticmethod
+    def _joined(arrays: list[Indices]) -> Indices:
+        result = np.concatenate([np.empty(0, np.int64), *arrays])
+        result.flags.writeable = False
+        return result
+
+
+class Numbering:
+    """Gives the same `Neurons` for equal selections, so that their arrays exist once."""
+
+    def __init__(self, layout: Layout) -> None:
+        self.layout = layout
+        self._known: dict[Selection, Neurons] = {}
+
+    def __call__(self, selection: Selection) -> Neurons:
+        if selection not in self._known:
+            self._known[selection] = Neurons(selection, self.layout)
+        return self._known[selection]
+
+    def population(self, name: str) -> Neurons:
+        return self(Selection((Span(name, 0, self.layout[name][1]),)))
+
+
+def select(populations: Layout, selection: str | Sequence[str]) -> Indices:
+    """The numbers of the neurons that a selection, or a list of them, names. Raises `UsageError`.
+
+    `populations` gives, by name, the number of the first neuron, the size, and the names of the groups.
+    """
+    texts = [selection] if isinstance(selection, str) else selection
+    if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
+        raise UsageError('a selection is text such as "exc[0:100]", or a list of such texts')
+    scope = Scope(Parameters({}, Usage()))
+    try:
+        spans = joined(span for text in texts for span in parse_selection(text, populations, scope))
+    except Mistake as mistake:
+        raise UsageError(f"selection {quoted(', '.join(texts))}: {mistake}") from None
+    return Neurons(spans, populations).numbers.copy()

@@ -1,0 +1,89 @@
+"""`make_plan`, and the `Plan` that it gives."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from nestspec.errors import Problem
+from nestspec.plan import timeline
+from nestspec.plan.blueprint import Drafter
+from nestspec.plan.doubts import doubts
+from nestspec.plan.measures import Measure, make_measure
+from nestspec.plan.neurons import Numbering, select
+from nestspec.plan.parts import Blueprint, Floats, Indices, Values
+from nestspec.plan.sampling import per_neuron
+from nestspec.plan.timeline import Trial
+from nestspec.spec import Spec
+from nestspec.spec.problems import Report
+from nestspec.spec.selections import Selection
+
+
+class Plan:
+    """A spec as numbers: the network, and the trials that it goes through."""
+
+    def __init__(self, spec: Spec) -> None:
+        self._experiment = experiment = spec.experiment
+        self._seed = spec.seed
+        self._numbering = Numbering({p.name: (p.first, p.size, p.groups) for p in experiment.populations})
+        self._assignments = {phase.name: phase.assignments for phase, _ in experiment.protocol.innermost()}
+        report = Report()
+        self.blueprint: Blueprint = Drafter(experiment, self._numbering, report).blueprint()
+        report.attempt(self.initial_state, 0)
+        report.raise_errors()
+        self.measures: tuple[Measure, ...] = tuple(
+            make_measure(m, self._numbering) for m in experiment.measures
+        )
+        self.trial_count: int = experiment.protocol.trial_count
+        self.total_steps: int = experiment.protocol.total_steps
+
+    def trials(self) -> Iterator[Trial]:
+        return timeline.trials(
+            self._experiment.protocol, {phase.name: phase for phase in self.blueprint.phases}
+        )
+
+    def initial_state(self, trial_index: int) -> Mapping[str, Mapping[str, Values]]:
+        """By population and variable, the state to which a reset before this trial returns; at 0, the first."""
+        return {
+            population.name: {
+                name: per_neuron(
+                    setting,
+                    self._numbering.population(population.name),
+                    self._seed,
+                    "init",
+                    name,
+                    int(trial_index),
+                )
+                for name, setting in population.init.items()
+            }
+            for population in self._experiment.populations
+        }
+
+    def assignments(
+        self, trial: Trial, read: Callable[[str, str], Floats]
+    ) -> Iterator[tuple[str, str, Indices, Values]]:
+        """The phase's `set`, as population, variable, indices within the population, and values.
+
+        Write each before taking the next: a later selection reads what an earlier one assigned.
+        """
+        for assignment in self._assignments[trial.phase.name]:
+            span, settings = assignment.span, assignment.settings
+            neurons = self._numbering(Selection((span,)))
+            state = next(p.model.state for p in self.blueprint.populations if p.name == span.population)
+            needed = sorted(
+                {name for setting in settings.values() for name in setting.variables if name in state}
+            )
+            old = {name: read(span.population, name)[neurons.index] for name in needed}
+            for name, setting in settings.items():
+                values = per_neuron(setting, neurons, self._seed, "set", name, trial.index, old=old)
+                yield span.population, name, neurons.index, values
+
+    def select(self, selection: str | Sequence[str]) -> Indices:
+        """The numbers of the neurons that a selection names. Raises `UsageError`."""
+        return select(self._numbering.layout, selection)
+
+    def warnings(self) -> list[Problem]:
+        """What is legal but probably not meant, and the values whose units cannot be checked."""
+        return doubts(self._experiment, self.blueprint)
+
+
+def make_plan(spec: Spec) -> Plan:
+    """Raises `SpecError` if a drawn or computed value is out of bounds."""
+    return Plan(spec)

@@ -1,0 +1,19 @@
+"""`all`: every source to every target."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nestspec.plan.parts import Indices
+from nestspec.plan.rules.base import ConnectionRule, Pairs, batches
+
+
+class AllToAll(ConnectionRule):
+    @property
+    def expected_count(self) -> float:
+        return self.pre.size * self.post.size - self.barred_count
+
+    def pairs(self, targets: Indices) -> Iterator[Pairs]:
+        sources = np.arange(self.pre.size)
+        for batch in batches(targets, len(sources)):
+            yield self.without_autapses(np.tile(sources, len(batch)), np.repeat(batch, len(sources)))

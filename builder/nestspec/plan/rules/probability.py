@@ -1,0 +1,142 @@
+"""`probability`: each pair independently."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from nestspec.plan import sampling
+from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.rules.base import ConnectionRule, Pairs, batches
+from nestspec.plan.streams import States, branch, uniforms
+from nestspec.spec.values import Setting
+
+_SAMPLED_TARGETS = 200  # from which the count is estimated, when every target has its own probabilities
+_LEAST_GROUP = 16  # targets; below it, going group by group is slower than trying every pair
+
+
+class Probability(ConnectionRule):
+    @cached_property
+    def setting(self) -> Setting:
+        assert self.connect.probability
+        return self.connect.probability
+
+    @cached_property
+    def expected_count(self) -> float:
+        if isinstance(self.setting.value, float):
+            return self.setting.value * (self.pre.size * self.post.size - self.barred_count)
+        if not self._by_group:
+            size = self.post.size
+            sample = np.unique(np.linspace(0, size - 1, _SAMPLED_TARGETS).astype(np.int64))
+            total = sum(self._matrix(batch).sum() for batch in batches(sample, self.pre.size))
+            return float(total * size / len(sample))
+        count = 0.0
+        for targets in self._alike(np.arange(self.post.size)):
+            row, own = self._row(targets[0]), self.barred[targets]
+            count += len(targets) * row.sum() - row[own[own >= 0]].sum()
+        return count
+
+    def pairs(self, targets: Indices) -> Iterator[Pairs]:
+        size, chance = self.pre.size, self.setting.value
+        if isinstance(chance, float):
+            for batch in batches(targets, _reach(size, chance)):
+                rows, pre = _successes(self.streams(batch), size, chance)
+                yield self.without_autapses(pre, batch[rows])
+        elif self._by_group:
+            for alike in self._alike(targets):
+                yield from self._from_row(alike, self._row(alike[0]))
+        else:
+            for batch in batches(targets, size):
+                rows, pre = np.nonzero(
+                    uniforms(self.streams(batch)[:, None], np.arange(size)) < self._matrix(batch)
+                )
+                yield Pairs(pre, batch[rows])
+
+    @cached_property
+    def _by_group(self) -> bool:
+        """Whether long runs of targets share their probabilities."""
+        if "post.index" in self.setting.variables:
+            return False
+        return len(self._alike(np.arange(self.post.size))) * _LEAST_GROUP <= self.post.size
+
+    def _alike(self, targets: Indices) -> list[Indices]:
+        varies = "post.group" in self.setting.variables
+        runs = np.split(targets, np.flatnonzero(np.diff(self.post.group[targets])) + 1 if varies else [])
+        return [run for run in runs if len(run)]
+
+    def _row(self, target: int) -> Floats:
+        row: Floats = self._matrix(np.array([target]), bar=False)[0]
+        return row
+
+    def _matrix(self, targets: Indices, bar: bool = True) -> Floats:
+        """The probabilities, with a row for each target."""
+        variables = {}
+        for name in self.setting.variables:
+            side, attribute = name.split(".")
+            variables[name] = (
+                getattr(self.pre, attribute)
+                if side == "pre"
+                else getattr(self.post, attribute)[targets, None]
+            )
+        size = self.pre.size
+        matrix = np.array(
+            np.broadcast_to(sampling.compute(self.setting, variables), (len(targets), size)), float
+        )
+        if bar:  # before the check: a formula of distance may be infinite for a neuron and itself
+            rows = np.flatnonzero(self.barred[targets] >= 0)
+            matrix[rows, self.barred[targets[rows]]] = 0
+        sampling.check(
+            self.setting,
+            matrix,
+            lambda n: f"{self.pre.name(n % size)} → {self.post.name(targets[n // size])}",
+        )
+        return matrix
+
+    def _from_row(self, targets: Indices, row: Floats) -> Iterator[Pairs]:
+        """Sources are banded by probability, within factors of 2; each band is drawn at its highest, and thinned."""
+        levels = np.maximum(np.frexp(row)[1], -30)
+        bands = [
+            (int(level), np.flatnonzero((levels == level) & (row > 0)))
+            for level in np.unique(levels[row > 0])
+        ]
+        size = self.pre.size
+        for batch in batches(targets, sum(_reach(len(band), row[band].max()) for _, band in bands)):
+            states = self.streams(batch)
+            codes = [np.empty(0, np.int64)]
+            for level, band in bands:
+                highest = row[band].max()
+                rows, places = _successes(branch(states, 100 + level), len(band), highest)
+                pre = band[places]
+                keep = uniforms(states[rows], pre) * highest < row[pre]
+                codes.append((batch[rows] * size + pre)[keep])
+            post, pre = np.divmod(np.sort(np.concatenate(codes)), size)
+            yield self.without_autapses(pre, post)
+
+
+def _reach(size: int, chance: float) -> int:
+    """A number of gaps that nearly always passes all sources."""
+    mean = size * chance
+    return math.ceil(mean + 4 * math.sqrt(mean * (1 - chance))) + 2
+
+
+def _successes(states: States, size: int, chance: float) -> tuple[Indices, Indices]:
+    """Of `size` trials in each stream, the stream and the place of those that succeed, in order.
+
+    The gaps between successes are geometric; drawing those costs time only for the successes.
+    """
+    if chance == 0:
+        return np.empty(0, np.int64), np.empty(0, np.int64)
+    scale = 1 / math.log1p(-max(chance, 1e-300)) if chance < 1 else 0.0
+    width = _reach(size, chance)
+    while True:
+        gaps = uniforms(states[:, None], np.arange(width))
+        np.log(gaps, out=gaps)
+        gaps *= scale
+        places = np.minimum(gaps, size, out=gaps).astype(np.int64)
+        places[:, 1:] += 1
+        np.cumsum(places, axis=1, out=places)
+        if places[:, -1].min() >= size - 1:
+            inside = places < size
+            return np.repeat(np.arange(len(states)), np.count_nonzero(inside, axis=1)), places[inside]
+        width *= 2

@@ -1,0 +1,36 @@
+"""`saved`: the synapses whose weights another run saved."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nestspec.plan.parts import Indices
+from nestspec.plan.rules.base import CHUNK, ConnectionRule, Pairs
+from nestspec.plan.weight_files import WeightFile
+from nestspec.spec.problems import Mistake, located
+from nestspec.spec.projections import SavedWeights
+
+
+class Saved(ConnectionRule):
+    @property
+    def saved(self) -> SavedWeights:
+        assert isinstance(self.projection.weight, SavedWeights)
+        return self.projection.weight
+
+    @property
+    def expected_count(self) -> float:
+        return self.saved.header.count
+
+    def pairs(self, targets: Indices) -> Iterator[Pairs]:
+        header = self.saved.header
+        file = WeightFile(**vars(header))
+        width = max(1, 4 * CHUNK * self.post.size // max(header.count, 1))
+        for batch in np.split(targets, np.flatnonzero(np.diff(targets // width)) + 1) if len(targets) else ():
+            with located(self.saved.origin):
+                edges = file.read(int(batch[0]), int(batch[-1]) + 1)
+                inside = (edges.pre >= 0) & (edges.pre < self.pre.size) & (edges.delay >= 1)
+                if not inside.all() or (np.diff(edges.post * self.pre.size + edges.pre) < 0).any():
+                    raise Mistake(f"{header.path} is damaged: its synapses are out of order or out of range")
+            keep = np.isin(edges.post, batch)
+            columns = {"weight": edges.weight[keep], "delay": edges.delay[keep] * header.dt}
+            yield Pairs(edges.pre[keep], edges.post[keep], columns)

@@ -1,0 +1,88 @@
+"""Gives a setting's numbers for many neurons or synapses at once."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from nestspec.plan import seeds
+from nestspec.plan.neurons import Neurons
+from nestspec.plan.parts import Floats, Values
+from nestspec.plan.streams import streams, uniforms
+from nestspec.spec.problems import error, located
+from nestspec.spec.values import Cases, Formula, Listed, Normal, Setting, Uniform, Value
+
+_FIRST = np.zeros(1, np.int64)
+
+
+def compute(setting: Setting, variables: Mapping[str, Any], chance: Floats | None = None) -> Any:
+    """The values, unchecked. `chance` holds one uniform number for each; all arrays broadcast."""
+    with located(setting.origin), np.errstate(all="ignore"):
+        return _compute(setting.value, variables, chance)
+
+
+def check(setting: Setting, values: Floats, subject: Callable[[int], str], known: Any = True) -> None:
+    """Raises `SpecError` for a value out of bounds. Those that are not `known` are passed over."""
+    bounds = setting.bounds
+    if not values.size or (not bounds.whole and bounds.admit(values.min()) and bounds.admit(values.max())):
+        return
+    for position in np.flatnonzero(~bounds.admit(values) & known)[:1]:
+        message = f"for {subject(position)}, {bounds.complaint(values.flat[position], setting.unit)}"
+        advice = (
+            '. To keep a distribution within bounds, give it a "min" or "max"' if setting.is_random else ""
+        )
+        raise error(setting.origin, message + advice)
+
+
+def per_neuron(
+    setting: Setting, neurons: Neurons, seed: int, *names: str | int, old: Mapping[str, Floats] | None = None
+) -> Values:
+    """One value for all, or one for each. `old` has the state variables that a formula reads, or NaN."""
+    if isinstance(setting.value, float):
+        return setting.value
+    old = old or {}
+    variables = {name: old[name] if name in old else getattr(neurons, name) for name in setting.variables}
+    chance = None
+    if setting.is_random:
+        # By population and index, so that a neuron's value owes nothing to the others.
+        chance = np.concatenate(
+            [
+                uniforms(
+                    streams(seeds.key(seed, *names, span.population), np.arange(span.start, span.stop)),
+                    _FIRST,
+                )
+                for span in neurons.selection.spans
+            ]
+        )
+    values = np.array(np.broadcast_to(compute(setting, variables, chance), neurons.size), dtype=np.float64)
+    known = ~np.any([np.isnan(array) for array in old.values()], axis=0)
+    check(setting, values, lambda position: f"neuron {neurons.name(position)}", known)
+    return values
+
+
+def _compute(value: Value, variables: Mapping[str, Any], chance: Any) -> Any:
+    match value:
+        case Formula():
+            return value.compute(variables)
+        case Uniform(low, high):
+            return np.minimum(low + (high - low) * chance, high)
+        case Normal():
+            return _normal(value, chance)
+        case Listed(values):
+            return np.array(values)
+        case Cases(cases, otherwise):
+            result = _compute(otherwise, variables, chance)
+            for condition, inner in reversed(cases):
+                result = np.where(condition.compute(variables), _compute(inner, variables, chance), result)
+            return result
+    return value
+
+
+def _normal(normal: Normal, chance: Floats) -> Any:
+    """By the inverse of the cumulative distribution, which truncates without drawing again."""
+    from scipy.special import ndtri  # takes as long to import as a spec takes to load
+
+    low, high = normal.share_below(normal.low), normal.share_below(normal.high)
+    shares = np.minimum(low + (high - low) * chance, 1 - 2.0**-53)
+    values = np.clip(normal.mean + normal.sd * ndtri(shares), normal.low, normal.high)  # rounding errors only
+    return np.exp(values) if normal.log else values

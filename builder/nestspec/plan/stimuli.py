@@ -1,0 +1,91 @@
+"""Lays the inputs and patterns of a phase out in time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestspec.plan.neurons import Numbering
+from nestspec.plan.parts import Loop, Stimulus, Values
+from nestspec.plan.sampling import per_neuron
+from nestspec.spec.patterns import Element
+from nestspec.spec.protocol import PhaseSpec
+from nestspec.spec.values import Setting
+
+
+@dataclass(frozen=True)
+class Placed:
+    """An input's first occurrence in a trial."""
+
+    name: str
+    element: Element
+    start: int
+    duration: int
+    loops: tuple[Loop, ...]
+
+    @property
+    def first_step(self) -> int:
+        """In which it acts."""
+        assert self.element.input
+        stamps = self.element.input.stamps
+        return self.start + (stamps[0] - 1 if stamps else 0)
+
+    @property
+    def end(self) -> int:
+        """Of its last occurrence."""
+        assert self.element.input
+        stamps = self.element.input.stamps
+        last_start = self.start + sum(loop.period * (loop.count - 1) for loop in self.loops)
+        return last_start + (stamps[-1] if stamps else self.duration)
+
+
+def place(phase: PhaseSpec) -> Iterator[Placed]:
+    """All of a phase's inputs, also those that would begin after its end."""
+    for prefix, elements in (("inputs", phase.inputs), ("play", phase.played)):
+        for element in elements:
+            yield from _place(element, prefix, 0, phase.steps, ())
+
+
+def stimuli(phase: PhaseSpec, numbering: Numbering, seed: int) -> tuple[Stimulus, ...]:
+    return tuple(
+        _stimulus(placed, numbering, seed) for placed in place(phase) if placed.first_step < phase.steps
+    )
+
+
+def _place(element: Element, path: str, offset: int, limit: int, loops: tuple[Loop, ...]) -> Iterator[Placed]:
+    """`limit` is the end of whatever holds the element."""
+    if not element.repeat or not element.length:
+        return
+    name = f"{path}/{element.label}" if element.label else path
+    start = offset + element.start
+    end = max(limit, start + 1) if element.open else start + element.length
+    if element.repeat > 1:
+        loops = (*loops, Loop(element.period, element.repeat))
+    if element.input and (element.input.kind != "spikes" or element.input.stamps):
+        yield Placed(name, element, start, end - start, loops)
+    for child in element.children:
+        yield from _place(child, name, start, end, loops)
+
+
+def _stimulus(placed: Placed, numbering: Numbering, seed: int) -> Stimulus:
+    source = placed.element.input
+    assert source
+    neurons = numbering(source.targets)
+
+    def values(setting: Setting | None, purpose: str) -> Values:
+        return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0
+
+    return Stimulus(
+        name=placed.name,
+        kind=source.kind,
+        targets=neurons.numbers,
+        receptor=source.receptor,
+        amount=values(source.amount, "amount"),
+        weight=values(source.weight, "weight"),
+        signed=source.signed,
+        start=placed.start,
+        duration=placed.duration,
+        loops=placed.loops,
+        stamps=np.array(source.stamps, np.int64),
+        origin=placed.element.origin,
+    )

@@ -1,0 +1,145 @@
+"""Draws a projection's synapses: pairs from its rule, and a weight and a delay for each."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from nestspec.plan import sampling
+from nestspec.plan.neurons import Neurons
+from nestspec.plan.parts import Edges, Floats, Indices
+from nestspec.plan.rules import RULES
+from nestspec.plan.rules.base import Pairs
+from nestspec.plan.rules.saved import Saved
+from nestspec.plan.streams import uniforms
+from nestspec.spec.problems import error, located
+from nestspec.spec.projections import ProjectionSpec, SavedWeights
+from nestspec.spec.quantities import on_grid
+from nestspec.spec.values import Setting
+
+_LARGEST_TABLE = 1 << 20  # values by pair of groups
+
+
+class ProjectionWiring:
+    """A weight or delay that is the same for all comes as a read-only, broadcast array."""
+
+    def __init__(self, projection: ProjectionSpec, pre: Neurons, post: Neurons, seed: int, dt: float) -> None:
+        self.projection, self.pre, self.post, self.dt = projection, pre, post, dt
+        self.rule = RULES[projection.connect.rule](projection, pre, post, seed)
+        self._tables: dict[str, Floats | None] = {}
+
+    @property
+    def expected_count(self) -> float:
+        return float(self.rule.expected_count)
+
+    def draw(self, targets: Indices) -> Iterator[Edges]:
+        targets = np.asarray(targets, np.int64)
+        if len(targets) and (
+            targets[0] < 0 or targets[-1] >= self.post.size or (np.diff(targets) <= 0).any()
+        ):
+            raise ValueError("targets must be ascending positions along the projection's post")
+        chunks = self.rule.pairs(targets)
+        if isinstance(self.projection.weight, SavedWeights) and not isinstance(self.rule, Saved):
+            chunks = self._with_saved_weights(chunks, targets)
+        for pairs in chunks:
+            if len(pairs.pre):
+                yield Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs))
+
+    def _weights(self, pairs: Pairs) -> Floats:
+        weight = self.projection.weight
+        if isinstance(weight, Setting):
+            return self._values(weight, "weight", pairs)
+        values: Floats = pairs.columns["weight"]
+        if weight:
+            saved = Setting(0.0, weight.header.unit, weight.bounds, weight.origin)
+            sampling.check(saved, values, partial(self._synapse, pairs))
+        return values
+
+    def _delays(self, pairs: Pairs) -> Indices:
+        delay = self.projection.delay
+        if delay is None:
+            times, inverse = np.unique(pairs.columns["delay"], return_inverse=True)
+            with located(self.projection.connect.origin):
+                return np.array([on_grid(time, self.dt, least=1) for time in times])[inverse]
+        if isinstance(delay.value, float):
+            return np.broadcast_to(np.int64(round(delay.value / self.dt)), len(pairs.pre))
+        # To the nearest step, and halves up: also 0.15 ms, which as a float is a shade less than 1.5 steps.
+        return np.floor(self._values(delay, "delay", pairs) / self.dt + (0.5 + 1e-9)).astype(np.int64)
+
+    def _values(self, setting: Setting, purpose: str, pairs: Pairs) -> Floats:
+        if isinstance(setting.value, float):
+            return np.broadcast_to(setting.value, len(pairs.pre))
+        if purpose not in self._tables:
+            self._tables[purpose] = self._group_table(setting)
+        if (table := self._tables[purpose]) is not None:
+            values: Floats = table.take(
+                self.post.group[pairs.post] * table.shape[1] + self.pre.group[pairs.pre]
+            )
+        else:
+            variables = {}
+            for name in setting.variables:
+                side, attribute = name.split(".")
+                variables[name] = getattr(getattr(self, side), attribute)[getattr(pairs, side)]
+            chance = self._chance(purpose, pairs) if setting.is_random else None
+            values = np.asarray(sampling.compute(setting, variables, chance), np.float64)
+        sampling.check(setting, values, partial(self._synapse, pairs))
+        return values
+
+    def _group_table(self, setting: Setting) -> Floats | None:
+        """The values by target's and source's group, if they depend on nothing else."""
+        if setting.is_random or not setting.variables <= {"pre.group", "post.group"}:
+            return None
+        rows, columns = int(self.post.group.max()) + 1, int(self.pre.group.max()) + 1
+        if rows * columns > _LARGEST_TABLE:
+            return None
+        groups = {"post.group": np.arange(rows)[:, None], "pre.group": np.arange(columns)}
+        return np.array(np.broadcast_to(sampling.compute(setting, groups), (rows, columns)), np.float64)
+
+    def _chance(self, purpose: str, pairs: Pairs) -> Floats:
+        """A number for each synapse, from its target's stream."""
+        starts = np.flatnonzero(np.diff(pairs.post, prepend=-1))
+        counts = np.diff(starts, append=len(pairs.post))
+        states = np.repeat(self.rule.streams(pairs.post[starts], purpose), counts)
+        return uniforms(states, np.arange(len(states)) - np.repeat(starts, counts))
+
+    def _synapse(self, pairs: Pairs, position: int) -> str:
+        return f"{self.pre.name(pairs.pre[position])} → {self.post.name(pairs.post[position])}"
+
+    def _with_saved_weights(self, chunks: Iterator[Pairs], targets: Indices) -> Iterator[Pairs]:
+        """The rule's pairs, which must be the very ones that were saved."""
+        saved = Saved(self.projection, self.pre, self.post, self.rule.seed)
+        done = 0
+        for pairs in chunks:
+            if len(pairs.post):
+                stop = int(np.searchsorted(targets, pairs.post[-1], side="right"))
+                weights = self._matched(pairs, saved, targets[done:stop])
+                yield Pairs(pairs.pre, pairs.post, {**pairs.columns, "weight": weights})
+                done = stop
+        self._matched(Pairs(targets[:0], targets[:0]), saved, targets[done:])
+
+    def _matched(self, pairs: Pairs, saved: Saved, targets: Indices) -> Floats:
+        size = self.pre.size
+        drawn, weights, done = pairs.post * size + pairs.pre, [np.empty(0)], 0
+        for part in saved.pairs(targets):
+            stored = part.post * size + part.pre
+            ours = drawn[done : done + len(stored)]
+            if not np.array_equal(ours, stored):
+                first = int(np.argmax(np.append(ours != stored[: len(ours)], True)))
+                extra = first < len(ours) and ours[first] < stored[first]
+                raise self._mismatch(saved, int(ours[first] if extra else stored[first]), bool(extra))
+            weights.append(part.columns["weight"])
+            done += len(stored)
+        if done < len(drawn):
+            raise self._mismatch(saved, int(drawn[done]), extra=True)
+        return np.concatenate(weights)
+
+    def _mismatch(self, saved: Saved, code: int, extra: bool) -> Exception:
+        post, pre = divmod(code, self.pre.size)
+        synapse = f"{self.pre.name(pre)} → {self.post.name(post)}"
+        found = (
+            f"{synapse} is drawn here but was not saved"
+            if extra
+            else f"{synapse} was saved but is not drawn here"
+        )
+        advice = 'use the seed, name and rule of that run, or take its synapses with "connect: saved"'
+        return error(saved.saved.origin, f"the saved weights belong to other connections: {found}; {advice}")

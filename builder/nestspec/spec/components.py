@@ -1,0 +1,87 @@
+"""Lists a spec's components, and gathers their parameters and models under dotted names."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from nestspec.errors import Origin
+from nestspec.spec import forms
+from nestspec.spec.catalog import Model
+from nestspec.spec.context import Context
+from nestspec.spec.documents import check_version
+from nestspec.spec.expressions import KEYWORDS, parse_unit
+from nestspec.spec.nodes import Node, Table, as_scalar, as_table
+from nestspec.spec.parameters import Definition
+from nestspec.spec.problems import Report, located, unknown
+from nestspec.spec.section import Section
+from nestspec.spec.sources import find_file
+from nestspec.spec.text import plain_symbols
+
+
+@dataclass(frozen=True)
+class Component:
+    """One use of a component, or the spec itself."""
+
+    prefix: str  # such as "fast."; empty for the spec itself
+    section: Section
+    parameters: dict[str, Definition]
+    declared: dict[str, Origin]  # where each parameter's name stands
+
+
+def components(section: Section, report: Report, prefix: str = "") -> list[Component]:
+    """Inner components first, and last the one that holds them."""
+    found = []
+    for name, node, origin in section.named("components"):
+        if name in section.table("populations").entries:
+            report.add(origin, f'"{name}" names both a component and a population; rename one')
+        found += _used(node, report, prefix, f"{prefix}{name}.")
+    parameters, declared = {}, {}
+    for name, node, origin in section.named("parameters"):
+        if name in KEYWORDS:
+            report.add(origin, f'"{name}" has a meaning in expressions, so it cannot name a parameter')
+        parameters[prefix + name], declared[prefix + name] = Definition(node, prefix), origin
+    if "description" in section:
+        report.attempt(as_scalar, section["description"], "text")
+    return [*found, Component(prefix, section, parameters, declared)]
+
+
+def _used(node: Node, report: Report, outer: str, prefix: str) -> list[Component]:
+    use = Section(node, forms.Component, report)
+    body = as_table(use["use"], "a spec")
+    if "nestspec" in body.entries:
+        check_version(body, report)
+    for key in forms.RUN_KEYS:
+        if key in body.entries:
+            report.add(body.keys[key], f'"{key}" belongs to the whole run; move it out of the component')
+    found = components(Section(body.without(*forms.RUN_KEYS), forms.Part, report), report, prefix)
+    owners = {name: component for component in found for name in component.parameters}
+    values = use.table("with")
+    for name, value in values.entries.items():
+        if prefix + name in owners:
+            owners[prefix + name].parameters[prefix + name] = Definition(value, outer)
+        else:
+            known = [key.removeprefix(prefix) for key in owners]
+            report.add(values.keys[name], unknown("parameter", name, known, "of this component"))
+    return found
+
+
+def entries(parts: list[Component], key: str) -> Iterator[tuple[str, Node, Origin, str]]:
+    """One section's entries in all components: dotted name, value, the name's place, and the prefix."""
+    for part in parts:
+        for name, node, origin in part.section.named(key):
+            yield part.prefix + name, node, origin, part.prefix
+
+
+def read_model(node: Node, context: Context) -> Model:
+    weight_unit = None
+    if isinstance(node, Table):
+        section = Section(node, forms.ModelFile, context.report)
+        node = section["file"]
+        if "weight_unit" in section:
+            unit = as_scalar(section["weight_unit"], 'a unit such as "nS"')
+            with located(unit.origin):
+                parse_unit(unit.text)
+            weight_unit = plain_symbols(unit.text).strip()
+    file = find_file(node)
+    context.attach(node, file)
+    with located(node.origin):
+        return context.catalog.read(file, weight_unit)

@@ -1,0 +1,108 @@
+"""What the readers of a spec's sections share."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TypeVar
+
+from nestspec.errors import Origin
+from nestspec.spec.attachments import Attachment, digest_of
+from nestspec.spec.catalog import Catalog, Model, NeuronModel
+from nestspec.spec.nodes import Node, Scalar, as_list, as_scalar
+from nestspec.spec.parameters import Scope, Usage
+from nestspec.spec.problems import Report, consequence, error, located, quoted, unknown
+from nestspec.spec.quantities import steps
+from nestspec.spec.selections import Selection, Span, joined, parse_selection
+from nestspec.spec.units import Unit
+
+M = TypeVar("M", bound=Model)
+
+
+@dataclass
+class Context:
+    """Fills up as the sections are read. Names are dotted, with their components' in front."""
+
+    catalog: Catalog
+    report: Report
+    usage: Usage = field(default_factory=Usage)
+    dt: float | None = None  # ms; None if it has a mistake
+    own_models: dict[str, Model | None] = field(default_factory=dict)
+    used_models: set[str] = field(default_factory=set)
+    layout: dict[str, tuple[int, int, tuple[str, ...]]] = field(default_factory=dict)
+    unsized: set[str] = field(default_factory=set)  # populations left out of the layout for a mistake
+    neuron_models: dict[str, NeuronModel] = field(default_factory=dict)  # by population
+    attachments: dict[Node, list[Attachment]] = field(default_factory=dict)
+
+    def steps(self, node: Node, scope: Scope, least: int = 0) -> int:
+        if self.dt is None:
+            raise consequence()
+        return steps(node, scope, self.dt, least)
+
+    def attach(self, node: Node, path: Path, is_weights: bool = False) -> None:
+        with located(node.origin):
+            attachment = Attachment(path, digest_of(path), is_weights)
+        if attachment not in self.attachments.setdefault(node, []):
+            self.attachments[node].append(attachment)
+
+    def model(self, node: Node, scope: Scope, kind: type[M]) -> M:
+        name = as_scalar(node, "a model's name").text
+        if scope.prefix + name in self.own_models:
+            self.used_models.add(scope.prefix + name)
+            model = self.own_models[scope.prefix + name]
+            if model is None:
+                raise consequence()
+        elif name.endswith(".nestml"):
+            raise error(node.origin, 'give the file a name under "models", and use that name here')
+        else:
+            with located(node.origin):
+                model = self.catalog.find(name) if re.fullmatch(r"\w+", name, re.ASCII) else None
+                if model is None:
+                    own = [key.removeprefix(scope.prefix) for key in self.own_models]
+                    raise error(node.origin, unknown("model", name, [*own, *self.catalog.names()]))
+        if not isinstance(model, kind):
+            found, wanted = ("neuron", "synapse") if isinstance(model, NeuronModel) else ("synapse", "neuron")
+            raise error(node.origin, f"{quoted(name)} is a {found} model, but a {wanted} model belongs here")
+        return model
+
+    def models_of(self, selection: Selection) -> dict[str, NeuronModel]:
+        if not all(name in self.neuron_models for name in selection.populations):
+            raise consequence()
+        return {name: self.neuron_models[name] for name in selection.populations}
+
+    def selection(self, node: Node, scope: Scope) -> Selection:
+        node, scope = scope.follow(node) if not self._names_neurons(node, scope) else (node, scope)
+        lists = [self.report.attempt(self._spans, item, scope) for item in as_list(node)]
+        if None in lists:
+            raise consequence()
+        with located(node.origin):
+            return joined(span for spans in lists for span in spans or ())
+
+    def selection_key(self, text: str, origin: Origin, scope: Scope) -> Selection:
+        return Selection(tuple(self._spans(Scalar(text, text, origin, Path()), scope)))
+
+    def neuron_variables(self, selection: Selection, prefix: str = "") -> dict[str, Unit]:
+        """What a formula may read of these neurons."""
+        grouped = all(self.layout[name][2] for name in selection.populations)
+        return dict.fromkeys([f"{prefix}index", f"{prefix}group"][: 1 + grouped], Unit())
+
+    def _names_neurons(self, node: Node, scope: Scope) -> bool:
+        return isinstance(node, Scalar) and any(covers(scope.prefix + node.text, key) for key in self.layout)
+
+    def _spans(self, node: Node, scope: Scope) -> list[Span]:
+        text, prefix = as_scalar(node, 'a selection such as "exc" or "exc[0:100]"').text, scope.prefix
+        name = prefix + text.partition("[")[0].strip()
+        if any(covers(name, other) or covers(other, name) for other in self.unsized):
+            raise consequence()
+        layout = self.layout
+        if prefix:
+            layout = {
+                key.removeprefix(prefix): value for key, value in layout.items() if key.startswith(prefix)
+            }
+        with located(node.origin, text):
+            spans = parse_selection(text, layout, scope)
+        return [Span(prefix + span.population, span.start, span.stop) for span in spans]
+
+
+def covers(outer: str, name: str) -> bool:
+    """Whether a dotted name is `outer` itself, or lies inside it."""
+    return f"{name}.".startswith(f"{outer}.")

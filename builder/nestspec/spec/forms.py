@@ -1,0 +1,214 @@
+"""The keys of the language, each declared once.
+
+The checks for unknown and missing keys, the rules of `extends` and the JSON Schema all derive from these models.
+"""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+VERSION = 1
+
+Number = float | str  # a number, a quantity or an expression
+Flag = bool | str  # true, false or a condition on parameters
+Selection = str | list[str]
+Names = str | list[str]
+
+
+def key(description: str, default: Any = None, **options: Any) -> Any:
+    """An optional key, or with `...` as its default a required one."""
+    return Field(default, description=description, **options)
+
+
+class Form(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True, protected_namespaces=())
+
+
+class Moments(Form):
+    mean: Number = key("The mean of the values, before any bounds.", ...)
+    sd: Number = key("Their standard deviation, before any bounds.", ...)
+    min: Number = key("No value lies below this: the distribution is truncated, not clipped.")
+    max: Number = key("No value lies above this.")
+
+
+class Distribution(Form):
+    uniform: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("[low, high]")
+    normal: Moments = key("A normal distribution.")
+    lognormal: Moments = key("A lognormal distribution, by the mean and sd of the values themselves.")
+
+
+class Case(Form):
+    when: Flag = key("A condition. The first case that holds wins; the last has none.")
+    value: Number | bool | Distribution = key("The value in this case.", ...)
+
+
+Value = Number | bool | Distribution | list[Case] | list[Number]
+
+
+class Simulation(Form):
+    dt: Number = key("The time step.", "0.1 ms")
+    seed: Number = key("The whole number from which every random draw derives.", 1)
+    method: Literal["euler", "mixed", "rk45"] = key("How NESTML neurons are integrated.", "euler")
+    engine: Literal["auto", "standard", "vector"] = key("What runs NESTML models.", "auto")
+
+
+class ModelFile(Form):
+    file: str = key("A .nestml file.", ...)
+    weight_unit: str = key("The unit of the weights that the model takes, such as nS.")
+
+
+class Population(Form):
+    model: str = key("A bundled, built-in or own neuron model.", ...)
+    size: Number = key("The number of neurons.", ...)
+    groups: Number | list[str] = key("A count or names of equal, consecutive groups.")
+    params: dict[str, Value] = key("The model's parameters.")
+    init: dict[str, Value] = key("Initial values of its state variables, drawn afresh at each reset.")
+
+
+class Connect(Form):
+    all: Literal[True] = key("Every pair.")
+    one_to_one: Literal[True] = key("The n-th source to the n-th target.")
+    probability: Number | list[Case] = key("Each pair independently, with this probability.")
+    indegree: Number = key("This many sources for each target.")
+    outdegree: Number = key("This many targets for each source.")
+    total: Number = key("This many synapses in all.")
+    file: str = key("A CSV file with the columns pre and post, and optionally weight and delay.")
+    autapses: Flag = key("Whether a neuron may connect to itself.", False)
+    multapses: Flag = key("Whether a pair may be connected more than once.", False)
+
+
+class SavedWeights(Form):
+    run: str = key("The directory of the run that saved them.", ...)
+    projection: str = key("The projection's name in that run; by default the same as here.")
+    phase: str = key("The phase after which they were saved; by default the latest.")
+
+
+class Normalize(Form):
+    sums: Literal["incoming", "outgoing"] = key("Which sums of weights are kept.", "incoming")
+    mode: Literal["subtractive", "divisive"] = key("How they are restored.", "subtractive")
+    every: Number = key("The time between two corrections.", ...)
+
+
+class Dynamics(Form):
+    model: str = key("A bundled, built-in or own synapse model.", ...)
+    params: dict[str, Number | bool] = key("The model's parameters.")
+
+
+class Plasticity(Dynamics):
+    normalize: Normalize = key("Keeps sums of weights constant; frozen with the rule.")
+
+
+class Projection(Form):
+    from_: Selection = key("The source neurons.", ..., alias="from")
+    to: Selection = key("The target neurons.", ...)
+    connect: Literal["all", "one_to_one", "saved"] | Connect = key("The connection rule.", ...)
+    autapses: Flag = key("Whether a neuron may connect to itself.", False)
+    multapses: Flag = key("Whether a pair may be connected more than once.", False)
+    weight: Value | SavedWeights = key("A magnitude; the receptor gives its sense.")
+    delay: Value = key("The transmission delay; by default one step.")
+    receptor: str = key("excitatory, inhibitory, or a port's name.", "excitatory")
+    signed: Flag = key("Whether weights may be negative.", False)
+    plasticity: Plasticity = key("The learning rule.")
+    dynamics: Dynamics = key("Short-term changes, which are never frozen.")
+
+
+class Input(Form):
+    to: Selection = key("The neurons that receive it.")
+    poisson: Value = key("The rate of each target's own Poisson train.")
+    spike_times: Number | list[Number] = key("When spikes arrive, counted from the input's start.")
+    current: Value = key("An injected current.")
+    weight: Value = key("The weight of each spike.")
+    receptor: str = key("By default excitatory, or for a current the model's first port.")
+    signed: Flag = key("Whether the weight may be negative.", False)
+    start: Number = key("When it begins; in a sequence, counted from the end of the item before.")
+    duration: Number = key("How long it lasts; by default to the end of whatever holds it.")
+
+
+class Defaults(Input):
+    repeat: Number = key("How many times it is played.")
+    period: Number = key("From the start of one repeat to that of the next; by default its length.")
+
+
+class Pattern(Defaults):
+    sequence: "list[Pattern | str]" = key("Items that are played one after another.")
+    together: "list[Pattern | str]" = key("Items that are played at the same time.")
+    play: str = key("Another pattern's name.")
+    pause: Number = key("A time without input.")
+    each: Defaults = key("Defaults for the items.")
+
+
+class Phase(Form):
+    duration: Number = key("The length of one trial.")
+    repeat: Number = key("The number of trials, or of rounds through the inner phases.", 1)
+    reset: Flag = key("Whether all state but the weights starts afresh in each trial.", False)
+    set: dict[str, dict[str, Value]] = key("By selection, the variables assigned before each trial.")
+    plasticity: bool | Names = key("true, false, or the projections that learn.", True)
+    play: str | Pattern | list[Pattern | str] = key("The patterns played in each trial.")
+    with_: dict[str, Value] = key("Parameter values for this phase alone.", alias="with")
+    phases: "dict[str, Phase]" = key("Inner phases, repeated as a block.")
+    before: str = key("The phase that this one goes in front of.")
+    after: str = key("The phase that this one follows.")
+
+
+class Signal(Form):
+    variables: Names = key("The variables to sample.", ...)
+    every: Number = key("The time between samples; by default one step.")
+
+
+class Record(Form):
+    spikes: Selection = key("The neurons whose spikes are kept.")
+    signals: dict[str, Signal] = key("By selection, the variables that are sampled.")
+    weights: Names = key("The projections whose weights are saved at each phase's end.")
+
+
+class Expect(Form):
+    between: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("[low, high], ends included.")
+    above: Number = key("The value must be greater than this.")
+    below: Number = key("The value must be less than this.")
+    equals: Number = key("The value must be this.")
+
+
+class Measure(Form):
+    """What all kinds of measure share."""
+
+    kind: str = key("The analysis.", ...)
+    phase: str = key("The phase whose trials count; by default all.")
+    expect: Expect = key("What the value should be.")
+
+
+class Part(Form):
+    """What a component is made of."""
+
+    nestspec: Literal[1] = key("The version of the format.")
+    description: str = key("Free text.")
+    extends: str = key("A spec to build on, by relative path or bundled name.")
+    parameters: dict[str, Value] = key("Named values: the knobs that --set, with and sweeps turn.")
+    models: dict[str, str | ModelFile] = key("Your own NESTML models.")
+    components: "dict[str, Component]" = key("Other specs, used as parts of this one.")
+    populations: dict[str, Population] = key("Neurons of one model.")
+    projections: dict[str, Projection] = key("Synapses between two selections of neurons.")
+    inputs: dict[str, Input] = key("Inputs that act in every trial.")
+    patterns: dict[str, Pattern] = key("Inputs that act only when they are played.")
+
+
+class Component(Form):
+    use: str | Part = key("A relative path, a bundled name, or a spec in place.", ...)
+    with_: dict[str, Value] = key("Values for its parameters.", alias="with")
+
+
+class Document(Part):
+    """A network, what is done to it, and what is recorded and measured."""
+
+    simulation: Simulation = key("The time step, the seed and the numerical method.")
+    protocol: dict[str, Phase] = key("The phases, in order.")
+    record: Record = key("What is kept.")
+    measures: dict[str, Measure] = key("Named analyses.")
+
+
+def keys_of(form: type[Form]) -> dict[str, Any]:
+    """A form's fields, by the keys that a spec writes."""
+    return {field.alias or name: field for name, field in form.model_fields.items()}
+
+
+# These belong to a run as a whole, so a spec that is used as a component leaves them behind.
+RUN_KEYS = tuple(name for name in keys_of(Document) if name not in keys_of(Part))

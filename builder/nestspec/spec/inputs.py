@@ -1,0 +1,81 @@
+"""Reads what a single input delivers, and to whom. Its timing is that of any pattern."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+from nestspec.errors import Origin
+from nestspec.spec.catalog import Variable
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node, as_list
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import consequence, error
+from nestspec.spec.quantities import flag
+from nestspec.spec.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.selections import Selection
+from nestspec.spec.settings import SettingReader
+from nestspec.spec.values import Bounds, Setting
+
+KINDS = ("poisson", "spike_times", "current")
+INPUT_KEYS = ("to", *KINDS, "weight", "receptor", "signed")
+
+
+@dataclass(frozen=True)
+class InputSpec:
+    kind: Literal["poisson", "spikes", "current"]
+    targets: Selection
+    receptor: str
+    amount: Setting | None  # the rate or the current
+    weight: Setting | None
+    signed: bool
+    stamps: tuple[int, ...]  # ascending, counted from its start
+
+
+def read_input(
+    kind: str, nodes: Mapping[str, Node], origin: Origin, scope: Scope, context: Context
+) -> InputSpec:
+    attempt = context.report.attempt
+    for key in ("to",) if kind == "current" else ("to", "weight"):
+        if key not in nodes:
+            context.report.add(origin, f'"{key}" is missing')
+    targets = attempt(context.selection, nodes["to"], scope) if "to" in nodes else None
+    port = targets and attempt(
+        find_receptor, nodes.get("receptor"), nodes["to"], targets, context, kind == "current"
+    )
+    signed = attempt(flag, nodes["signed"], scope) if "signed" in nodes else False
+
+    def setting(key: str, variable: Variable, bounds: Bounds) -> Setting | None:
+        variables = context.neuron_variables(targets or Selection(()))
+        reader = SettingReader(variable, context.report, bounds, variables, targets.size if targets else None)
+        return attempt(reader.read, nodes[key], scope) if key in nodes else None
+
+    rate = setting("poisson", Variable("Hz"), Bounds(0, math.inf, "is negative, which a rate cannot be"))
+    stamps = attempt(_stamps, nodes[kind], scope, context) if kind == "spike_times" else ()
+    if not (targets and port):
+        raise consequence()
+    receptor, variable = port
+    if kind == "current":
+        return InputSpec("current", targets, receptor, setting(kind, variable, Bounds()), None, False, ())
+    weight = setting("weight", variable, MAGNITUDE if signed is False else Bounds())
+    if stamps is None:
+        raise consequence()
+    return InputSpec(
+        "poisson" if kind == "poisson" else "spikes", targets, receptor, rate, weight, bool(signed), stamps
+    )
+
+
+def _stamps(node: Node, scope: Scope, context: Context) -> tuple[int, ...]:
+    node, scope = scope.follow(node)
+    stamps = [context.report.attempt(_stamp, item, scope, context) for item in as_list(node)]
+    if None in stamps:
+        raise consequence()
+    return tuple(sorted(stamp for stamp in stamps if stamp))
+
+
+def _stamp(node: Node, scope: Scope, context: Context) -> int:
+    stamp = context.steps(node, scope)
+    if stamp == 0:
+        reason = "a spike carries the time of its step's end"
+        raise error(node.origin, f"the earliest spike time is one step, {context.dt:g} ms, since {reason}")
+    return stamp

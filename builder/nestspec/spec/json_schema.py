@@ -1,0 +1,38 @@
+"""The JSON Schema of the language, for editors."""
+
+import operator
+from functools import reduce
+from typing import Any
+
+from pydantic import create_model
+
+from nestspec.spec.forms import Document, key
+from nestspec.spec.measures import kinds
+
+_NULL = {"type": "null"}
+
+
+def schema() -> dict[str, Any]:
+    """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
+    measure = reduce(operator.or_, (kind.form for kind in kinds().values()))
+    measures = dict[str, measure], key("Named analyses.")  # type: ignore[valid-type]
+    model = create_model("nestspec", __base__=Document, __doc__=Document.__doc__, measures=measures)
+    found: dict[str, Any] = model.model_json_schema()
+    for definition in (found, *found["$defs"].values()):
+        # A spec that extends another gives only what changes, and null for what it deletes.
+        definition.pop("required", None)
+        definition["properties"] = {
+            name: _optional(field) for name, field in definition["properties"].items()
+        }
+    # Editors know draft 7 best, which calls the definitions by another name but follows any reference.
+    return {"$schema": "http://json-schema.org/draft-07/schema#", **found, "required": ["nestspec"]}
+
+
+def _optional(field: dict[str, Any]) -> dict[str, Any]:
+    notes = {
+        name: value for name in ("description", "default") if (value := field.pop(name, None)) is not None
+    }
+    field.pop("title", None)
+    if isinstance(field.get("additionalProperties"), dict):
+        field["additionalProperties"] = _optional(field["additionalProperties"])
+    return {**notes, "anyOf": [*field.get("anyOf", [field]), _NULL]}

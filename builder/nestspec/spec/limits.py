@@ -1,0 +1,19 @@
+"""Bounds on what a spec may ask for. They lie well above real use, and keep every refusal quick."""
+
+SPEC_BYTES = 2 << 20  # of one YAML file
+EDGE_FILE_BYTES = 256 << 20
+NESTING = 48  # of YAML lists and mappings, also once components are inlined
+VALUES = 200_000  # YAML values in a spec, once aliases and components are expanded
+INCLUDE_DEPTH = 12  # files that extend or use each other
+COMPONENTS = 2_000
+NAME_LENGTH = 64
+EXPRESSION_TOKENS = 256
+EXPRESSION_NESTING = 32
+PARAMETER_DEPTH = 64  # parameters that are defined through each other
+PATTERN_DEPTH = 32
+STIMULI = 200_000  # inputs in all phases together; a loop counts once
+NEURONS = 100_000_000
+GROUPS = 1_000_000  # in one population
+WHOLE_NUMBER = 2**53  # any count, and a run's steps: beyond it, floats skip whole numbers
+DELAY_STEPS = 2**31 - 1
+PROBLEMS_PER_EDGE_FILE = 10

@@ -1,0 +1,104 @@
+"""`load`, and the `Spec` that it gives."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from nestspec.errors import Origin
+from nestspec.spec import comparing, limits, writing
+from nestspec.spec.catalog import Catalog
+from nestspec.spec.documents import Gatherer
+from nestspec.spec.experiment import Experiment, read_experiment
+from nestspec.spec.merging import order_phases
+from nestspec.spec.nodes import Table, as_table, extent
+from nestspec.spec.overrides import apply_override
+from nestspec.spec.problems import Report, located
+from nestspec.spec.reader import parse
+from nestspec.spec.section import as_text
+from nestspec.spec.sources import bundled_files, find_spec
+from nestspec.spec.text import read_text
+
+
+@dataclass(frozen=True, eq=False)
+class Spec:
+    """A spec without mistakes."""
+
+    name: str  # its file's stem
+    experiment: Experiment = field(repr=False)
+    document: Table = field(repr=False)  # with `extends` merged, components inlined and overrides applied
+    catalog: Catalog = field(repr=False)
+
+    @property
+    def description(self) -> str:
+        return _description(self.document)
+
+    @property
+    def seed(self) -> int:
+        return self.experiment.simulation.seed
+
+    @property
+    def fingerprint(self) -> str:
+        """Equal for two specs exactly if `differences` finds none."""
+        return comparing.fingerprint(self._facts)
+
+    def with_overrides(self, overrides: Mapping[str, object]) -> "Spec":
+        return _finish(self.name, self.document, overrides, self.catalog, Report())
+
+    def save(self, directory: Path) -> Path:
+        """Write `spec.yaml`, which reruns alone, and copies of the files that it needs."""
+        return writing.save(self.document, self.experiment.attachments, Path(directory))
+
+    def differences(self, other: "Spec") -> list[str]:
+        """One line for each key that differs, as "key: ours against the other's"."""
+        return comparing.differences(self._facts, other._facts)
+
+    @cached_property
+    def _facts(self) -> comparing.Facts:
+        return comparing.facts(self.document, self.experiment.attachments)
+
+
+def load(source: str | Path, overrides: Mapping[str, object] | None = None, *, catalog: Catalog) -> Spec:
+    """Read a file or a bundled spec. Raises `SpecError` with every mistake in it.
+
+    An override's name is a parameter or a dotted path; a value that is a `str` is read as YAML.
+    """
+    with located(Origin("")):
+        file = find_spec(str(source), Path())
+    report = Report()
+    document = report.attempt(Gatherer(report).document, file)
+    if document is None:
+        report.raise_errors()
+    assert document
+    return _finish(file.stem, document, overrides or {}, catalog, report)
+
+
+def bundled_specs() -> dict[str, str]:
+    """The description of each bundled spec, by its name."""
+    return {
+        name: _description(
+            as_table(parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, Report()))
+        )
+        for name, file in bundled_files().items()
+    }
+
+
+def _description(document: Table) -> str:
+    return as_text(document.entries["description"]).strip() if "description" in document.entries else ""
+
+
+def _finish(
+    name: str, document: Table, overrides: Mapping[str, object], catalog: Catalog, report: Report
+) -> Spec:
+    for key, value in overrides.items():
+        document = report.attempt(_overridden, document, str(key), value, report) or document
+    count, depth = extent(document)
+    if count > limits.VALUES or depth > limits.NESTING:
+        sizes = f"{limits.VALUES:,} values or {limits.NESTING} levels"
+        report.add(document.origin, f"with its components, the spec exceeds the limit of {sizes}")
+        report.raise_errors()
+    return Spec(name, read_experiment(document, catalog, report), document, catalog)
+
+
+def _overridden(document: Table, key: str, value: object, report: Report) -> Table:
+    return order_phases(Gatherer(report).inlined(apply_override(document, key, value)), report)

@@ -1,0 +1,86 @@
+"""Reads `measures`. Each module here that defines `KIND` is a kind of measure, under the module's name."""
+
+import importlib
+import pkgutil
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from nestspec.errors import Origin
+from nestspec.spec import forms
+from nestspec.spec.context import Context
+from nestspec.spec.expectation import Expectation
+from nestspec.spec.measures.arguments import ArgumentReader, Kind
+from nestspec.spec.nodes import Items, Node, as_scalar, as_table, describe
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import error, listing, unknown
+from nestspec.spec.quantities import number
+from nestspec.spec.section import Section
+from nestspec.spec.selections import Selection
+
+
+@dataclass(frozen=True)
+class MeasureSpec:
+    name: str
+    kind: str
+    arguments: Mapping[str, Any]
+    expect: Expectation | None
+    origin: Origin
+
+
+@cache
+def kinds() -> dict[str, Kind]:
+    modules = {
+        found.name: importlib.import_module(f"{__name__}.{found.name}")
+        for found in pkgutil.iter_modules(__path__)
+    }
+    return {name: module.KIND for name, module in modules.items() if hasattr(module, "KIND")}
+
+
+def read_measure(
+    name: str, node: Node, phases: Collection[str], recorded: Selection | None, scope: Scope, context: Context
+) -> MeasureSpec:
+    table = as_table(node, "a mapping such as {kind: rate, of: exc}")
+    if "kind" not in table.entries:
+        raise error(table.origin, f'"kind" is missing: {listing(kinds(), "or")}')
+    named = as_scalar(table.entries["kind"], listing(kinds(), "or"))
+    if named.text not in kinds():
+        raise error(named.origin, unknown("kind of measure", named.text, kinds()))
+    kind, attempt = kinds()[named.text], context.report.attempt
+    section = Section(table, kind.form, context.report)
+    arguments = attempt(kind.read, ArgumentReader(section, scope, context, recorded)) or {}
+    phase = attempt(_phase, section["phase"], phases) if "phase" in section else None
+    expect = attempt(_expectation, section["expect"], kind, scope, context) if "expect" in section else None
+    return MeasureSpec(name, named.text, {**arguments, "phase": phase}, expect, section.origin)
+
+
+def _phase(node: Node, phases: Collection[str]) -> str:
+    name = as_scalar(node, "a phase's name").text
+    if name not in phases:
+        raise error(node.origin, unknown("phase", name, phases))
+    return name
+
+
+def _expectation(node: Node, kind: Kind, scope: Scope, context: Context) -> Expectation:
+    section = Section(node, forms.Expect, context.report)
+    if not as_table(node).entries:
+        raise error(section.origin, f"needs one of {listing(section.fields, 'or')}")
+    limits = {
+        key: number(value, scope, kind.unit) for key, value in section.nodes.items() if key != "between"
+    }
+    between = None
+    if "between" in section:
+        ends = section["between"]
+        if not isinstance(ends, Items) or len(ends.items) != 2:
+            found = f"a list of {len(ends.items)}" if isinstance(ends, Items) else describe(ends)
+            raise error(ends.origin, f"expected [low, high], got {found}")
+        between = number(ends.items[0], scope, kind.unit), number(ends.items[1], scope, kind.unit)
+    expect = Expectation(between, limits.get("above"), limits.get("below"), limits.get("equals"), kind.unit)
+    lows, highs = zip(kind.values, between or kind.values, strict=True)
+    low = max(*lows, *(limits[key] for key in ("above", "equals") if key in limits))
+    high = min(*highs, *(limits[key] for key in ("below", "equals") if key in limits))
+    if low > high:
+        possible = f"from {kind.values[0]:g} to {kind.values[1]:g}"
+        raise error(section.origin, f"no value can be {expect}; this measure runs {possible}")
+    return expect

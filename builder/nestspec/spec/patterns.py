@@ -1,0 +1,244 @@
+"""Reads `inputs` and `patterns` into trees of timed elements. Loops and played patterns are not unrolled."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from nestspec.errors import Origin, SpecError
+from nestspec.spec import forms, limits
+from nestspec.spec.context import Context
+from nestspec.spec.inputs import INPUT_KEYS, KINDS, InputSpec, read_input
+from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
+from nestspec.spec.parameters import Parameters, Scope
+from nestspec.spec.problems import consequence, error, listing, unknown
+from nestspec.spec.quantities import in_ms, whole
+from nestspec.spec.section import Section
+
+_TIMING = ("start", "duration", "repeat", "period")
+_STRUCTURES = ("sequence", "together", "play", "pause")
+
+
+@dataclass(frozen=True)
+class Element:
+    """An input, or a group of elements. Times are in steps."""
+
+    label: str  # unique among its siblings; says what it is, not where it stands in their list
+    input: InputSpec | None
+    children: tuple["Element", ...]
+    origin: Origin
+    length: int  # of one repeat; if it is open, the least in which all of it begins
+    open: bool = False  # lasts to the end of whatever holds it
+    start: int = 0  # from the start of its parent
+    repeat: int = 1
+    period: int = 0
+    count: int = 1  # elements, itself and all inside
+    depth: int = 0
+
+    @property
+    def end(self) -> int:
+        return self.start + (self.length if self.open else self.repeat * self.period)
+
+
+@dataclass(frozen=True)
+class Library:
+    """The inputs and patterns as written, by dotted name, each with its component's prefix."""
+
+    inputs: Mapping[str, tuple[Node, str]]
+    patterns: Mapping[str, tuple[Node, str]]
+
+
+class PatternReader:
+    """Reads with one set of parameter values, and each named pattern only once."""
+
+    def __init__(self, library: Library, parameters: Parameters, context: Context) -> None:
+        self.library, self.parameters, self.context = library, parameters, context
+        self.played: set[str] = set()
+        self._patterns: dict[str, Element | None] = {}
+        self._inputs: tuple[Element, ...] | None = None
+        self._pending: list[str] = []
+        self._depth = 0
+        self._used_defaults: set[Node] = set()
+
+    def inputs(self) -> tuple[Element, ...]:
+        if self._inputs is None:
+            found = (self.context.report.attempt(self._input, name) for name in self.library.inputs)
+            self._inputs = tuple(element for element in found if element)
+        return self._inputs
+
+    def pattern(self, name: str) -> Element:
+        if name not in self._patterns:
+            node, prefix = self.library.patterns[name]
+            self._pending.append(name)
+            self._patterns[name] = self.context.report.attempt(
+                self._element, node, Scope(self.parameters, prefix), {}
+            )
+            self._pending.pop()
+        element = self._patterns[name]
+        if element is None:
+            raise consequence()
+        return element
+
+    def items(self, nodes: Sequence[Node], scope: Scope, defaults: Mapping[str, Node]) -> tuple[Element, ...]:
+        found = [self.context.report.attempt(self._element, node, scope, defaults) for node in nodes]
+        seen: Counter[str] = Counter()
+        elements = []
+        for element in found:
+            if element is None:
+                raise consequence()
+            seen[element.label] += 1
+            suffix = f"#{seen[element.label]}" if seen[element.label] > 1 else ""
+            elements.append(replace(element, label=element.label + suffix))
+        return tuple(elements)
+
+    def _input(self, name: str) -> Element:
+        node, prefix = self.library.inputs[name]
+        section = Section(node, forms.Input, self.context.report)
+        return replace(self._timed(section, Scope(self.parameters, prefix), {}), label=name)
+
+    def _element(self, node: Node, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+        if self._depth >= limits.PATTERN_DEPTH:
+            raise error(node.origin, f"patterns nest more deeply than the limit of {limits.PATTERN_DEPTH}")
+        section = _section(node, self.context)
+        self._depth += 1
+        try:
+            return self._timed(section, scope, defaults)
+        finally:
+            self._depth -= 1
+
+    def _timed(self, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+        attempt = self.context.report.attempt
+        own = [key for key in (*KINDS, *_STRUCTURES) if key in section]
+        inherited = [key for key in KINDS if key in defaults]
+        choices = [key for key in (*KINDS, *_STRUCTURES) if key in section.fields]
+        kind = inherited[0] if inherited and not own else section.one_of(choices)
+        if kind == "pause":
+            section.refuse((key for key in section.nodes if key != "pause"), 'does nothing beside "pause"')
+            length = self.context.steps(section[kind], scope)
+            return Element(kind, None, (), section.origin, length, period=length)
+        nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in _TIMING}
+        self._used_defaults.update(nodes.values())
+        timing = {
+            key: attempt(whole, node, scope) if key == "repeat" else attempt(self.context.steps, node, scope)
+            for key, node in nodes.items()
+        }
+        content = self._content(kind, section, scope, defaults)
+        given = {key: value for key, value in timing.items() if value is not None}
+        if len(given) < len(timing):
+            raise consequence()
+        return self._fitted(content, given, nodes)
+
+    def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+        if kind not in ("sequence", "together"):
+            section.refuse(["each"], 'gives defaults to the items of a "sequence" or "together"')
+        if kind in KINDS:
+            unused = ("weight", "signed") if kind == "current" else ()
+            section.refuse(unused, "does nothing for a current")
+            keys = {"to", kind, "weight", "receptor", "signed"} - set(unused)
+            nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
+            self._used_defaults.update(nodes.values())
+            found = read_input(kind, nodes, section.origin, scope, self.context)
+            spikes = found.kind == "spikes"
+            length = max(found.stamps, default=0) if spikes else 1
+            return Element(
+                f"{found.kind} to {found.targets}", found, (), section.origin, length, open=not spikes
+            )
+        advice = "change it in the pattern that is played" if kind == "play" else 'put it under "each"'
+        section.refuse(INPUT_KEYS, f'does nothing beside "{kind}"; {advice}')
+        if kind == "play":
+            name = self._played_name(as_scalar(section[kind], "a pattern's name"), scope)
+            return _group(name, (replace(self.pattern(name), label=""),), section.origin)
+        children = self._children(section, kind, scope, defaults)
+        return _group(kind, _in_sequence(children) if kind == "sequence" else children, section.origin)
+
+    def _children(
+        self, section: Section, kind: str, scope: Scope, outer: Mapping[str, Node]
+    ) -> tuple[Element, ...]:
+        items = section[kind]
+        if not isinstance(items, Items):
+            raise error(items.origin, f'expected a list, with "- " before each item, got {describe(items)}')
+        defaults = {key: node for key, node in outer.items() if key in INPUT_KEYS}
+        each = Section(section["each"], forms.Defaults, self.context.report) if "each" in section else None
+        if each and any(key in each for key in KINDS):
+            each.one_of(KINDS)
+            defaults = {key: node for key, node in defaults.items() if key not in KINDS}
+        children = self.items(items.items, scope, defaults | (each.nodes if each else {}))
+        for key, node in each.nodes.items() if each else ():
+            if node not in self._used_defaults and each:
+                self.context.report.warn(each.keys[key], "no item takes this default")
+        return children
+
+    def _played_name(self, node: Scalar, scope: Scope) -> str:
+        name = scope.prefix + node.text
+        if name not in self.library.patterns:
+            if name in self.library.inputs:
+                raise error(node.origin, f'"{node.text}" is an input, and always acts; move it to "patterns"')
+            known = [
+                key.removeprefix(scope.prefix)
+                for key in self.library.patterns
+                if key.startswith(scope.prefix)
+            ]
+            raise error(node.origin, unknown("pattern", node.text, known))
+        if name in self._pending:
+            cycle = " → ".join([*self._pending[self._pending.index(name) :], name])
+            raise error(node.origin, f"patterns play each other: {cycle}")
+        self.played.add(name)
+        return name
+
+    def _fitted(self, content: Element, timing: Mapping[str, int], nodes: Mapping[str, Node]) -> Element:
+        def too_short(key: str, needed: int) -> SpecError:
+            dt = self.context.dt or 0
+            times = (
+                f"{in_ms(timing[key] * dt)} is shorter than what it holds, which needs {in_ms(needed * dt)}"
+            )
+            return error(nodes[key].origin, times)
+
+        length, is_open, repeat = content.length, content.open, timing.get("repeat", 1)
+        if "period" in timing and "repeat" not in timing:
+            raise error(nodes["period"].origin, 'does nothing without "repeat"')
+        if "duration" in timing:
+            if 0 < timing["duration"] < length:
+                raise too_short("duration", length)
+            length, is_open = timing["duration"], False
+        if timing.get("period", length) < length:
+            raise too_short("period", length)
+        if is_open and "period" in timing:
+            length, is_open = timing["period"], False
+        if is_open and repeat > 1:
+            raise error(nodes["repeat"].origin, 'what is repeated must end: give it a "duration"')
+        return replace(
+            content,
+            length=length,
+            open=is_open and repeat > 0,
+            start=timing.get("start", 0),
+            repeat=repeat,
+            period=timing.get("period", length),
+        )
+
+
+def _section(node: Node, context: Context) -> Section:
+    """A pattern's bare name is short for `{play: name}`."""
+    if isinstance(node, Scalar) and node.value is not None:
+        node = Table({"play": node}, {"play": node.origin}, node.origin)
+    return Section(node, forms.Pattern, context.report)
+
+
+def _in_sequence(items: tuple[Element, ...]) -> tuple[Element, ...]:
+    placed: list[Element] = []
+    for item in items:
+        if placed and placed[-1].open:
+            raise error(
+                placed[-1].origin, 'needs a "duration", since another item follows it in the sequence'
+            )
+        placed.append(replace(item, start=item.start + (placed[-1].end if placed else 0)))
+    return tuple(placed)
+
+
+def _group(label: str, children: tuple[Element, ...], origin: Origin) -> Element:
+    count, depth = 1 + sum(child.count for child in children), 1 + max((c.depth for c in children), default=0)
+    if count > limits.STIMULI or depth > limits.PATTERN_DEPTH:
+        sizes = listing([f"{limits.STIMULI:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
+        raise error(origin, f'the pattern exceeds the limit of {sizes}; use "repeat" for what recurs')
+    length = max((child.end for child in children), default=0)
+    return Element(
+        label, None, children, origin, length, any(c.open for c in children), count=count, depth=depth
+    )

@@ -1,0 +1,185 @@
+"""Reads `projections`."""
+
+import os
+from dataclasses import dataclass
+
+from nestspec.errors import Origin
+from nestspec.spec import forms, limits
+from nestspec.spec.catalog import Variable
+from nestspec.spec.connections import ConnectReader, ConnectSpec
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node, Table, as_scalar
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import Mistake, consequence, error, located, nearest, quoted
+from nestspec.spec.quantities import flag, in_ms
+from nestspec.spec.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.rules import RuleSpec, read_rule
+from nestspec.spec.saved_weights import Header, find_header
+from nestspec.spec.section import Section
+from nestspec.spec.selections import Selection
+from nestspec.spec.settings import SettingReader
+from nestspec.spec.sources import path_from
+from nestspec.spec.units import Quantity, Unit
+from nestspec.spec.values import Bounds, Setting
+
+
+@dataclass(frozen=True)
+class SavedWeights:
+    header: Header
+    bounds: Bounds
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class ProjectionSpec:
+    name: str
+    pre: Selection
+    post: Selection
+    connect: ConnectSpec
+    receptor: str
+    weight_unit: str
+    signed: bool
+    weight: Setting | SavedWeights | None  # None if the edge file has the weights
+    delay: Setting | None  # in ms; None if the edge file or the saved weights have the delays
+    rules: dict[str, RuleSpec]  # under "plasticity" and "dynamics"
+    prefix: str  # of its component
+    origin: Origin
+
+
+def read_projection(name: str, node: Node, scope: Scope, context: Context) -> ProjectionSpec:
+    return _ProjectionReader(name, Section(node, forms.Projection, context.report), scope, context).read()
+
+
+class _ProjectionReader:
+    """Reads on past a mistake, as far as the other keys do not depend on it."""
+
+    def __init__(self, name: str, section: Section, scope: Scope, context: Context) -> None:
+        self.name, self.section, self.scope, self.context = name, section, scope, context
+        self.attempt = context.report.attempt
+        with context.usage.fixing(f'the connections of projection "{name}"'):
+            self.pre, self.post = (self.attempt(self._selection, key) for key in ("from", "to"))
+            self.signed = self.attempt(flag, section["signed"], scope)
+        self.variables: dict[str, Unit] = {}
+        for prefix, selection in (("pre.", self.pre), ("post.", self.post)):
+            self.variables |= context.neuron_variables(selection or Selection(()), prefix)
+        self.receptor, port = self.attempt(self._receptor) or ("", None)
+        bounds = MAGNITUDE if self.signed is False else Bounds()
+        self.weights = port and SettingReader(port, context.report, bounds, self.variables)
+
+    def read(self) -> ProjectionSpec:
+        section, fixing = self.section, self.context.usage.fixing
+        with fixing(f'the connections of projection "{self.name}"'):
+            connect = self.attempt(self._connect)
+        with fixing(f'the weight of projection "{self.name}"'):
+            weight = self.attempt(self._weight, connect)
+        with fixing(f'the delay of projection "{self.name}"'):
+            delay = self.attempt(self._delay, connect)
+        unit = self.weights.variable.unit if self.weights else None
+        rules = {
+            key: rule
+            for key in ("plasticity", "dynamics")
+            if key in section
+            and (rule := self.attempt(read_rule, key, section[key], unit, self.scope, self.context))
+        }
+        complete = all(key in rules for key in ("plasticity", "dynamics") if key in section)
+        if not (self.pre and self.post and connect and self.weights and complete):
+            raise consequence()
+        return ProjectionSpec(
+            name=self.name,
+            pre=self.pre,
+            post=self.post,
+            connect=connect,
+            receptor=self.receptor,
+            weight_unit=unit or "",
+            signed=bool(self.signed),
+            weight=weight,
+            delay=delay,
+            rules=rules,
+            prefix=self.scope.prefix,
+            origin=section.origin,
+        )
+
+    def _selection(self, key: str) -> Selection:
+        return self.context.selection(self.section[key], self.scope)
+
+    def _receptor(self) -> tuple[str, Variable]:
+        if self.post is None:
+            raise consequence()
+        return find_receptor(self.section.nodes.get("receptor"), self.section["to"], self.post, self.context)
+
+    def _connect(self) -> ConnectSpec:
+        if not (self.pre and self.post):
+            raise consequence()
+        cells = {"weight": self._weight_cell, "delay": self._delay_cell}
+        return ConnectReader(self.section, self.pre, self.post, self.scope, self.context, {**cells}).read()
+
+    def _weight_cell(self, quantity: Quantity) -> float:
+        if self.weights is None:
+            raise consequence()
+        return self.weights.cell(quantity, "weight")
+
+    def _delay_cell(self, quantity: Quantity) -> float:
+        return self._delays().cell(quantity, "delay")
+
+    def _delays(self) -> SettingReader:
+        if (dt := self.context.dt) is None:
+            raise consequence()
+        rule = f"does not round to a delay of 1 to {limits.DELAY_STEPS:,} steps of {in_ms(dt)}"
+        bounds = Bounds(dt / 2, dt * limits.DELAY_STEPS, rule)
+        return SettingReader(Variable("ms"), self.context.report, bounds, self.variables, grid=dt)
+
+    def _in_file(self, key: str, connect: ConnectSpec | None) -> bool:
+        if connect is None or connect.edges is None or key not in connect.edges.columns:
+            return False
+        self.section.refuse([key], f"is also a column of {connect.edges.file.name}; keep one")
+        return True
+
+    def _weight(self, connect: ConnectSpec | None) -> Setting | SavedWeights | None:
+        if self._in_file("weight", connect) or (connect is None and "weight" not in self.section):
+            return None
+        node, _ = self.scope.follow(self.section["weight"])
+        if self.weights is None:
+            raise consequence()
+        if isinstance(node, Table) and any(
+            nearest(key, forms.keys_of(forms.SavedWeights)) for key in node.entries
+        ):
+            return self._saved(Section(node, forms.SavedWeights, self.context.report), self.weights)
+        if connect and connect.rule == "saved":
+            raise error(connect.origin, '"saved" takes the synapses of a run; add "weight: {run: DIRECTORY}"')
+        return self.weights.read(self.section["weight"], self.scope)
+
+    def _delay(self, connect: ConnectSpec | None) -> Setting | None:
+        if self._in_file("delay", connect):
+            return None
+        reader = self._delays()
+        if "delay" in self.section:
+            return reader.read(self.section["delay"], self.scope)
+        if connect and connect.rule == "saved":
+            return None
+        return Setting(reader.grid or 0.0, "ms", reader.bounds, self.section.origin)
+
+    def _saved(self, section: Section, weights: SettingReader) -> SavedWeights:
+        named = as_scalar(section["run"], "a run's directory")
+        names = {
+            key: as_scalar(section[key], "a name").text for key in ("projection", "phase") if key in section
+        }
+        run = path_from(named.text, named.folder)
+        with located(named.origin):
+            if not os.path.isdir(run):  # noqa: PTH112 (Path's raises for a name that is too long)
+                raise Mistake(f"there is no directory {quoted(named.text)} in {named.folder}")
+            header = find_header(run, names.get("projection", self.name), names.get("phase"))
+        if self.pre and self.post and header.shape != (self.post.size, self.pre.size):
+            saved, here = (
+                f"{header.shape[1]} sources to {header.shape[0]}",
+                f"{self.pre.size} to {self.post.size}",
+            )
+            raise error(
+                section.origin, f"the saved weights lead from {saved} targets; this projection from {here}"
+            )
+        if weights.variable.unit is None:
+            weights.variable = Variable(header.unit)
+        if header.unit != weights.variable.unit:
+            saved, here = header.unit or "plain numbers", weights.variable.unit or "plain numbers"
+            raise error(section.origin, f"the saved weights are in {saved}, but these targets take {here}")
+        self.context.attach(named, header.path, is_weights=True)
+        return SavedWeights(header, weights.bounds, section.origin)

@@ -1,0 +1,233 @@
+"""Reads `protocol`."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from nestspec.errors import Origin
+from nestspec.spec import forms, limits
+from nestspec.spec.assignments import AssignmentSpec, read_assignments
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node, Scalar, Table, as_list, as_scalar
+from nestspec.spec.parameters import Parameters, Scope
+from nestspec.spec.patterns import Element, Library, PatternReader
+from nestspec.spec.populations import NeuronParams, read_neuron_params
+from nestspec.spec.problems import consequence, error, unknown
+from nestspec.spec.projections import ProjectionSpec
+from nestspec.spec.quantities import flag, whole
+from nestspec.spec.rules import read_rule_params
+from nestspec.spec.section import Section
+
+_INHERITED = ("duration", "reset", "set", "plasticity", "play")
+
+
+@dataclass(frozen=True)
+class ParamValues:
+    """The `params` of all neurons and rules under one set of parameter values."""
+
+    populations: Mapping[str, NeuronParams]
+    rules: Mapping[tuple[str, str], Mapping[str, float]]  # by projection, and "plasticity" or "dynamics"
+
+
+@dataclass(frozen=True)
+class PhaseSpec:
+    name: str
+    repeat: int
+    steps: int
+    reset: bool
+    learning: frozenset[str]
+    inputs: tuple[Element, ...]
+    played: tuple[Element, ...]
+    assignments: tuple[AssignmentSpec, ...]
+    params: ParamValues | None  # None outside any `with`
+    origin: Origin
+
+    @property
+    def trial_count(self) -> int:
+        return self.repeat
+
+    @property
+    def total_steps(self) -> int:
+        return self.repeat * self.steps
+
+
+@dataclass(frozen=True)
+class Block:
+    """Phases that are repeated together."""
+
+    repeat: int
+    phases: tuple["Block | PhaseSpec", ...]
+
+    @property
+    def trial_count(self) -> int:
+        return self.repeat * sum(phase.trial_count for phase in self.phases)
+
+    @property
+    def total_steps(self) -> int:
+        return self.repeat * sum(phase.total_steps for phase in self.phases)
+
+    def innermost(self, rounds: int = 1) -> Iterator[tuple[PhaseSpec, int]]:
+        """Each phase, with the number of its trials in the run."""
+        for phase in self.phases:
+            if isinstance(phase, Block):
+                yield from phase.innermost(rounds * self.repeat)
+            else:
+                yield phase, rounds * self.repeat * phase.repeat
+
+
+class ProtocolReader:
+    def __init__(
+        self,
+        populations: Mapping[str, tuple[Section, str]],  # each with its component's prefix
+        projections: Mapping[str, ProjectionSpec | None],  # None for one with a mistake
+        library: Library,
+        context: Context,
+    ) -> None:
+        self.populations, self.projections, self.library, self.context = (
+            populations,
+            projections,
+            library,
+            context,
+        )
+        self.names: list[str] = []  # of all phases, the outer ones too
+        self.played: set[str] = set()
+        self.changes: list[tuple[Parameters, str]] = []  # every parameter that a `with` sets
+        self._stimuli = 0
+
+    def read(self, document: Section, patterns: PatternReader) -> Block:
+        protocol = Block(1, self._phases(document, "protocol", "", {}, patterns, None))
+        if protocol.total_steps > limits.WHOLE_NUMBER:
+            raise error(
+                document["protocol"].origin, f"longer than the limit of {limits.WHOLE_NUMBER:.1e} steps"
+            )
+        return protocol
+
+    def _phases(
+        self,
+        holder: Section,
+        key: str,
+        prefix: str,
+        inherited: Mapping[str, Node],
+        patterns: PatternReader,
+        params: ParamValues | None,
+    ) -> tuple[Block | PhaseSpec, ...]:
+        found = (
+            self.context.report.attempt(self._phase, prefix + name, node, inherited, patterns, params)
+            for name, node, _ in holder.named(key)
+        )
+        return tuple(phase for phase in found if phase)
+
+    def _phase(
+        self,
+        name: str,
+        node: Node,
+        inherited: Mapping[str, Node],
+        patterns: PatternReader,
+        params: ParamValues | None,
+    ) -> Block | PhaseSpec:
+        context, attempt = self.context, self.context.report.attempt
+        self.names.append(name)
+        section = Section(node, forms.Phase, context.report)
+        if "with" in section:
+            patterns = PatternReader(
+                self.library, self._changed(section.table("with"), patterns.parameters), context
+            )
+            params = self._params(patterns.parameters)
+        scope = Scope(patterns.parameters)
+        repeat = attempt(whole, section["repeat"], scope) or 0
+        section.nodes = {**inherited, **section.nodes}
+        if "phases" in section:
+            if not section.table("phases").entries:
+                raise error(section.keys["phases"], "needs at least one phase")
+            defaults = {key: section[key] for key in _INHERITED if key in section}
+            return Block(repeat, self._phases(section, "phases", f"{name}.", defaults, patterns, params))
+        return PhaseSpec(
+            name=name,
+            repeat=repeat,
+            steps=attempt(lambda: context.steps(section["duration"], scope, 1)) or 0,
+            reset=bool(attempt(flag, section["reset"], scope)),
+            learning=attempt(self._learning, section["plasticity"], scope) or frozenset(),
+            inputs=patterns.inputs(),
+            played=attempt(self._play, section, scope, patterns) or (),
+            assignments=("set" in section and attempt(read_assignments, section["set"], scope, context))
+            or (),
+            params=params,
+            origin=section.origin,
+        )
+
+    def _changed(self, table: Table, parameters: Parameters) -> Parameters:
+        values = {}
+        for name, node in table.entries.items():
+            if name not in parameters.definitions:
+                self.context.report.add(table.keys[name], unknown("parameter", name, parameters.definitions))
+            elif purpose := self.context.usage.fixed.get(name):
+                reason = f"it reaches {purpose}, which is settled when the network is built"
+                self.context.report.add(table.keys[name], f'a phase cannot change "{name}": {reason}')
+            else:
+                values[name] = node
+        changed = parameters.changed(values)
+        self.changes += [(changed, name) for name in values]
+        return changed
+
+    def _params(self, parameters: Parameters) -> ParamValues:
+        populations = {
+            name: read_neuron_params(name, section, Scope(parameters, prefix), self.context)
+            for name, (section, prefix) in self.populations.items()
+        }
+        rules = {
+            (name, key): read_rule_params(
+                rule.model,
+                rule.written,
+                projection.weight_unit,
+                Scope(parameters, projection.prefix),
+                self.context,
+            )
+            for name, projection in self.projections.items()
+            if projection
+            for key, rule in projection.rules.items()
+        }
+        return ParamValues(populations, rules)
+
+    def _play(self, section: Section, scope: Scope, patterns: PatternReader) -> tuple[Element, ...]:
+        played: tuple[Element, ...] = ()
+        try:
+            if "play" in section:
+                node = section["play"]
+                if not (isinstance(node, Scalar) and node.text in self.library.patterns):
+                    node, scope = scope.follow(node)
+                played = patterns.items(as_list(node), scope, {})
+        finally:
+            self.played |= patterns.played
+        within = self._stimuli <= limits.STIMULI
+        self._stimuli += sum(element.count for element in (*patterns.inputs(), *played))
+        if within and self._stimuli > limits.STIMULI:
+            limit = f"the limit of {limits.STIMULI:,} inputs"
+            raise error(
+                section.origin, f'the phases together play more than {limit}; use "repeat" for what recurs'
+            )
+        return played
+
+    def _learning(self, node: Node, scope: Scope) -> frozenset[str]:
+        plastic = [name for name, found in self.projections.items() if found and "plasticity" in found.rules]
+        if not (isinstance(node, Scalar) and node.text in self.projections):
+            node, scope = scope.follow(node)
+            if isinstance(node, Scalar) and _is_condition(node, scope):
+                return frozenset(plastic if flag(node, scope) else ())
+        names = [self.context.report.attempt(self._plastic, item, plastic) for item in as_list(node)]
+        return frozenset(name for name in names if name)
+
+    def _plastic(self, node: Node, plastic: list[str]) -> str:
+        name = as_scalar(node, "true, false or a projection's name").text
+        if name not in self.projections:
+            raise error(node.origin, unknown("projection", name, plastic or self.projections))
+        projection = self.projections[name]
+        if projection is None:
+            raise consequence()
+        if name not in plastic:
+            raise error(node.origin, f'"{name}" has no "plasticity", so it cannot learn')
+        return name
+
+
+def _is_condition(node: Scalar, scope: Scope) -> bool:
+    """As against the misspelt name of a projection."""
+    is_name = node.text.replace(".", "_").isidentifier() and not isinstance(node.value, bool)
+    return not is_name or node.text in scope.parameters.definitions or node.text in ("yes", "no", "on", "off")

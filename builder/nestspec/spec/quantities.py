@@ -1,0 +1,108 @@
+"""Reads single values: quantities in a given unit, whole numbers, times on the grid, and conditions."""
+
+import math
+import re
+
+from nestspec.spec import limits
+from nestspec.spec.expressions import NUMBER, parse_unit
+from nestspec.spec.nodes import Node, Scalar, as_scalar
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import Mistake, error, located, quoted
+from nestspec.spec.text import plain_symbols
+from nestspec.spec.units import PLAIN, UNITS, Quantity, kind_of
+
+_LITERAL = re.compile(rf"([-+]?{NUMBER}) *([^\W\d]\S*)?")
+
+
+def expected(unit: str, text: str = "") -> str:
+    """Such as `a capacitance such as "0.3 pF"`, with the number that the user wrote in `text`."""
+    dimension = parse_unit(unit).dimension
+    if dimension == PLAIN:
+        return "a plain number"
+    literal = _LITERAL.fullmatch(plain_symbols(text))
+    kind = kind_of(dimension).partition(" in ")[0]
+    return f'{kind} such as "{literal[1] if literal else 1} {unit.removeprefix("1")}"'
+
+
+def got(node: Scalar, scope: Scope, quantity: Quantity) -> str:
+    """What was written, and unless that is plain to see, what it comes to."""
+    if _LITERAL.fullmatch(plain_symbols(node.text)) or isinstance(node.value, bool):
+        return quoted(node.text)
+    value = kind_of(quantity.dimension) if hasattr(quantity.magnitude, "shape") else str(quantity)
+    source = scope.source(node)
+    return f"{quoted(node.text)}, which is {value}" + (f" (from {source})" if source != node.origin else "")
+
+
+def check_dimension(node: Scalar, scope: Scope, quantity: Quantity, unit: str) -> None:
+    dimension = parse_unit(unit).dimension
+    if quantity.dimension == dimension and not quantity.is_truth:
+        return
+    message = f"expected {expected(unit, node.text)}, got {got(node, scope, quantity)}"
+    literal = _LITERAL.fullmatch(plain_symbols(node.text))
+    typed = (literal and literal[2]) or ""
+    for symbol, candidate in UNITS.items():
+        if symbol.casefold() == typed.casefold() and candidate.dimension == dimension:
+            message += f'; the case of a unit matters: did you mean "{symbol}"?'
+            break
+    raise error(node.origin, message)
+
+
+def number(node: Node, scope: Scope, unit: str = "") -> float:
+    scalar = as_scalar(node, expected(unit))
+    quantity = scope.quantity(scalar, expected(unit))
+    check_dimension(scalar, scope, quantity, unit)
+    value = float(parse_unit(unit).express(quantity))
+    if not math.isfinite(value):
+        raise error(node.origin, f"{quoted(scalar.text)} is too large")
+    return value
+
+
+def nearest_whole(value: float) -> int | None:
+    """The whole number that a value is, but for rounding errors."""
+    return round(value) if abs(value - round(value)) <= 1e-9 + 2e-15 * abs(value) else None
+
+
+def whole(node: Node, scope: Scope, least: int = 0, most: int = limits.WHOLE_NUMBER) -> int:
+    scalar = as_scalar(node, "a whole number")
+    value = number(scalar, scope)
+    result = scalar.value if isinstance(scalar.value, int) else nearest_whole(value)
+    shown = got(scalar, scope, Quantity(value))
+    if result is None:
+        raise error(node.origin, f"expected a whole number, got {shown}")
+    if not least <= result <= most:
+        bound = f"at least {least:,}" if result < least else f"at most {most:,}"
+        raise error(node.origin, f"must be {bound}, got {shown}")
+    return result
+
+
+def flag(node: Node, scope: Scope) -> bool:
+    scalar = as_scalar(node, "true or false")
+    quantity = scope.quantity(scalar, "true or false")
+    if not quantity.is_truth:
+        raise error(node.origin, f"expected true or false, got {got(scalar, scope, quantity)}")
+    return bool(quantity.magnitude)
+
+
+def steps(node: Node, scope: Scope, dt: float, least: int = 0) -> int:
+    time = number(node, scope, "ms")
+    with located(node.origin):
+        return on_grid(time, dt, least)
+
+
+def on_grid(time: float, dt: float, least: int = 0) -> int:
+    """A time in ms as whole steps. Raises `Mistake`."""
+    if abs(time / dt) > limits.WHOLE_NUMBER:
+        raise Mistake(f"{in_ms(time)} is more than the limit of {limits.WHOLE_NUMBER:.1e} steps")
+    count = nearest_whole(time / dt)
+    if (time / dt if count is None else count) < least:
+        bound = f"be at least one step, {in_ms(dt)}" if least else "not be negative"
+        raise Mistake(f"must {bound}, got {in_ms(time)}")
+    if count is None:
+        below = math.floor(time / dt)
+        neighbours = f"{in_ms(below * dt)} and {in_ms((below + 1) * dt)}"
+        raise Mistake(f"{in_ms(time)} is not a multiple of dt, {in_ms(dt)}; the nearest are {neighbours}")
+    return count
+
+
+def in_ms(time: float) -> str:
+    return f"{time:.14g} ms"

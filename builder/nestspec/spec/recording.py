@@ -1,0 +1,77 @@
+"""Reads `record`."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from nestspec.errors import Origin
+from nestspec.spec import forms
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node, as_list, as_scalar
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import error, unknown
+from nestspec.spec.section import Section
+from nestspec.spec.selections import Selection, Span
+
+
+@dataclass(frozen=True)
+class SignalSpec:
+    selection: str  # as written
+    span: Span
+    variable: str
+    unit: str
+    every: int  # steps
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class RecordSpec:
+    spikes: Selection | None = Selection(())  # None if it has a mistake
+    signals: tuple[SignalSpec, ...] = ()
+    weights: tuple[str, ...] = ()
+
+
+def read_record(node: Node, projections: Collection[str], scope: Scope, context: Context) -> RecordSpec:
+    attempt = context.report.attempt
+    section = Section(node, forms.Record, context.report)
+    spikes: Selection | None = Selection(())
+    if "spikes" in section and as_list(section["spikes"]):
+        spikes = attempt(context.selection, section["spikes"], scope)
+    signals: list[SignalSpec] = []
+    table = section.table("signals")
+    for text, entry in table.entries.items():
+        signals += attempt(_signals, text, table.keys[text], entry, scope, context) or ()
+    weights: list[str] = []
+    for item in as_list(section["weights"]) if "weights" in section else ():
+        if name := attempt(_new_name, item, "projection", projections, weights):
+            weights.append(name)
+    return RecordSpec(spikes, tuple(signals), tuple(weights))
+
+
+def _new_name(node: Node, what: str, known: Collection[str], taken: Collection[str], where: str = "") -> str:
+    name = as_scalar(node, f"a {what}'s name").text
+    if name not in known:
+        raise error(node.origin, unknown(what, name, known, where))
+    if name in taken:
+        raise error(node.origin, f'"{name}" is listed twice')
+    return name
+
+
+def _signals(text: str, origin: Origin, node: Node, scope: Scope, context: Context) -> list[SignalSpec]:
+    attempt = context.report.attempt
+    section = Section(node, forms.Signal, context.report)
+    every = (attempt(context.steps, section["every"], scope, 1) if "every" in section else None) or 1
+    selection = context.selection_key(text, origin, scope)
+    models = context.models_of(selection)
+    if not as_list(section["variables"]):
+        raise error(section["variables"].origin, "needs at least one variable")
+    signals = []
+    for span in selection.spans:
+        model = models[span.population]
+        names: list[str] = []
+        for item in as_list(section["variables"]):
+            if name := attempt(_new_name, item, "variable", model.recordables, names, f"of {model.name}"):
+                names.append(name)
+                signals.append(
+                    SignalSpec(text, span, name, model.recordables[name].unit or "", every, origin)
+                )
+    return signals

@@ -1,0 +1,84 @@
+"""Reads a projection's `plasticity` and `dynamics`."""
+
+import re
+from dataclasses import dataclass, replace
+
+from nestspec.errors import Origin
+from nestspec.spec import forms
+from nestspec.spec.catalog import SynapseModel
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node, Table
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import error, unknown
+from nestspec.spec.section import Section
+from nestspec.spec.settings import SettingReader
+
+
+@dataclass(frozen=True)
+class NormalizeSpec:
+    sums: str
+    mode: str
+    every: int  # steps
+    origin: Origin
+
+
+@dataclass(frozen=True)
+class RuleSpec:
+    model: SynapseModel
+    params: dict[str, float]
+    normalize: NormalizeSpec | None
+    origin: Origin
+    written: Table  # `params`, for a phase's `with` to read again
+
+
+def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> RuleSpec:
+    """`weight_unit` is None if a mistake hides it."""
+    report = context.report
+    section = Section(node, forms.Plasticity if key == "plasticity" else forms.Dynamics, report)
+    normalize = None
+    if "normalize" in section:
+        with context.usage.fixing("a normalization"):
+            normalize = report.attempt(_normalize, section["normalize"], scope, context)
+    model = context.model(section["model"], scope, SynapseModel)
+    origin = section["model"].origin
+    if model.learns != (key == "plasticity"):
+        kind, place = ("a learning rule", "plasticity") if model.learns else ("no learning rule", "dynamics")
+        raise error(origin, f'{model.name} is {kind}; put it under "{place}"')
+    if weight_unit is not None and model.weight_unit not in (None, weight_unit):
+        units = f"in {model.weight_unit or 'plain numbers'}, but the targets take {weight_unit or 'plain numbers'}"
+        raise error(origin, f"{model.name} works with weights {units}")
+    table = section.table("params")
+    return RuleSpec(
+        model, read_rule_params(model, table, weight_unit, scope, context), normalize, section.origin, table
+    )
+
+
+def read_rule_params(
+    model: SynapseModel, table: Table, weight_unit: str | None, scope: Scope, context: Context
+) -> dict[str, float]:
+    params = {}
+    for key, node in table.entries.items():
+        variable = model.parameters.get(key)
+        if variable is None:
+            context.report.add(
+                table.keys[key], unknown("parameter", key, model.parameters, f"of {model.name}")
+            )
+            continue
+        if variable.type == "array":
+            context.report.add(table.keys[key], f'"{key}" of {model.name} is an array, and cannot be set')
+            continue
+        if variable.unit and "weight" in variable.unit:
+            if weight_unit is None:
+                continue
+            inner = weight_unit if re.fullmatch(r"\w*", weight_unit) else f"({weight_unit})"
+            variable = replace(variable, unit=variable.unit.replace("weight", inner or "1"))
+        value = context.report.attempt(SettingReader(variable, context.report).constant, node, scope)
+        if value is not None:
+            params[key] = value
+    return params
+
+
+def _normalize(node: Node, scope: Scope, context: Context) -> NormalizeSpec:
+    section = Section(node, forms.Normalize, context.report)
+    sums, mode = (context.report.attempt(section.choice, key) or "" for key in ("sums", "mode"))
+    return NormalizeSpec(sums, mode, context.steps(section["every"], scope, 1), section.origin)
