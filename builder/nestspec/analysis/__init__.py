@@ -1,0 +1,22 @@
+"""The measures that a spec can ask for. Each kind is one module with a function `measure`."""
+
+from collections.abc import Callable
+
+from nestspec.analysis import rate, sequence
+from nestspec.analysis.reading import Reading
+from nestspec.plan import Measure
+from nestspec.results import Outcome, Run
+
+KINDS: dict[str, Callable[..., Reading]] = {"rate": rate.measure, "sequence": sequence.measure}
+
+
+def evaluate(measure: Measure, run: Run) -> Outcome:
+    reading = KINDS[measure.kind](run, **measure.arguments)
+    expect = measure.expect
+    return Outcome(
+        name=measure.name,
+        kind=measure.kind,
+        expected=None if expect is None else str(expect),
+        met=None if expect is None else expect.holds(reading.value),
+        **vars(reading),
+    )

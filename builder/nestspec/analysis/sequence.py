@@ -1,0 +1,119 @@
+"""The order in which labelled sets of neurons burst, trial by trial, and the share of trials that match."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from nestspec.analysis.reading import Reading, without_trials
+from nestspec.plan.parts import Indices
+from nestspec.results import Run
+from nestspec.results.activity import whole_trials
+
+PARTICIPATION = 0.25  # the share of a label's neurons that must fire in a burst, unless the spec says
+_WORDS_SHOWN = 50
+
+
+def measure(
+    run: Run,
+    of: Mapping[str, Indices],
+    phase: str | None,
+    gap: float,
+    match: Sequence[str],
+    participation: float | None,
+) -> Reading:
+    members = {label: run.positions(neurons, f'"{label}"') >= 0 for label, neurons in of.items()}
+    trials = run.trials(phase)
+    if not trials:
+        return without_trials(phase, "")
+    gap_steps = round(gap / run.layout.dt, 6)
+    words, onsets, matches = [], [], 0
+    for fragment in whole_trials(run.fragments(trials)):
+        found = []
+        for label, member in members.items():
+            mine = member[fragment.neurons]
+            needed = quorum(len(of[label]), participation)
+            starts = burst_onsets(fragment.neurons[mine], fragment.stamps[mine], needed, gap_steps)
+            found += [(start - fragment.trial.start, label) for start in starts]
+        found.sort(key=lambda burst: burst[0])
+        words.append([label for _, label in found])
+        onsets.append([run.layout.time(start) for start, _ in found])
+        # Bursts that begin in the same step have no order; the one in which the labels are listed is none.
+        matches += words[-1] == list(match) and len(set(onsets[-1])) == len(found)
+
+    def spell(word: Sequence[str]) -> str:
+        return ("" if all(len(label) == 1 for label in of) else "-").join(word) or "(no burst)"
+
+    return Reading(
+        matches / len(trials),
+        "",
+        f"{spell(match)} in {matches} of {len(trials)} trials",
+        [_listing([spell(word) for word in words])],
+        {"words": words, "onsets": onsets, "matches": matches},
+    )
+
+
+def _listing(words: list[str]) -> str:
+    if len(words) <= _WORDS_SHOWN:
+        return f"spelled: {' '.join(words)}"
+    counts = Counter(words)
+    shown = ", ".join(f"{word} × {count}" for word, count in counts.most_common(10))
+    return f"spelled: {shown}{', and others' if len(counts) > 10 else ''}"
+
+
+def quorum(size: int, participation: float | None) -> int:
+    """How many of `size` neurons make a burst."""
+    if participation is None:
+        return max(math.ceil(PARTICIPATION * size), min(size, 2))
+    return max(math.ceil(round(participation * size, 9)), 1)
+
+
+def burst_onsets(neurons: Indices, stamps: Indices, needed: int, gap: float) -> list[int]:
+    """The first stamp of each burst of at least `needed` neurons. `stamps` ascend, and `gap` is in steps.
+
+    A burst is made of volleys less than `gap` apart. A volley is an unbroken run of spikes that have company,
+    from at least half the neurons needed. Other spikes are strays: they neither count nor shorten a silence.
+    """
+    reach = int(min(max(4 * gap / needed, gap / 20), gap / 4))
+    least = max(math.ceil(needed / 2), min(needed, 2))
+    # As many neurons as fire within reach, on average, if `needed` of them take two gaps to do so.
+    company = min(max(math.ceil(needed * (reach + 0.5) / gap), 2), least)
+    accompanied = _neurons_within(neurons, stamps, reach) >= company
+    neurons, stamps = neurons[accompanied], stamps[accompanied]
+
+    borders = np.concatenate([[0], np.flatnonzero(np.diff(stamps) > reach) + 1, [len(stamps)]])
+    bursts: list[tuple[int, set[int]]] = []
+    end = -math.inf
+    for k in np.flatnonzero(np.diff(borders) >= least):
+        volley = slice(borders[k], borders[k + 1])
+        fired = set(neurons[volley].tolist())
+        if len(fired) < least:
+            continue
+        first, last = _extent(stamps[volley])
+        if first - end >= gap:
+            bursts.append((first, set()))
+        bursts[-1][1].update(fired)
+        end = last
+    return [onset for onset, fired in bursts if len(fired) >= needed]
+
+
+def _neurons_within(neurons: Indices, stamps: Indices, reach: int) -> Indices:
+    """For each spike, how many different neurons fire within `reach` steps of it, its own included."""
+    order = np.argsort(neurons, kind="stable")
+    opens, closes = stamps[order] - reach, stamps[order] + reach + 1
+    # Each spike covers [open, close). Cut those of one neuron so that they do not overlap, and count covers.
+    repeats = np.flatnonzero(np.diff(neurons[order]) == 0) + 1
+    opens[repeats] = np.maximum(opens[repeats], closes[repeats - 1])
+    return np.searchsorted(np.sort(opens), stamps, "right") - np.searchsorted(
+        np.sort(closes), stamps, "right"
+    )
+
+
+def _extent(stamps: Indices) -> tuple[int, int]:
+    """A volley's first and last stamp, without the strays that happen to fall near its ends."""
+    if len(stamps) == 1:
+        return int(stamps[0]), int(stamps[0])
+    intervals = np.diff(stamps)
+    close = np.flatnonzero(intervals <= max(5 * intervals.mean(), 1))
+    return int(stamps[close[0]]), int(stamps[close[-1] + 1])

@@ -1,0 +1,170 @@
+"""`activity/<start>-<stop>.h5`: the spikes and samples of consecutive stretches of the run's clock.
+
+A piece holds `neurons` and `stamps`, ordered by stamp and then by neuron; `signals/<k>` (samples, columns);
+`trials`, one row for each trial that it touches; and `offsets` (trials + 1, 1 + signals), the row at which
+each trial begins in the spikes and in each signal.
+"""
+
+import bisect
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from nestspec.errors import UsageError
+from nestspec.plan.parts import Floats, Indices
+from nestspec.results.files import read_hdf5, write_hdf5
+from nestspec.results.layout import Layout
+from nestspec.results.trials import ROW, SavedTrial, Table
+
+FOLDER = "activity"
+INDEX = "trials.h5"  # spares the reader of a finished run a look into every piece
+_NAME = re.compile(r"(\d{12,})-(\d{12,})\.h5")
+_PIECE_BYTES = 4 << 20
+_FRAGMENT_BYTES = 600  # what the Python objects of an empty fragment take
+
+
+@dataclass(frozen=True, eq=False)
+class Fragment:
+    """A trial's activity, or a stretch of it."""
+
+    trial: SavedTrial
+    neurons: Indices
+    stamps: Indices  # on the run's clock
+    signals: tuple[Floats, ...]  # (samples, columns) for each signal of the layout
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in (self.neurons, self.stamps, *self.signals))
+
+
+@dataclass(frozen=True, order=True)
+class Piece:
+    start: int
+    stop: int
+    path: Path
+
+
+def pieces(directory: Path) -> list[Piece]:
+    matches = ((_NAME.fullmatch(path.name), path) for path in (directory / FOLDER).glob("*.h5"))
+    return sorted(Piece(int(match[1]), int(match[2]), path) for match, path in matches if match)
+
+
+def unbroken(found: Sequence[Piece]) -> list[Piece]:
+    """The pieces that follow each other from step 0 on."""
+    starts = itertools.chain([0], (piece.stop for piece in found))
+    pairs = itertools.takewhile(lambda pair: pair[0].start == pair[1], zip(found, starts, strict=False))
+    return [piece for piece, _ in pairs]
+
+
+class ActivityWriter:
+    """Collects fragments, whose trials' `stop` is the step that each has reached, into pieces."""
+
+    def __init__(self, directory: Path, layout: Layout, start: int) -> None:
+        self.saved = start  # steps
+        self._directory = directory
+        self._phases = {name: k for k, name in enumerate(layout.phases)}
+        self._fragments: list[Fragment] = []
+        self._bytes = 0
+
+    def add(self, fragment: Fragment) -> None:
+        self._fragments.append(fragment)
+        self._bytes += fragment.nbytes + _FRAGMENT_BYTES
+        if self._bytes >= _PIECE_BYTES:
+            self.flush()
+
+    def flush(self) -> None:
+        fragments = self._fragments
+        if not fragments:
+            return
+        last = {fragment.trial.index: k for k, fragment in enumerate(fragments)}.values()
+        trials = [fragments[k].trial for k in last]
+        rows = [(t.index, self._phases[t.phase], t.number, t.start, t.stop, t.complete) for t in trials]
+        ends = np.cumsum([[len(f.stamps), *map(len, f.signals)] for f in fragments], axis=0)[list(last)]
+        stop = trials[-1].stop
+        with write_hdf5(self._directory / FOLDER / f"{self.saved:012d}-{stop:012d}.h5") as file:
+            file.put("trials", np.array(rows, ROW), checksum=True)
+            file.put("offsets", np.vstack([np.zeros_like(ends[0]), ends]), checksum=True)
+            file.put("neurons", np.concatenate([f.neurons for f in fragments], dtype=np.int32), checksum=True)
+            file.put("stamps", np.concatenate([f.stamps for f in fragments]), checksum=True)
+            for k, parts in enumerate(zip(*(f.signals for f in fragments), strict=True)):
+                file.put(f"signals/{k}", np.concatenate(parts), checksum=True)
+        self.saved, self._fragments, self._bytes = stop, [], 0
+
+
+class ActivityReader:
+    """Sees the pieces that exist when it is made, of which it demands `steps` steps."""
+
+    def __init__(self, directory: Path, steps: int | None = None) -> None:
+        found = pieces(directory)
+        self._directory = directory
+        self._pieces = unbroken(found)
+        self._indexed = steps is not None
+        self.steps = self._pieces[-1].stop if self._pieces else 0
+        if len(self._pieces) < len(found) or steps not in (None, self.steps):
+            raise UsageError(f"{directory / FOLDER} lacks the file that starts at step {self.steps}")
+
+    @cached_property
+    def table(self) -> Table:
+        if self._indexed:
+            with read_hdf5(self._directory / INDEX) as file:
+                return np.asarray(file["trials"][:], ROW)
+        tables = [np.empty(0, ROW)]
+        for piece in self._pieces:
+            with read_hdf5(piece.path) as file:
+                tables.append(np.asarray(file["trials"][:], ROW))
+        rows = np.concatenate(tables)
+        # A trial that spans several pieces has a row in each, and the last one tells where it stopped.
+        return np.compress(np.diff(rows["index"], append=-1) != 0, rows)
+
+    def save_index(self) -> None:
+        with write_hdf5(self._directory / INDEX) as file:
+            file.put("trials", self.table, checksum=True)
+
+    def read(self, trials: Sequence[SavedTrial], *, signals: int = 0, after: int = 0) -> Iterator[Fragment]:
+        """The fragments of these ascending trials, with the first `signals` signals.
+
+        Pieces that end at or before step `after` are passed over.
+        """
+        stops = [piece.stop for piece in self._pieces]
+        wanted: dict[int, list[SavedTrial]] = {}
+        for trial in trials:
+            first = bisect.bisect_right(stops, max(trial.start, after))
+            for k in range(first, bisect.bisect_left(stops, trial.stop) + 1):
+                wanted.setdefault(k, []).append(trial)
+        for k, inside in wanted.items():
+            yield from _read_piece(self._pieces[k].path, inside, signals)
+
+
+def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int) -> list[Fragment]:
+    with read_hdf5(path) as file:
+        first = int(file["trials"][0]["index"])
+        # One read for all the trials, since each costs more than a short trial's data does.
+        offsets = file["offsets"][trials[0].index - first : trials[-1].index - first + 2]
+        low, high = offsets[0], offsets[-1]
+        neurons, stamps = (file[name][low[0] : high[0]].astype(np.int64) for name in ("neurons", "stamps"))
+        samples = [file[f"signals/{k}"][low[k + 1] : high[k + 1]] for k in range(signals)]
+        bounds = (offsets - low).tolist()
+        fragments = []
+        for trial in trials:
+            row = trial.index - trials[0].index
+            spikes, *spans = map(slice, bounds[row], bounds[row + 1])
+            values = tuple(array[span] for array, span in zip(samples, spans, strict=False))
+            fragments.append(Fragment(trial, neurons[spikes], stamps[spikes], values))
+        return fragments
+
+
+def whole_trials(fragments: Iterator[Fragment]) -> Iterator[Fragment]:
+    """Joins the fragments of each trial."""
+    for trial, group in itertools.groupby(fragments, key=lambda fragment: fragment.trial):
+        parts = list(group)
+        yield Fragment(
+            trial,
+            np.concatenate([part.neurons for part in parts]),
+            np.concatenate([part.stamps for part in parts]),
+            tuple(map(np.concatenate, zip(*(part.signals for part in parts), strict=True))),
+        )

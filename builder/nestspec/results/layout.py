@@ -1,0 +1,117 @@
+"""`layout.json` and `layout.h5`: what the numbers in a run's data stand for, so that no spec is needed."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from nestspec.plan.parts import Blueprint, Floats, Indices
+from nestspec.results.files import read_hdf5, read_json, reading, write_hdf5, write_json
+
+FILES = ("layout.json", "layout.h5")
+
+
+@dataclass(frozen=True)
+class SavedPopulation:
+    name: str
+    model: str
+    first: int  # the number of its first neuron
+    size: int
+    groups: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class SavedSignal:
+    selection: str
+    population: str
+    variable: str
+    unit: str
+    every: int  # steps
+    indices: Indices  # within the population: one for each column
+
+
+@dataclass(frozen=True, eq=False)
+class SavedProjection:
+    name: str
+    unit: str
+    pre: Indices  # neuron numbers, along the columns of its matrix
+    post: Indices  # along the rows
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    dt: float  # ms
+    populations: tuple[SavedPopulation, ...]
+    phases: tuple[str, ...]
+    recorded: Indices  # the neurons whose spikes are saved, ascending
+    signals: tuple[SavedSignal, ...]
+    projections: tuple[SavedProjection, ...]  # those whose weights are saved
+
+    @property
+    def size(self) -> int:
+        return sum(population.size for population in self.populations)
+
+    def times(self, steps: Indices) -> Floats:
+        """In ms, and rounded so that three steps of 0.1 ms equal 0.3."""
+        return np.round(steps * self.dt, 9)
+
+    def time(self, steps: int) -> float:
+        return float(self.times(np.array(steps)))
+
+    @classmethod
+    def of(cls, blueprint: Blueprint) -> "Layout":
+        recording = blueprint.recording
+        projections = {projection.name: projection for projection in blueprint.projections}
+        saved = [projections[name] for name in recording.weights]
+        return cls(
+            dt=blueprint.dt,
+            populations=tuple(
+                SavedPopulation(p.name, p.model.name, p.first, p.size, p.groups)
+                for p in blueprint.populations
+            ),
+            phases=tuple(phase.name for phase in blueprint.phases),
+            recorded=recording.spikes,
+            signals=tuple(
+                SavedSignal(s.selection, s.population, s.variable, s.unit, s.every, s.indices)
+                for s in recording.signals
+            ),
+            projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
+        )
+
+    def save(self, directory: Path) -> None:
+        content: dict[str, Any] = {"dt": self.dt, "phases": self.phases}
+        content["populations"] = [asdict(population) for population in self.populations]
+        with write_hdf5(directory / FILES[1]) as file:
+            file.put("recorded", self.recorded)
+            for family, members in (("signals", self.signals), ("projections", self.projections)):
+                content[family] = []
+                for k, member in enumerate(members):
+                    fields = dict(vars(member))
+                    for name in [name for name, value in fields.items() if isinstance(value, np.ndarray)]:
+                        file.put(f"{family}/{k}/{name}", fields.pop(name))
+                    content[family].append(fields)
+        write_json(directory / FILES[0], content)
+
+    @classmethod
+    def load(cls, directory: Path) -> "Layout":
+        content = read_json(directory / FILES[0])
+        with read_hdf5(directory / FILES[1]) as file, reading(directory / FILES[0]):
+
+            def members(family: str) -> list[dict[str, Any]]:
+                return [
+                    fields | {name: array[:] for name, array in file[f"{family}/{k}"].items()}
+                    for k, fields in enumerate(content[family])
+                ]
+
+            return cls(
+                dt=float(content["dt"]),
+                populations=tuple(
+                    SavedPopulation(**fields | {"groups": tuple(fields["groups"])})
+                    for fields in content["populations"]
+                ),
+                phases=tuple(content["phases"]),
+                recorded=file["recorded"][:],
+                signals=tuple(SavedSignal(**fields) for fields in members("signals")),
+                projections=tuple(SavedProjection(**fields) for fields in members("projections")),
+            )

@@ -1,0 +1,87 @@
+"""`run.json`: marks a folder as a run, and says how far it is and how it was made."""
+
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+from nestspec.errors import UsageError
+from nestspec.results.files import read_json, reading, write_json
+
+FILE = "run.json"
+FORMAT = "nestspec run"
+FORMAT_VERSION = 1
+
+# A run that was killed stays "starting" or "running".
+Status = Literal["starting", "running", "interrupted", "failed", "finished"]
+
+
+@dataclass
+class Attempt:
+    """One job's part in a run. A run that was resumed has several."""
+
+    started: str  # ISO 8601
+    first_step: int
+    ranks: int
+    threads: int
+    versions: dict[str, str]
+    timings: dict[str, float] = field(default_factory=dict)  # seconds of wall time
+    peak_memory: list[int] = field(default_factory=list)  # bytes, for each rank
+
+
+@dataclass
+class Provenance:
+    name: str
+    description: str
+    fingerprint: str
+    seed: int
+    engine: str
+    total_steps: int  # planned
+    status: Status = "starting"
+    steps: int = 0  # simulated and saved, when this was written
+    simulated: bool = False  # all data are saved, so that only measures and figure can be missing
+    error: str | None = None
+    attempts: list[Attempt] = field(default_factory=list)
+
+    def as_dict(self) -> dict[str, Any]:
+        """The content of the file, with the sums over attempts and the latest one's set-up spelled out."""
+        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        if self.attempts:
+            timings: dict[str, float] = {}
+            for attempt in self.attempts:
+                for name, seconds in attempt.timings.items():
+                    timings[name] = round(timings.get(name, 0) + seconds, 3)
+            latest = content["attempts"][-1]
+            content |= {key: latest[key] for key in ("ranks", "threads", "versions", "peak_memory")}
+            content |= {"timings": timings, "attempts": content.pop("attempts")}
+        return content
+
+    def save(self, directory: Path) -> None:
+        write_json(directory / FILE, self.as_dict())
+
+
+def is_run(directory: Path) -> bool:
+    try:
+        content = read_json(directory / FILE)
+    except UsageError:
+        return False
+    return isinstance(content, dict) and content.get("format") == FORMAT
+
+
+def load(directory: Path) -> Provenance:
+    path = directory / FILE
+    if not directory.is_dir():
+        raise UsageError(f"there is no run at {directory}: no such folder")
+    if not path.exists():
+        raise UsageError(f"{directory} is not a nestspec run: it has no {FILE}")
+    content = read_json(path)
+    if not isinstance(content, dict) or content.get("format") != FORMAT:
+        raise UsageError(f"{directory} is not a nestspec run: its {FILE} comes from another program")
+    with reading(path):
+        if content["format_version"] > FORMAT_VERSION:
+            raise UsageError(
+                f"{directory} has format version {content['format_version']}, and this nestspec reads up to "
+                f"version {FORMAT_VERSION}; upgrade it with: pip install --upgrade nestspec"
+            )
+        fields = {name: content[name] for name in Provenance.__dataclass_fields__}
+        fields["attempts"] = [Attempt(**attempt) for attempt in content["attempts"]]
+        return Provenance(**fields)

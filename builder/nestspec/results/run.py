@@ -1,0 +1,199 @@
+"""A run directory, opened for reading."""
+
+import os
+import warnings
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nestspec.errors import UsageError
+from nestspec.plan import select, weight_files
+from nestspec.plan.parts import Floats, Indices
+from nestspec.results import outcomes, provenance, weights
+from nestspec.results.activity import ActivityReader, Fragment, whole_trials
+from nestspec.results.layout import Layout
+from nestspec.results.trials import Choice, SavedTrial, choose
+from nestspec.results.weights import Connections
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+SPEC = "spec.yaml"
+SPEC_COPIES = "files"
+FIGURE = "figure.png"
+
+Selection = str | Sequence[str]
+
+
+class UnfinishedRunWarning(UserWarning):
+    """A run was opened that holds only a part of its protocol."""
+
+
+@dataclass(frozen=True, eq=False)
+class Spikes:
+    """One entry per spike, in the order of time."""
+
+    neurons: Indices  # positions along the selection; without one, numbers in the whole network
+    times: Floats  # ms from the trial's start
+    trials: Indices  # the trial's index in the run
+    run_times: Floats  # ms on the run's clock
+
+    def __len__(self) -> int:
+        return len(self.neurons)
+
+
+class Run:
+    """What a run had saved when it was opened.
+
+    Wherever a method takes `phase`, an outer phase covers its inner ones. Trials count from 0 within the
+    phase, or within the run if no phase is given; negative numbers count from the end.
+    """
+
+    def __init__(self, directory: str | os.PathLike[str]) -> None:
+        self.directory = Path(directory).expanduser().absolute()
+        self._provenance = record = provenance.load(self.directory)
+        if record.status == "starting":
+            raise UsageError(f"the run in {directory} is unfinished, and has saved nothing yet")
+        self.layout = Layout.load(self.directory)
+        self._activity = ActivityReader(self.directory, record.steps if record.simulated else None)
+
+    def __repr__(self) -> str:
+        state = "finished" if self.finished else f"unfinished ({self.status})"
+        return f"<Run {self.name} in {self.directory}: {state}, {self.duration:g} ms>"
+
+    @property
+    def name(self) -> str:
+        return self._provenance.name
+
+    @property
+    def status(self) -> str:
+        """finished, interrupted, failed, or running (which a run that was killed also stays)."""
+        return self._provenance.status
+
+    @property
+    def finished(self) -> bool:
+        return self.status == "finished"
+
+    @property
+    def provenance(self) -> dict[str, Any]:
+        """The content of run.json."""
+        return self._provenance.as_dict()
+
+    @property
+    def duration(self) -> float:
+        """The simulated time that is saved, in ms."""
+        return self.layout.time(self._activity.steps)
+
+    @cached_property
+    def outcomes(self) -> dict[str, outcomes.Outcome]:
+        """Each measure with its unit, its details and whether it met its expectation."""
+        if not self.finished:
+            raise UsageError(f"the run in {self.directory} is unfinished, so it has no measures yet")
+        return outcomes.load(self.directory)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        return {name: outcome.value for name, outcome in self.outcomes.items()}
+
+    def trials(self, phase: str | None = None, trials: Choice = None) -> list[SavedTrial]:
+        return choose(self._activity.table, self.layout.phases, phase, trials)
+
+    def select(self, selection: Selection) -> Indices:
+        """The network's numbers of the neurons in a selection such as `exc.group[3]`."""
+        populations = {p.name: (p.first, p.size, p.groups) for p in self.layout.populations}
+        return select(populations, selection)
+
+    def fragments(self, trials: Sequence[SavedTrial], after: int = 0) -> Iterator[Fragment]:
+        """The spikes of these trials a few MB at a time, perhaps leaving out those up to step `after`."""
+        return self._activity.read(trials, after=after)
+
+    def positions(self, neurons: Indices, name: str) -> Indices:
+        """For each neuron of the network its position among `neurons`, or -1. All must be recorded."""
+        missing = np.count_nonzero(~np.isin(neurons, self.layout.recorded))
+        if missing:
+            raise UsageError(
+                f"the spikes of {missing:,} of the {len(neurons):,} neurons in {name} were not recorded; "
+                "a run saves those listed under record.spikes"
+            )
+        positions = np.full(self.layout.size, -1)
+        positions[neurons] = np.arange(len(neurons))
+        return positions
+
+    def spikes(
+        self, selection: Selection | None = None, phase: str | None = None, trial: Choice = None
+    ) -> Spikes:
+        """Spikes as flat arrays; by default those of all recorded neurons."""
+        if selection is not None:
+            positions = self.positions(self.select(selection), str(selection))
+        elif len(self.layout.recorded):
+            positions = np.arange(self.layout.size)
+        else:
+            raise UsageError("the run recorded no spikes; a run saves those listed under record.spikes")
+        columns = [np.empty((4, 0), np.int64)]
+        for fragment in self.fragments(self.trials(phase, trial)):
+            neurons = positions[fragment.neurons]
+            neurons, stamps = neurons[neurons >= 0], fragment.stamps[neurons >= 0]
+            index = np.full(len(stamps), fragment.trial.index)
+            columns.append(np.stack([neurons, stamps - fragment.trial.start, index, stamps]))
+        neurons, steps, index, stamps = np.concatenate(columns, axis=1)
+        return Spikes(neurons.copy(), self.layout.times(steps), index.copy(), self.layout.times(stamps))
+
+    def neo(self, phase: str | None = None, trials: Choice = None, selection: Selection | None = None) -> Any:
+        """A `neo.Block` with one Segment per trial; `selection` narrows it down to some neurons."""
+        from nestspec.results.neo_objects import make_block  # Neo is slow to import
+
+        fragments = self._activity.read(self.trials(phase, trials), signals=len(self.layout.signals))
+        chosen = None if selection is None else self.select(selection)
+        return make_block(self._provenance, self.layout, whole_trials(fragments), chosen)
+
+    def weights(self, projection: str, phase: str | None = None, trial: int | None = None) -> "csr_array":
+        """The latest weights, or the latest of a phase: rows post, columns pre. Multapses are summed."""
+        return weights.matrix(self.weight_file(projection, phase, trial))
+
+    def connections(self, projection: str, phase: str | None = None, trial: int | None = None) -> Connections:
+        """Like `weights`, but with one entry per synapse."""
+        return weights.connections(self.weight_file(projection, phase, trial), self.layout)
+
+    def weight_file(
+        self, projection: str, phase: str | None = None, trial: int | None = None
+    ) -> weight_files.WeightFile:
+        """The file behind `weights`, which can be read in parts."""
+        names = [saved.name for saved in self.layout.projections]
+        if projection not in names:
+            has = f"it has: {', '.join(names)}" if names else "a run saves those listed under record.weights"
+            raise UsageError(f'the run has no weights of "{projection}"; {has}')
+        k = names.index(projection)
+        chosen = self.trials(phase, trial)
+        table = self._activity.table
+        # A phase's last trial is followed by one of another phase, or by the end of a finished run.
+        ends = np.diff(table["phase"], append=-1 if self._provenance.simulated else table["phase"][-1:]) != 0
+        for candidate in reversed(chosen):
+            path = weight_files.path_in(self.directory, candidate.index, k)
+            if path.exists():
+                return weight_files.describe(path)
+            if ends[candidate.index]:
+                raise UsageError(f"{path} is missing")
+        where = "any trial" if trial is None else f"trial {trial}"
+        where += f' of phase "{phase}"' if phase else ""
+        raise UsageError(
+            f'the run has no weights of "{projection}" after {where}; '
+            "they are saved after the trial that ends a phase"
+        )
+
+
+def open_run(directory: str | os.PathLike[str]) -> Run:
+    """Open a run directory. An unfinished run gives what it has so far, and warns."""
+    run = Run(directory)
+    if not run.finished:
+        planned = run.layout.time(run.provenance["total_steps"])
+        warnings.warn(
+            f"the run in {directory} is unfinished ({run.status}): "
+            f"it holds {run.duration:.10g} of {planned:.10g} ms",
+            UnfinishedRunWarning,
+            stacklevel=2,
+        )
+    return run

@@ -1,0 +1,59 @@
+"""The table of the trials that a run has saved, and how users choose among them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nestspec.errors import UsageError
+
+# `phase` counts along the layout's phases. A trial owns the stamps (start, stop].
+ROW = np.dtype([(name, np.int64) for name in ("index", "phase", "number", "start", "stop", "complete")])
+Table = NDArray[np.void]
+Choice = int | slice | Iterable[int] | None
+
+
+@dataclass(frozen=True)
+class SavedTrial:
+    index: int  # in the run
+    phase: str
+    number: int  # among the trials of its phase
+    start: int  # steps on the run's clock
+    stop: int
+    complete: bool  # false only for the last trial of an unfinished run
+
+
+def covers(outer: str, phase: str) -> bool:
+    """Whether `phase` is `outer`, or one of its inner phases."""
+    return f"{phase}.".startswith(f"{outer}.")
+
+
+def choose(table: Table, phases: Sequence[str], phase: str | None, choice: Choice) -> list[SavedTrial]:
+    """The trials at the chosen positions among those of a phase, or of the run; in the run's order."""
+    if phase is not None:
+        inside = [k for k, name in enumerate(phases) if covers(phase, name)]
+        if not inside:
+            raise UsageError(f'the run has no phase "{phase}"; it has: {", ".join(phases)}')
+        table = table[np.isin(table["phase"], inside)]
+    if choice is not None:
+        table = table[_positions(choice, len(table), f'phase "{phase}"' if phase else "the run")]
+    return [
+        SavedTrial(index, phases[k], number, start, stop, bool(complete))
+        for index, k, number, start, stop, complete in table.tolist()
+    ]
+
+
+def _positions(choice: int | slice | Iterable[int], count: int, owner: str) -> list[int]:
+    if isinstance(choice, slice):
+        return sorted(range(count)[choice])
+    positions: set[int] = set()
+    for position in choice if isinstance(choice, Iterable) and not isinstance(choice, str) else [choice]:
+        if not isinstance(position, Integral) or isinstance(position, bool):
+            raise UsageError(f"trials are chosen by whole numbers, got {position!r}")
+        if not -count <= int(position) < count:
+            has = f"trials 0 to {count - 1}" if count else "no trials"
+            raise UsageError(f"there is no trial {position}: {owner} has {has}")
+        positions.add(int(position) % count)
+    return sorted(positions)

@@ -1,0 +1,86 @@
+"""`weights/<trial>-<k>.h5`: the k-th recorded projection as it was after a trial that ended a phase."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nestspec.plan import Trial, weight_files
+from nestspec.plan.parts import Edges, Floats, Indices
+from nestspec.plan.weight_files import WeightFile
+from nestspec.results.files import write_hdf5
+from nestspec.results.layout import Layout
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_NAME = re.compile(r"(\d{6,})-(\d+)\.h5")
+_COLUMNS = {"pre": np.int32, "post": np.int32, "weight": np.float64, "delay": np.int32}
+
+
+@dataclass(frozen=True, eq=False)
+class Connections:
+    """One entry per synapse, ordered by `post` and then by `pre`. `connections["pre"]` works too."""
+
+    pre: Indices  # positions along the projection's `from`
+    post: Indices  # along its `to`
+    weight: Floats  # in `unit`
+    delay: Floats  # ms
+    unit: str
+
+    def keys(self) -> tuple[str, ...]:
+        return tuple(_COLUMNS)
+
+    def __getitem__(self, column: str) -> Indices | Floats:
+        if column not in _COLUMNS:
+            raise KeyError(f"{column!r} is not one of the columns {', '.join(_COLUMNS)}")
+        values: Indices | Floats = getattr(self, column)
+        return values
+
+    def __len__(self) -> int:
+        return len(self.pre)
+
+
+def write(
+    directory: Path, layout: Layout, k: int, trial: Trial, chunks: Iterable[Edges], expected: float
+) -> Path:
+    """Stream about `expected` synapses into a file that `weight_files` reads. It is not yet synced."""
+    projection = layout.projections[k]
+    path = weight_files.path_in(directory, trial.index, k)
+    # A block is stored whole, so a small projection, which may be saved thousands of times, gets small ones.
+    rows_per_block = min(max(round(expected), 16), 1 << 14)
+    with write_hdf5(path, durable=False) as file:
+        file.attrs.update(
+            projection=projection.name,
+            phase=trial.phase.name,
+            trial=trial.index,
+            unit=projection.unit,
+            dt=layout.dt,
+            shape=(len(projection.post), len(projection.pre)),
+        )
+        columns = {name: file.column(name, dtype, rows_per_block) for name, dtype in _COLUMNS.items()}
+        for edges in chunks:
+            for name, column in columns.items():
+                file.extend(column, getattr(edges, name))
+    return path
+
+
+def saved(directory: Path) -> list[tuple[int, int, Path]]:
+    """The trial, the projection's position and the path of every file, the oldest first."""
+    matches = ((_NAME.fullmatch(path.name), path) for path in (directory / weight_files.FOLDER).glob("*.h5"))
+    return sorted((int(match[1]), int(match[2]), path) for match, path in matches if match)
+
+
+def connections(file: WeightFile, layout: Layout) -> Connections:
+    edges = file.read()
+    return Connections(edges.pre, edges.post, edges.weight, layout.times(edges.delay), file.unit)
+
+
+def matrix(file: WeightFile) -> "csr_array":
+    from scipy.sparse import csr_array  # slow to import, and a run never needs it
+
+    edges = file.read()
+    return csr_array((edges.weight, (edges.post, edges.pre)), shape=file.shape)
