@@ -1,1 +1,56 @@
 """Declarative modelling of plastic neural networks on the NEST simulator."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from nestspec.errors import NestspecError, RunError, SpecError, UsageError
+
+if TYPE_CHECKING:
+    from nestspec.api import build, check, load_spec, run
+    from nestspec.results import Run, UnfinishedRunWarning, open_run
+    from nestspec.runner.stopping import RunStopped
+    from nestspec.spec import Spec
+    from nestspec.sweeps import sweep
+
+# Each is imported on first use, so that `import nestspec` costs nothing.
+_HOMES = {
+    "Run": "results",
+    "RunStopped": "runner.stopping",
+    "Spec": "spec",
+    "UnfinishedRunWarning": "results",
+    "build": "api",
+    "check": "api",
+    "load_spec": "api",
+    "open_run": "results",
+    "run": "api",
+    "sweep": "sweeps",
+}
+
+__all__ = [
+    "NestspecError",
+    "Run",
+    "RunError",
+    "RunStopped",
+    "Spec",
+    "SpecError",
+    "UnfinishedRunWarning",
+    "UsageError",
+    "build",
+    "check",
+    "load_spec",
+    "open_run",
+    "run",
+    "sweep",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "__version__":
+        return importlib.import_module("importlib.metadata").version(__name__)
+    if name in _HOMES:
+        return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,188 @@
+"""The functions behind `nestspec.load_spec`, `check`, `build` and `run`. The backend is chosen here."""
+
+import functools
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
+
+from nestspec.errors import Problem, UsageError
+from nestspec.plan import make_plan
+from nestspec.results import Run
+from nestspec.runner import memory
+from nestspec.runner.backend import Backend
+from nestspec.runner.job import Job, Options
+from nestspec.runner.observer import Observer
+from nestspec.runner.protocol import begin_trial
+from nestspec.runner.ranks import Ranks, join
+from nestspec.spec import Spec, load
+from nestspec.spec.catalog import Catalog
+
+if TYPE_CHECKING:
+    from nestspec.backends.nest.build import NestNetwork
+
+PathLike = str | os.PathLike[str]
+Source = Spec | PathLike
+
+
+@functools.cache
+def catalog() -> Catalog:
+    from nestspec.backends.nest.catalog import NestCatalog
+
+    return NestCatalog()
+
+
+def backend() -> Backend:
+    from nestspec.backends.nest import installation
+    from nestspec.backends.nest.build import build
+    from nestspec.backends.nest.review import review
+
+    return Backend(review, build, installation.versions, installation.has_mpi)
+
+
+def join_ranks() -> Ranks:
+    """Comes first in every entry point, since looking up a model may import the simulator."""
+    return join(lambda: backend().has_mpi())
+
+
+def load_spec(source: PathLike, overrides: Mapping[str, Any] | None = None) -> Spec:
+    """Read and check a YAML file, or a bundled spec such as "maes2021/aab".
+
+    `overrides` maps parameters or dotted paths to values. Text is read as YAML, as after `--set`.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise UsageError(f"expected a spec's path or bundled name, got {type(source).__name__}")
+    join_ranks()
+    return load(source if isinstance(source, str) else Path(source), overrides, catalog=catalog())
+
+
+def resolve(source: Source, overrides: Mapping[str, Any] | None = None, **simulation: Any) -> Spec:
+    """The spec with `overrides`, and with those keys of `simulation` that are not None."""
+    changes = dict(overrides or {})
+    changes |= {f"simulation.{key}": value for key, value in simulation.items() if value is not None}
+    changes = {name: plain(value) for name, value in changes.items()}
+    if isinstance(source, Spec):
+        return source.with_overrides(changes) if changes else source
+    return load_spec(source, changes)
+
+
+def plain(value: Any) -> Any:
+    """Python's own number for one of NumPy's, such as `np.linspace` gives."""
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def whole_number(name: str, value: Any) -> int:
+    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1:
+        raise UsageError(f"{name} must be a whole number of at least 1, got {value!r}")
+    return int(value)
+
+
+@dataclass(frozen=True)
+class Check:
+    """What a valid spec would build and simulate."""
+
+    name: str
+    neurons: int
+    populations: int
+    synapses: int  # the mean over seeds
+    projections: int
+    trials: int
+    duration: float  # simulated ms
+    memory: float  # estimated bytes, over all ranks
+    engine: str
+    notes: tuple[str, ...]
+    warnings: tuple[Problem, ...]
+
+
+def check(spec: Source, *, engine: str | None = None) -> Check:
+    """Find every mistake that can be found without compiling or building anything."""
+    spec = resolve(spec, engine=engine)
+    plan = make_plan(spec)
+    blueprint = plan.blueprint
+    review = backend().review(blueprint)
+    return Check(
+        name=spec.name,
+        neurons=sum(population.size for population in blueprint.populations),
+        populations=len(blueprint.populations),
+        synapses=round(sum(projection.wiring.expected_count for projection in blueprint.projections)),
+        projections=len(blueprint.projections),
+        trials=plan.trial_count,
+        duration=plan.total_steps * blueprint.dt,
+        memory=review.memory,
+        engine=review.engine,
+        notes=review.notes,
+        warnings=tuple(plan.warnings()),
+    )
+
+
+def build(
+    spec: Source, *, threads: int = 1, engine: str | None = None, seed: int | None = None
+) -> "NestNetwork":
+    """The live network, at the start of its first trial, to script on with PyNN.
+
+    A process holds one network at a time: building or running another ends this one.
+    """
+    ranks = join_ranks()
+    with ranks.guard():
+        threads = whole_number("threads", threads)
+        plan = make_plan(resolve(spec, engine=engine, seed=seed))
+        memory.require(backend().review(plan.blueprint).memory, ranks)
+        network = backend().build(plan.blueprint, threads=threads, say=lambda _: None)
+        network.reset(plan.initial_state(0))
+        if trial := next(iter(plan.trials()), None):
+            network.enter(trial.phase)
+            begin_trial(plan, network, trial)
+    return cast("NestNetwork", network)
+
+
+def run(
+    spec: Source,
+    out: PathLike | None = None,
+    *,
+    threads: int = 1,
+    engine: str | None = None,
+    seed: int | None = None,
+    resume: bool = False,
+    force: bool = False,
+    checkpoint_every: float | None = None,
+    figure: bool = True,
+    progress: bool | Observer = False,
+) -> Run:
+    """Run a spec's protocol into the directory `out`, by default a new one under `runs/`.
+
+    `resume` goes on from the last checkpoint; it starts a run that does not exist yet, and leaves a finished
+    one as it is. `force` replaces an earlier run. `checkpoint_every` is in seconds of wall time. A signal
+    such as Ctrl-C saves a checkpoint and raises `RunStopped`. Under mpirun, every rank must make this call.
+    """
+    ranks = join_ranks()
+    with ranks.guard():
+        if resume and force:
+            raise UsageError("--resume keeps the earlier run and --force replaces it; give only one of them")
+        if checkpoint_every is not None and not checkpoint_every >= 0:
+            raise UsageError(f"the seconds between checkpoints must be 0 or more, got {checkpoint_every}")
+        options = Options(
+            out=None if out is None else Path(out).expanduser(),
+            threads=whole_number("threads", threads),
+            resume=resume,
+            force=force,
+            checkpoint_every=checkpoint_every,
+            figure=figure,
+        )
+        spec = resolve(spec, engine=engine, seed=seed)
+        return Job(
+            spec, backend(), options, load=load_spec, ranks=ranks, observer=observer_for(progress)
+        ).run()
+
+
+def observer_for(progress: bool | Observer) -> Observer:
+    if isinstance(progress, Observer):
+        return progress
+    if progress:
+        from nestspec.runner.progress import ConsoleObserver
+
+        return ConsoleObserver()
+    return Observer()

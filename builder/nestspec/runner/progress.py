@@ -1,0 +1,83 @@
+"""Progress for people: a bar on a terminal, and plain lines in a log."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
+
+from nestspec.plan import Trial
+from nestspec.runner.launcher import TERMINAL_VARIABLE
+from nestspec.runner.observer import Observer
+from nestspec.runner.ranks import launched
+from nestspec.runner.wording import simulated_time_in_words, wall_time_in_words
+
+_LINE_INTERVAL = (5.0, 300.0)  # seconds between plain lines: at least, and at most
+
+
+def make_console(*, stderr: bool = False) -> Console:
+    """A console that takes no text for markup, and breaks no line, so that paths can be copied."""
+    terminal, width = None, None
+    if launched()[0] > 1:
+        # mpirun gives its ranks a terminal even when its own output goes to a file.
+        columns = os.environ.get(TERMINAL_VARIABLE, "")
+        terminal = columns.isdecimal() and not stderr
+        width = int(columns) if terminal else None
+    return Console(
+        stderr=stderr,
+        force_terminal=terminal,
+        width=width,
+        markup=False,
+        emoji=False,
+        highlight=False,
+        soft_wrap=True,
+    )
+
+
+class ConsoleObserver(Observer):
+    def __init__(self) -> None:
+        self._console = make_console()
+        self._bar: Progress | None = None
+
+    def say(self, text: str) -> None:
+        self._console.print(text)
+
+    def warn(self, text: str) -> None:
+        make_console(stderr=True).print(f"warning: {text}", style="yellow")
+
+    @contextmanager
+    def simulating(self, step: int, total_steps: int, dt: float) -> Iterator[None]:
+        self._first, self._total, self._dt = step, total_steps, dt
+        self._began = self._shown = time.monotonic()
+        if not self._console.is_terminal or self._console.is_dumb_terminal:
+            yield
+            return
+        columns = (
+            TextColumn("{task.description}", markup=False),
+            BarColumn(),
+            TaskProgressColumn(),
+            TextColumn("{task.fields[times]}", markup=False),
+        )
+        # No thread of its own to redraw it: that would compete with the simulator for Python's lock.
+        self._bar = Progress(*columns, console=self._console, auto_refresh=False, transient=True)
+        self._task = self._bar.add_task("", completed=step, total=total_steps, times="")
+        with self._bar:
+            yield
+
+    def reached(self, step: int, trial: Trial) -> None:
+        now = time.monotonic()
+        elapsed = now - self._began
+        least, most = _LINE_INTERVAL
+        if now - self._shown < (0.1 if self._bar else min(max(least, elapsed / 10), most)):
+            return
+        self._shown = now
+        left = wall_time_in_words(elapsed * (self._total - step) / max(step - self._first, 1))
+        total = simulated_time_in_words(self._total * self._dt)
+        times = f"{simulated_time_in_words(round(step * self._dt))} of {total}, {left} left"
+        where = f"{trial.phase.name}, trial {trial.number}"
+        if self._bar:
+            self._bar.update(self._task, completed=step, description=where, times=times, refresh=True)
+        else:
+            self.say(f"{100 * step // self._total:3d}%  {where}: {times}")

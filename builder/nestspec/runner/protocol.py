@@ -1,0 +1,158 @@
+"""The protocol loop: trials, cut into chunks, with checkpoints between them."""
+
+import itertools
+import time
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from nestspec.backends.network import Network
+from nestspec.errors import RunError
+from nestspec.plan import Plan, Trial
+from nestspec.results.trials import SavedTrial
+from nestspec.runner import checkpoints
+from nestspec.runner.checkpoints import Position, SavedShards
+from nestspec.runner.observer import Observer
+from nestspec.runner.pacing import CheckpointTimes, ChunkSizes
+from nestspec.runner.ranks import Ranks
+from nestspec.runner.recorder import Recorder
+
+
+def begin_trial(plan: Plan, network: Network, trial: Trial) -> None:
+    """On a network that has entered the trial's phase."""
+    if trial.phase.reset:
+        network.reset(plan.initial_state(trial.index))
+    if trial.phase.assigns:
+        for population, variable, indices, values in plan.assignments(trial, network.read):
+            network.write(population, variable, indices, values)
+    network.start_trial(trial.phase, network.step, trial.phase.steps)
+
+
+class Stopwatch:
+    def __init__(self) -> None:
+        self.seconds: dict[str, float] = defaultdict(float)
+        self.last = 0.0
+
+    @contextmanager
+    def timing(self, name: str) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.last = time.perf_counter() - began
+            self.seconds[name] += self.last
+
+
+@dataclass(frozen=True)
+class _Orders:
+    """What the root decides after a chunk."""
+
+    chunk: int = 0
+    checkpoint: bool = False
+    stop: str | None = None  # a signal's name
+
+
+class ProtocolLoop:
+    def __init__(
+        self,
+        plan: Plan,
+        network: Network,
+        directory: Path,
+        *,
+        position: Position | None,
+        ranks: Ranks,
+        observer: Observer,
+        stopwatch: Stopwatch,
+        checkpoint_every: float | None,
+    ) -> None:
+        self.recorder = Recorder(directory, plan.blueprint, ranks, position.step if position else 0)
+        self._plan = plan
+        self._network = network
+        self._directory = directory
+        self._position = position
+        self._ranks = ranks
+        self._observer = observer
+        self._timing = stopwatch.timing
+        self._stopwatch = stopwatch
+        self._chunks = ChunkSizes()
+        self._checkpoint_times = CheckpointTimes(checkpoint_every)
+        self._signal: str | None = None
+
+    def request_stop(self, signal: str) -> None:
+        self._signal = signal
+
+    def run(self) -> Iterator[str | None]:
+        """Simulate to the end. After each checkpoint, yields the signal that asked for it, if one did."""
+        network, position = self._network, self._position
+        trials = iter(self._plan.trials())
+        phase = None
+        with self._timing("build"):
+            network.reset(self._plan.initial_state(0))
+        if position:
+            trial = next(itertools.islice(trials, position.trial, None))
+            phase = trial.phase
+            self._restore(trial, position)
+            if not position.trial_ended:
+                yield from self._simulate(trial, position.trial_start)
+        for trial in trials:
+            with self._timing("simulate"):
+                if trial.phase is not phase:
+                    phase = trial.phase
+                    network.enter(phase)
+                begin_trial(self._plan, network, trial)
+            yield from self._simulate(trial, network.step)
+        with self._timing("record"):
+            self._ranks.on_root(self.recorder.flush)
+
+    def _restore(self, trial: Trial, position: Position) -> None:
+        network = self._network
+        with self._timing("checkpoints"):
+            network.enter(trial.phase)
+            network.load_state(SavedShards(self._directory, position.step, network.local))
+            if network.step != position.step:
+                raise RunError(f"the checkpoint of step {position.step} set the clock to step {network.step}")
+            if not position.trial_ended:
+                network.start_trial(trial.phase, position.trial_start, trial.phase.steps)
+
+    def _simulate(self, trial: Trial, start: int) -> Iterator[str | None]:
+        network, name = self._network, trial.phase.name
+        stop = start + trial.phase.steps
+        ended = False
+        while not ended:
+            before = network.step
+            with self._timing("simulate"):
+                activity = network.advance(min(self._chunks.of(name), stop - before))
+            seconds = self._stopwatch.last
+            ended = network.step >= stop
+            with self._timing("record"):
+                if ended and trial.ends_phase:
+                    self.recorder.save_weights(network, trial)
+                shares = self._ranks.gather((activity, self._signal))
+                orders = _Orders()
+                if self._ranks.is_root:
+                    saved = SavedTrial(trial.index, name, trial.number, start, network.step, ended)
+                    size = self.recorder.add(saved, before, [share for share, _ in shares])
+                    signal = next((signal for _, signal in shares if signal), None)
+                    chunk = self._chunks.suggest(name, network.step - before, seconds, size)
+                    orders = self._decide(trial, ended, chunk, signal)
+                orders = self._ranks.broadcast(orders)
+            self._chunks.set(name, orders.chunk)
+            self._observer.reached(network.step, trial)
+            if orders.checkpoint:
+                self._checkpoint(Position(network.step, trial.index, start, ended))
+                yield orders.stop
+
+    def _decide(self, trial: Trial, ended: bool, chunk: int, signal: str | None) -> _Orders:
+        if ended and trial.index == self._plan.trial_count - 1:  # nothing is left to resume
+            return _Orders(chunk)
+        due = self._checkpoint_times.due(ended and trial.ends_phase)
+        return _Orders(chunk, due or signal is not None, signal)
+
+    def _checkpoint(self, position: Position) -> None:
+        with self._timing("checkpoints"):
+            # The data first: a checkpoint vouches for all that was recorded before it.
+            self._ranks.on_root(self.recorder.flush)
+            checkpoints.save(self._directory, self._network, position, self._ranks)
+        self._checkpoint_times.saved(self._stopwatch.last)

@@ -1,0 +1,109 @@
+"""Gathers what the ranks recorded, so that the files are the same for any number of them."""
+
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from nestspec.backends.network import Activity, Network
+from nestspec.errors import RunError
+from nestspec.plan import Trial
+from nestspec.plan.parts import Blueprint, Edges, Floats, Projection
+from nestspec.results import weights
+from nestspec.results.activity import ActivityWriter, Fragment
+from nestspec.results.files import sync
+from nestspec.results.layout import Layout
+from nestspec.results.trials import SavedTrial
+from nestspec.runner.ranks import Ranks
+
+_SYNAPSES_AT_ONCE = 1 << 17
+_FLUSH_SECONDS = 30.0  # how far the reader of a run that is under way may lag behind
+
+
+class Recorder:
+    def __init__(self, directory: Path, blueprint: Blueprint, ranks: Ranks, step: int) -> None:
+        self._directory = directory
+        self._ranks = ranks
+        self._layout = Layout.of(blueprint)
+        self._projections = {projection.name: projection for projection in blueprint.projections}
+        self._writer = ActivityWriter(directory, self._layout, step)
+        self._flushed = time.monotonic()
+        self._unsynced: list[Path] = []
+
+    @property
+    def saved_steps(self) -> int:
+        return self._writer.saved
+
+    def add(self, trial: SavedTrial, first_step: int, shares: Sequence[Activity]) -> int:
+        """On the root: take every rank's activity from `first_step` to `trial.stop`. Returns its bytes."""
+        neurons = np.concatenate([share.neurons for share in shares], dtype=np.int64)
+        stamps = np.concatenate([share.stamps for share in shares], dtype=np.int64)
+        order = np.lexsort((neurons, stamps))
+        neurons, stamps = neurons[order], stamps[order]
+        if len(stamps) and not (first_step < stamps[0] and stamps[-1] <= trial.stop):
+            raise _fault(f"stamps {stamps[0]} to {stamps[-1]} for the steps {first_step} to {trial.stop}")
+        steps = (first_step - trial.start, trial.stop - trial.start)
+        signals = tuple(self._samples(k, *steps, shares) for k in range(len(self._layout.signals)))
+        fragment = Fragment(trial, neurons, stamps, signals)
+        self._writer.add(fragment)
+        if time.monotonic() - self._flushed > _FLUSH_SECONDS:
+            self.flush()
+        return fragment.nbytes
+
+    def _samples(self, k: int, start: int, stop: int, shares: Sequence[Activity]) -> Floats:
+        signal = self._layout.signals[k]
+        values = np.empty((stop // signal.every - start // signal.every, len(signal.indices)))
+        given = np.zeros(len(signal.indices), bool)
+        for samples in (share.signals[k] for share in shares if len(share.signals[k].columns)):
+            if len(samples.values) != len(values):
+                raise _fault(f"{len(samples.values)} samples of {signal.variable} instead of {len(values)}")
+            if len(values):
+                values[:, samples.columns] = samples.values
+                given[samples.columns] = True
+        if len(values) and not given.all():
+            raise _fault(f"no samples of {signal.variable} for some neurons of {signal.selection}")
+        return values
+
+    def save_weights(self, network: Network, trial: Trial) -> None:
+        """On all ranks."""
+        for k, saved in enumerate(self._layout.projections):
+            projection = self._projections[saved.name]
+            blocks = self._blocks(network, projection)
+            if self._ranks.is_root:
+                expected = projection.wiring.expected_count
+                self._unsynced.append(
+                    weights.write(self._directory, self._layout, k, trial, blocks, expected)
+                )
+            else:
+                for _ in blocks:
+                    pass
+
+    def _blocks(self, network: Network, projection: Projection) -> Iterator[Edges]:
+        size = len(projection.post)
+        targets = max(1, int(_SYNAPSES_AT_ONCE * size / max(projection.wiring.expected_count, 1)))
+        for start in range(0, size, targets):
+            edges = network.edges(projection.name, start, min(start + targets, size))
+            shares = [share for share in self._ranks.gather(edges) if len(share.post)]
+            if len(shares) == 1:
+                yield shares[0]
+            elif shares:
+                # Each target lies on one rank, so a stable sort keeps the order of its synapses.
+                order = np.argsort(np.concatenate([share.post for share in shares]), kind="stable")
+                columns = zip(*((e.pre, e.post, e.weight, e.delay) for e in shares), strict=True)
+                yield Edges(*(np.concatenate(column)[order] for column in columns))
+
+    def flush(self) -> None:
+        """On the root: put all that was recorded on the disk."""
+        for path in [*self._unsynced, *{path.parent for path in self._unsynced}]:
+            try:
+                sync(path)
+            except OSError as error:
+                raise RunError(f"cannot write {path}: {error.strerror}") from None
+        self._unsynced.clear()
+        self._writer.flush()
+        self._flushed = time.monotonic()
+
+
+def _fault(what: str) -> RunError:
+    return RunError(f"the simulator gave {what}. This is a fault of nestspec; please report it")

@@ -1,0 +1,127 @@
+"""A sweep: every combination of some values and seeds, and one table."""
+
+import hashlib
+import itertools
+import json
+import time
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nestspec import api
+from nestspec.errors import UsageError
+from nestspec.results.files import write_json
+from nestspec.runner import directory
+from nestspec.runner.observer import Observer
+from nestspec.runner.wording import counted
+from nestspec.sweeps import table
+from nestspec.sweeps.points import Point, PointResult
+from nestspec.sweeps.scheduling import run_points
+
+MARKER = "sweep.json"
+_TABLE_SECONDS = 2.0  # between rewrites of the table while points come in
+
+
+@dataclass(frozen=True)
+class Sweep:
+    directory: Path
+    results: tuple[PointResult, ...]  # in the grid's order
+
+    @property
+    def table(self) -> Path:
+        return self.directory / table.FILE
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The table's content, ready for `pandas.DataFrame`."""
+        return table.rows(self.results)
+
+    @property
+    def failed(self) -> list[PointResult]:
+        return [result for result in self.results if result.status == "failed"]
+
+
+def sweep(
+    spec: api.Source,
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    seeds: int | Iterable[int] = 1,
+    out: api.PathLike | None = None,
+    *,
+    scheduler: Any = None,
+    workers: int | None = None,
+    threads: int = 1,
+    engine: str | None = None,
+    force: bool = False,
+    figure: bool = True,
+    progress: bool | Observer = False,
+) -> Sweep:
+    """Run every combination of the values in `vary` with each seed, into `out` (`runs/<name>-sweep`).
+
+    `seeds` is a list, or a count from the spec's own seed up. `scheduler` is an address, a Dask cluster or a
+    client; by default `workers` run on this machine. Points that are finished are not run again, and one
+    that fails is listed in `failed`. `force` redoes the points that were run with a different spec.
+    """
+    spec = api.resolve(spec, engine=engine)
+    observer = api.observer_for(progress)
+    axes = {name: _values(name, values) for name, values in (vary or {}).items()}
+    if table.SEED in axes:
+        raise UsageError(f"give the seeds with --seeds, not by varying {table.SEED}")
+    if not isinstance(seeds, Iterable):
+        seeds = range(spec.seed, spec.seed + api.whole_number("seeds", seeds))
+    axes[table.SEED] = _values("seeds", seeds)
+
+    path = directory.RUNS / f"{directory.slug(spec.name)}-sweep" if out is None else Path(out).expanduser()
+    if not directory.is_empty(path, MARKER) and not (path / MARKER).is_file():
+        raise UsageError(f"{path} holds files that are not a nestspec sweep; choose a new or empty folder")
+    grid = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
+    points = [Point(spec, overrides, path / _folder_name(overrides)) for overrides in grid]
+    results = {point: PointResult(point, "pending") for point in points}
+
+    with directory.locked(path):
+        options: dict[str, Any] = {"workers": workers, "threads": threads, "force": force, "figure": figure}
+        batch = run_points(points, scheduler=scheduler, say=observer.say, **options)
+        write_json(path / MARKER, {"format": "nestspec sweep", "format_version": 1, "name": spec.name})
+        observer.say(f"Sweeping {spec.name}: {counted(len(points), 'point')} into {path}")
+        written = 0.0
+        try:
+            with closing(batch):
+                for done, result in enumerate(batch, 1):
+                    results[result.point] = result
+                    if not result.reused:
+                        observer.say(f"[{done}/{len(points)}] {_report(result)}")
+                    if time.monotonic() - written > _TABLE_SECONDS and not result.reused:
+                        table.write(path, results.values())
+                        written = time.monotonic()
+        finally:
+            table.write(path, results.values())
+    return Sweep(path, tuple(results.values()))
+
+
+def _values(name: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise UsageError(f"{name} needs a list of values, got {values!r}")
+    listed = [api.plain(value) for value in values]
+    if not listed:
+        raise UsageError(f"{name} has no values")
+    if len(set(map(str, listed))) < len(listed):
+        raise UsageError(f"{name} has the same value twice")
+    return listed
+
+
+def _label(overrides: Mapping[str, Any]) -> list[str]:
+    return [f"{'seed' if name == table.SEED else name}={value}" for name, value in overrides.items()]
+
+
+def _folder_name(overrides: Mapping[str, Any]) -> str:
+    """Depends on the point alone, so that a grid can grow. The digest tells apart what the slug blurs."""
+    ordered = dict(sorted(overrides.items(), key=lambda item: (item[0] == table.SEED, item[0])))
+    digest = hashlib.blake2b(json.dumps([(k, str(v)) for k, v in ordered.items()]).encode(), digest_size=4)
+    return f"{directory.slug(','.join(_label(ordered)).replace(' ', ''))}-{digest.hexdigest()}"
+
+
+def _report(result: PointResult) -> str:
+    measures = "; ".join(f"{name} {outcome.summary}" for name, outcome in result.outcomes.items())
+    what = f"failed: {result.error}" if result.status == "failed" else measures or "finished"
+    return f"{', '.join(_label(result.point.overrides))}: {what}"

@@ -1,0 +1,56 @@
+"""A sweep's table: one row for each point, with its values and its measures."""
+
+import csv
+import math
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from nestspec.results.files import replacing
+from nestspec.sweeps.points import PointResult
+
+FILE = "table.csv"
+SEED = "simulation.seed"
+_OWN_COLUMNS = ("seed", "status", "missed", "directory", "error")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+
+
+def rows(results: Iterable[PointResult]) -> list[dict[str, Any]]:
+    """A name that would head two columns is prefixed with `parameters.` or `measures.`."""
+    results = list(results)
+    varied = {name: name for result in results for name in result.point.overrides if name != SEED}
+    varied |= {name: f"parameters.{name}" for name in varied if name in _OWN_COLUMNS}
+    measures = {name: name for result in results for name in result.outcomes}
+    measures |= {name: f"measures.{name}" for name in measures if name in (*varied, *_OWN_COLUMNS)}
+    return [
+        {
+            **{column: result.point.overrides.get(name) for name, column in varied.items()},
+            "seed": result.point.overrides.get(SEED),
+            **{
+                column: result.outcomes[name].value if name in result.outcomes else math.nan
+                for name, column in measures.items()
+            },
+            "status": result.status,
+            "missed": " ".join(name for name, outcome in result.outcomes.items() if outcome.met is False),
+            "directory": result.point.directory.name,
+            "error": result.error.partition("\n")[0],
+        }
+        for result in results
+    ]
+
+
+def write(directory: Path, results: Iterable[PointResult]) -> None:
+    content = rows(results)
+    with replacing(directory / FILE) as partial, partial.open("w", newline="", encoding="utf-8") as file:
+        lines = [list(content[0]), *(list(row.values()) for row in content)]
+        csv.writer(file).writerows(map(cell, line) for line in lines)
+
+
+def cell(value: Any) -> str:
+    """Text that a spreadsheet would take for a formula gets the apostrophe that keeps it text."""
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    text = str(value)
+    formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
+    return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text
