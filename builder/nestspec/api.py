@@ -1,6 +1,5 @@
 """The functions behind `nestspec.load_spec`, `check`, `build` and `run`. The backend is chosen here."""
 
-import functools
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,7 +28,6 @@ PathLike = str | os.PathLike[str]
 Source = Spec | PathLike
 
 
-@functools.cache
 def catalog() -> Catalog:
     from nestspec.backends.nest.catalog import NestCatalog
 

@@ -49,6 +49,13 @@ def test_off_a_terminal_progress_comes_as_plain_lines(command, monkeypatch):
     assert "\x1b" not in output
 
 
+def test_a_run_outlives_the_reader_of_its_output(start):
+    process = start("run", LEARNING, "-o", "run", "--no-figure")
+    process.stdout.close()
+    assert process.wait() == 0
+    assert nestspec.open_run("run").finished
+
+
 def test_on_a_terminal_progress_is_a_bar(start):
     ours, theirs = pty.openpty()
     environment = {"TOY_SECONDS_PER_STEP": "0.0002", "TERM": "xterm", "COLUMNS": "100"}

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 from toy.helpers import LEARNING, wait_for
 
+import nestspec
+from nestspec.runner.launcher import launch
 from nestspec.runner.ranks import launched
 
 
@@ -47,6 +49,12 @@ def test_copies_started_by_mpirun_without_mpi_write_nothing_and_say_so_once(comm
     assert status == 2
     assert ("make mpi" in errors) == (rank == 0)
     assert not Path("run").exists()
+
+
+@pytest.mark.skipif(not shutil.which("mpirun"), reason="needs mpirun")
+def test_the_launcher_tells_of_a_rank_that_was_killed():
+    with pytest.raises(nestspec.RunError, match="ended by SIGKILL"):
+        launch(["sh", "-c", "kill -KILL $$"], 1)
 
 
 RANK = """

@@ -14,7 +14,11 @@ from nestspec.sweeps import Point, run_points, table, worker
 
 
 def sweep(vary=None, seeds=1, overrides=None, **options):
-    options = {"figure": False} | ({} if "scheduler" in options else {"workers": 1}) | options
+    options = (
+        {"figure": False, "progress": Listener()}
+        | ({} if "scheduler" in options else {"workers": 1})
+        | options
+    )
     return nestspec.sweep(nestspec.load_spec(LEARNING, overrides), vary, seeds, "sweep", **options)
 
 
@@ -121,7 +125,7 @@ def test_a_killed_worker_of_a_real_scheduler_costs_no_point(start):
     doomed = start(*joining, env={"TOY_SECONDS_PER_STEP": "0.05"}, **quiet)
     with ThreadPoolExecutor(1) as pool, Client(address, set_as_default=False) as client:
         client.wait_for_workers(1)
-        sweeping = pool.submit(sweep, seeds=3, scheduler=address, progress=Listener())
+        sweeping = pool.submit(sweep, seeds=3, scheduler=address)
         (layout,) = wait_for(lambda: sweeping.done() or list(Path("sweep").glob("*/layout.json")))
         doomed.kill()
         start(*joining, **quiet)

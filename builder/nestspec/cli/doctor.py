@@ -4,7 +4,7 @@ import typer
 
 
 def doctor() -> None:
-    """Check the compiler, NEST, MPI and the cache, and say how to fix what is missing."""
+    """Check the compiler, NEST, MPI and the cache. Gives the fix for whatever is missing."""
     from rich.text import Text
 
     from nestspec.backends.nest.doctor import findings

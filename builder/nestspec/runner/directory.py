@@ -123,7 +123,7 @@ def holds_another(path: Path, spec: Spec) -> bool:
 
 
 def differences(path: Path, spec: Spec, load: Callable[[Path], Spec]) -> str:
-    """Lines that say how `spec` differs from the one that the run in `path` was started with (named first)."""
+    """Lines that set the spec that the run in `path` was started with against `spec`."""
     try:
         lines = load(path / SPEC).differences(spec) or ["its saved spec was edited"]
     except UsageError as error:

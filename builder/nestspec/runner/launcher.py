@@ -8,7 +8,7 @@ import subprocess
 import sys
 from collections.abc import Sequence
 
-from nestspec.errors import UsageError
+from nestspec.errors import RunError, UsageError
 from nestspec.runner.stopping import handling_stop_signals
 
 # Tells the root that the launcher's output is a terminal, and how wide: a rank cannot see that for itself.
@@ -56,7 +56,12 @@ def launch(command: Sequence[str], ranks: int) -> int:
         job.terminate()
         job.wait()
         raise
-    return status if status in (0, 1, 2) else 1
+    if status not in (0, 1, 2):  # no rank has said why
+        number = -status if status < 0 else status - 128
+        known = {member.value: member.name for member in signal.Signals}
+        how = f"was ended by {known[number]}" if number in known else f"ended with status {status}"
+        raise RunError(f"the MPI job {how}; --resume goes on from its last checkpoint")
+    return status
 
 
 def _stop_with_parent() -> None:

@@ -3,7 +3,8 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
@@ -17,6 +18,14 @@ from nestspec.runner.wording import simulated_time_in_words, wall_time_in_words
 _LINE_INTERVAL = (5.0, 300.0)  # seconds between plain lines: at least, and at most
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """Rich would exit. But Ctrl-C also ends a `tee` behind a run that still has a checkpoint to save."""
+        self.quiet = True
+        with Path(os.devnull).open("wb") as nothing:
+            os.dup2(nothing.fileno(), self.file.fileno())
+
+
 def make_console(*, stderr: bool = False) -> Console:
     """A console that takes no text for markup, and breaks no line, so that paths can be copied."""
     terminal, width = None, None
@@ -25,7 +34,7 @@ def make_console(*, stderr: bool = False) -> Console:
         columns = os.environ.get(TERMINAL_VARIABLE, "")
         terminal = columns.isdecimal() and not stderr
         width = int(columns) if terminal else None
-    return Console(
+    return _Console(
         stderr=stderr,
         force_terminal=terminal,
         width=width,
@@ -63,8 +72,12 @@ class ConsoleObserver(Observer):
         # No thread of its own to redraw it: that would compete with the simulator for Python's lock.
         self._bar = Progress(*columns, console=self._console, auto_refresh=False, transient=True)
         self._task = self._bar.add_task("", completed=step, total=total_steps, times="")
-        with self._bar:
+        self._bar.start()
+        try:
             yield
+        finally:
+            with suppress(OSError):
+                self._bar.stop()
 
     def reached(self, step: int, trial: Trial) -> None:
         now = time.monotonic()
@@ -78,6 +91,7 @@ class ConsoleObserver(Observer):
         times = f"{simulated_time_in_words(round(step * self._dt))} of {total}, {left} left"
         where = f"{trial.phase.name}, trial {trial.number}"
         if self._bar:
-            self._bar.update(self._task, completed=step, description=where, times=times, refresh=True)
+            with suppress(OSError):  # the terminal was closed
+                self._bar.update(self._task, completed=step, description=where, times=times, refresh=True)
         else:
             self.say(f"{100 * step // self._total:3d}%  {where}: {times}")

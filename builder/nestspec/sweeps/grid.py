@@ -5,13 +5,14 @@ import itertools
 import json
 import time
 from collections.abc import Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from nestspec import api
 from nestspec.errors import UsageError
+from nestspec.plan import make_plan
 from nestspec.results.files import write_json
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
@@ -84,6 +85,9 @@ def sweep(
         batch = run_points(points, scheduler=scheduler, say=observer.say, **options)
         write_json(path / MARKER, {"format": "nestspec sweep", "format_version": 1, "name": spec.name})
         observer.say(f"Sweeping {spec.name}: {counted(len(points), 'point')} into {path}")
+        with suppress(UsageError):  # each point reports its own mistakes
+            for problem in make_plan(spec).warnings():
+                observer.warn(str(problem))
         written = 0.0
         try:
             with closing(batch):

@@ -14,7 +14,7 @@ import tempfile
 import threading
 import traceback
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO
 
@@ -38,6 +38,7 @@ class Task:
     threads: int
     replace: bool
     figure: bool
+    folder: Path = field(default_factory=Path.cwd)  # that relative paths in the spec start from
 
 
 class _Child:
@@ -156,6 +157,8 @@ def _listen(requests: IO[bytes], tasks: "queue.SimpleQueue[bytes | None]") -> No
 def _run(task: Task) -> None:
     if not task.directory.is_dir():
         raise RunError(f"the worker cannot see {task.directory}; a sweep needs a file system that all share")
+    with suppress(OSError):
+        os.chdir(task.folder)
     directory.refuse_other_files(task.directory)
     if (task.directory / directory.LOCK).exists():
         with directory.locked(task.directory, _LOCK_PATIENCE):
