@@ -100,9 +100,10 @@ def test_a_damaged_checkpoint_gives_way_to_the_one_before(unbroken, short_chunks
     assert_same(result, unbroken)
 
 
-def test_a_checkpoint_is_useless_without_the_data_before_it(unbroken, short_chunks):
+@pytest.mark.parametrize("damage", [truncate, Path.unlink])
+def test_a_checkpoint_is_useless_without_the_data_before_it(unbroken, short_chunks, damage):
     run_until(800, checkpoint_every=0)
-    activity.pieces(Path("run"))[1].path.unlink()
+    damage(activity.pieces(Path("run"))[1].path)
     said = Listener()
     assert_same(run(resume=True, progress=said), unbroken)
     assert "from the beginning" in said

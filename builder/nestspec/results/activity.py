@@ -61,6 +61,19 @@ def unbroken(found: Sequence[Piece]) -> list[Piece]:
     return [piece for piece, _ in pairs]
 
 
+def is_readable(piece: Piece) -> bool:
+    try:
+        _table(piece.path)
+    except UsageError:
+        return False
+    return True
+
+
+def _table(path: Path) -> Table:
+    with read_hdf5(path) as file:
+        return np.asarray(file["trials"][:], ROW)
+
+
 class ActivityWriter:
     """Collects fragments, whose trials' `stop` is the step that each has reached, into pieces."""
 
@@ -111,13 +124,8 @@ class ActivityReader:
     @cached_property
     def table(self) -> Table:
         if self._indexed:
-            with read_hdf5(self._directory / INDEX) as file:
-                return np.asarray(file["trials"][:], ROW)
-        tables = [np.empty(0, ROW)]
-        for piece in self._pieces:
-            with read_hdf5(piece.path) as file:
-                tables.append(np.asarray(file["trials"][:], ROW))
-        rows = np.concatenate(tables)
+            return _table(self._directory / INDEX)
+        rows = np.concatenate([np.empty(0, ROW), *(_table(piece.path) for piece in self._pieces)])
         # A trial that spans several pieces has a row in each, and the last one tells where it stopped.
         return np.compress(np.diff(rows["index"], append=-1) != 0, rows)
 

@@ -99,12 +99,13 @@ def latest(directory: Path, ranks: Ranks, warn: Callable[[str], None]) -> Positi
 
     def survey() -> tuple[list[int], set[int]]:
         steps = [step for step in _steps(directory) if (_folder(directory, step) / _MANIFEST).exists()]
-        return steps, {piece.stop for piece in activity.unbroken(activity.pieces(directory))}
+        readable = list(filter(activity.is_readable, activity.pieces(directory)))
+        return steps, {piece.stop for piece in activity.unbroken(readable)}
 
     steps, borders = ranks.on_root(survey)
     for step in steps:
         folder = _folder(directory, step)
-        fault = _fault(folder, ranks) if step in borders else f"a file is missing from {activity.FOLDER}/"
+        fault = _fault(folder, ranks) if step in borders else f"{activity.FOLDER}/ is damaged before it"
         faults = list(filter(None, ranks.share(fault)))
         if not faults:
             with read_hdf5(_shard(folder, 0)) as file:
