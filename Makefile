@@ -1,0 +1,42 @@
+PYTHON ?= python3
+BIN := .venv/bin
+JOBS ?= 2
+
+.PHONY: run test lint mpi test-mpi bench
+
+run: .venv/installed
+	$(BIN)/nestspec run maes2021/aab
+
+test: lint
+	$(BIN)/pytest -n $(JOBS) --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+mpi: .venv-mpi/installed
+
+test-mpi: mpi
+	.venv-mpi/bin/pytest -m mpi tests/mpi
+
+bench: .venv/installed .venv-brian2/installed mpi
+	$(BIN)/python -m benchmarks $(ONLY)
+
+.venv/installed: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+.venv-mpi/installed: pyproject.toml scripts/mpi-nest.sh
+	$(PYTHON) -m venv .venv-mpi
+	scripts/mpi-nest.sh .venv-mpi
+	.venv-mpi/bin/python -m pip install --quiet --editable '.[mpi]' pytest
+	touch $@
+
+# Brian2 2.9 needs an older NumPy than the rest.
+.venv-brian2/installed:
+	$(PYTHON) -m venv .venv-brian2
+	.venv-brian2/bin/python -m pip install --quiet 'brian2==2.9.*' 'numpy<2.3'
+	touch $@

@@ -1,0 +1,110 @@
+"""Builds a blueprint on NEST."""
+
+import functools
+import os
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nestspec.backends.nest import builtin, compiler, libraries
+from nestspec.backends.nest.compiler import Say
+from nestspec.backends.nest.installation import installation
+from nestspec.backends.nest.kernel import Kernel, integers
+from nestspec.backends.nest.libraries import Library
+from nestspec.backends.nest.review import populations_of, review, rule_of, source_of
+from nestspec.errors import UsageError
+from nestspec.plan import seeds
+from nestspec.plan.parts import Blueprint, Population
+from nestspec.spec.catalog import Model
+
+if TYPE_CHECKING:
+    from nestspec.backends.nest.network import NestNetwork
+
+_PARALLEL_COMPILERS = 4  # each takes about 1 GB
+Key = tuple[object, bool]  # a model, and whether it is compiled for the vector engine
+
+
+def _key(model: Model, pooled: bool) -> Key:
+    return source_of(model) or model.name, pooled
+
+
+def _compile(
+    blueprint: Blueprint, pooled: Callable[[Population], bool], say: Say
+) -> tuple[Path, dict[Key, Library]]:
+    compiler.command()  # say at once if there is none
+    jobs: dict[Key, Callable[[], Library]] = {}
+
+    def add(model: Model, for_pool: bool) -> None:
+        if source := source_of(model):
+            make = libraries.for_vector_engine if for_pool else libraries.for_standard_engine
+            jobs[_key(model, for_pool)] = functools.partial(make, source, blueprint.method, say)
+
+    for population in blueprint.populations:
+        add(population.model, pooled(population))
+        if population.model.kind != "nestml":
+            name = builtin.nest_name(population.model)
+            jobs[_key(population.model, False)] = functools.partial(
+                libraries.for_builtin_neuron, name, population.origin, say
+            )
+    for projection in blueprint.projections:
+        if rule := rule_of(projection):
+            for _, target, _ in populations_of(blueprint, projection.post):
+                add(rule.model, pooled(target))
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _PARALLEL_COMPILERS)) as pool:
+        kernel = pool.submit(libraries.kernel, say)
+        started = {key: pool.submit(job) for key, job in jobs.items()}
+        compiled = {key: job.result() for key, job in started.items()}
+    return kernel.result(), compiled
+
+
+def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
+    """The network, with the spec's parameters and no state yet: `reset` gives it that."""
+    engine = review(blueprint).engine
+    if threads > 1 and not installation().threads:
+        raise UsageError("this NEST was built without OpenMP, and runs on one thread only")
+
+    def pooled(population: Population) -> bool:
+        return engine == "vector" and population.model.kind == "nestml"
+
+    kernel_file, compiled = _compile(blueprint, pooled, say)
+
+    from nestspec.backends.nest import simulator
+    from nestspec.backends.nest.cells import NodeCells, PooledCells
+    from nestspec.backends.nest.network import NestNetwork
+    from nestspec.backends.nest.synapses import Synapses
+
+    simulator.start(blueprint.dt, threads, seeds.key(blueprint.seed, "nest"))
+    kernel = Kernel(kernel_file)
+    kernel("register_hub", "nestspec_hub")
+    for name, (library, for_pool) in {
+        lib.nest_name: (lib, key[1]) for key, lib in compiled.items() if lib.nest_name
+    }.items():
+        kernel("register_pooled_node", name) if for_pool else library.register()
+    simulator.nest.Create("nestspec_hub", simulator.nest.total_num_virtual_procs)
+    kernel.attach(sum(population.size for population in blueprint.populations))
+
+    cells = [
+        (PooledCells if pooled(p) else NodeCells)(
+            kernel, k, p, compiled[_key(p.model, pooled(p))], blueprint.dt
+        )
+        for k, p in enumerate(blueprint.populations)
+    ]
+    synapses = [
+        Synapses(
+            kernel,
+            blueprint,
+            projection,
+            cells,
+            lambda rule, for_pool: compiled.get(_key(rule.model, for_pool)),
+        )
+        for projection in blueprint.projections
+    ]
+    numbers = {population.name: k for k, population in enumerate(blueprint.populations)}
+    for signal in blueprint.recording.signals:
+        k = numbers[signal.population]
+        variable = builtin.nest_variable(blueprint.populations[k].model, signal.variable)
+        with simulator.located(signal.origin):
+            kernel("add_probe", k, variable, integers(signal.indices), len(signal.indices), signal.every)
+    kernel("finish_network", integers(blueprint.recording.spikes), len(blueprint.recording.spikes))
+    return NestNetwork(blueprint, engine, kernel, cells, synapses)

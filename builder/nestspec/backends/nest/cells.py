@@ -1,0 +1,159 @@
+"""The neurons of one population: their parameters and their state, on either engine."""
+
+import abc
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from pyNN.parameters import Sequence
+
+from nestspec.backends.nest import builtin
+from nestspec.backends.nest.kernel import Kernel, integers, reals
+from nestspec.backends.nest.libraries import Library
+from nestspec.backends.nest.review import source_of
+from nestspec.backends.nest.simulator import located, nest, pynn
+from nestspec.backends.nest.vector.execution import declared_values
+from nestspec.plan.parts import Floats, Indices, ParameterValue, Population, Values
+
+
+class Cells(abc.ABC):
+    """Variables go by NEST's names here, which differ from the spec's only for PyNN's cell types."""
+
+    def __init__(
+        self, kernel: Kernel, number: int, population: Population, library: Library, dt: float
+    ) -> None:
+        self.population = population
+        self.source = source_of(population.model)
+        self.nest_name = library.nest_name or builtin.nest_name(population.model)
+        self.everyone = np.arange(population.size)
+        self._kernel, self._number, self._library, self._dt = kernel, number, library, dt
+        self._changes: Mapping[str, ParameterValue] | None = None
+        with located(population.origin):
+            self.nodes = nest.Create(self.nest_name, population.size)
+            self.local = (self.everyone + self.nodes[0].tolist()[0]) % nest.num_processes == nest.Rank()
+            self._join_kernel()
+
+    @abc.abstractmethod
+    def _join_kernel(self) -> None: ...
+
+    @abc.abstractmethod
+    def get(self, name: str) -> Floats:
+        """A parameter or variable of every neuron; NaN for those of other ranks."""
+
+    @abc.abstractmethod
+    def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
+        """Each value is one for all, or one for each index."""
+
+    def configure(self, changes: Mapping[str, ParameterValue]) -> None:
+        """Set the spec's parameters, with a phase's changes."""
+        before, self._changes = self._changes, changes
+        if before is not None and before.keys() == changes.keys():
+            if all(np.array_equal(before[name], changes[name]) for name in changes):
+                return
+        given = {**self.population.params, **changes}
+        if self.source:
+            declared = declared_values(self.source.program, given, self._dt)
+            given = {name: value for name, value in declared.items() if name in self.source.parameters}
+        elif self.population.model.kind == "pynn":
+            given = _translated(self.population, given)
+        with located(self.population.origin):
+            self.set(self.everyone, given)
+
+    def initialize(self, initial: Mapping[str, Values]) -> None:
+        """Follows the kernel's reset."""
+        values = {
+            builtin.nest_variable(self.population.model, name): value for name, value in initial.items()
+        }
+        if self.source:
+            # NESTML itself would start from the values that follow from the default parameters.
+            named = json.dumps([self.source.program["state"], self.source.program["internals"]])
+            scalars = (name for name, entry in self.source.parameters.items() if entry["type"] != "array")
+            parameters = {name: self.get(name) for name in scalars if json.dumps(name) in named}
+            declared = declared_values(self.source.program, parameters | values, self._dt)
+            values = {name: value for name, value in declared.items() if name in self.population.model.state}
+        with located(self.population.origin):
+            self.set(self.everyone, values)
+
+    def _read(self, name: str) -> Floats:
+        values = np.full(self.population.size, np.nan)
+        self._kernel("read_variable", self._number, name, values)
+        return values
+
+
+class PooledCells(Cells):
+    def _join_kernel(self) -> None:
+        assert self.source
+        names = (
+            "\n".join(part)
+            for part in (self._library.parameters, self._library.states, self.source.observables)
+        )
+        ports = len(self.source.spike_ports), len(self.source.continuous_ports)
+        self._kernel(
+            "add_pool", self.population.first, self.population.size, self._library.model, *names, *ports
+        )
+        self.configure({})
+
+    def get(self, name: str) -> Floats:
+        return self._read(name)
+
+    def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            self._kernel(
+                "write_pool", self._number, name, integers(indices), len(indices), reals(value, len(indices))
+            )
+
+
+class NodeCells(Cells):
+    def _join_kernel(self) -> None:
+        self._first_id = self.nodes[0].tolist()[0]
+        self._types = {name: type(value) for name, value in nest.GetDefaults(self.nest_name).items()}
+        self.configure({})
+        # Some models keep their potential relative to a parameter, which a phase may change.
+        self._at_rest = {} if self.source or "V_m" not in self._types else {"V_m": self.get("V_m")}
+        self._at_rest |= builtin.pynn_initial_values(self.population.model)
+        self._kernel("add_nodes", self.population.first, self.population.size, self._library.model)
+
+    def _local_nodes(self, indices: Indices) -> Any:
+        return nest.NodeCollection((indices + self._first_id).tolist())
+
+    def get(self, name: str) -> Floats:
+        if name not in self._types:
+            return self._read(name)
+        values = np.full(self.population.size, np.nan)
+        if self.local.any():
+            values[self.local] = self._local_nodes(self.everyone[self.local]).get(name)
+        return values
+
+    def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
+        order = np.argsort(indices)
+        order = order[self.local[indices[order]]]
+        if not values or not order.size:
+            return
+        common, columns = {}, {}
+        for name, value in values.items():
+            if isinstance(value, tuple):
+                common[name] = list(value)
+                continue
+            kind = self._types[name] if self._types.get(name) in (int, bool) else float
+            column = np.broadcast_to(value, indices.shape)[order].astype(kind).tolist()
+            columns[name] = column
+        # A list of dictionaries is the one form that works under MPI, and for arrays too.
+        rows = [common | {name: column[k] for name, column in columns.items()} for k in range(order.size)]
+        self._local_nodes(indices[order]).set(rows)
+
+    def initialize(self, initial: Mapping[str, Values]) -> None:
+        self.set(self.everyone, self._at_rest)
+        super().initialize(initial)
+
+
+def _translated(population: Population, given: Mapping[str, ParameterValue]) -> dict[str, Any]:
+    """A PyNN cell type's parameters as NEST's."""
+    cell_type = getattr(pynn, population.model.name)
+    cell = cell_type(**{name: Sequence(v) if isinstance(v, tuple) else v for name, v in given.items()})
+    cell.parameter_space.shape = (population.size,)
+    native = cell.native_parameters
+    native.shape = (population.size,)
+    values = native.evaluate(simplify=True).as_dict() | cell.extra_parameters
+    values.pop("UNSUPPORTED", None)
+    return {name: tuple(value.value) if hasattr(value, "value") else value for name, value in values.items()}

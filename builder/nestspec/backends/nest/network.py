@@ -1,0 +1,152 @@
+"""A live network on NEST."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nestspec.backends.nest import builtin, drives, scripting
+from nestspec.backends.nest.cells import Cells
+from nestspec.backends.nest.kernel import Kernel, integers, reals
+from nestspec.backends.nest.simulator import located, nest
+from nestspec.backends.nest.synapses import Synapses
+from nestspec.backends.network import Activity, Samples, SavedState, StatePart
+from nestspec.errors import Problem, RunError
+from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Phase, Values
+
+_SHARED = -1  # the owner of rows that every rank holds; see nest_models/kernel/archive.h
+
+
+class NestNetwork:
+    """See `backends.network.Network`. `populations` and `projections` are PyNN's, for scripts."""
+
+    def __init__(
+        self,
+        blueprint: Blueprint,
+        engine: str,
+        kernel: Kernel,
+        cells: Sequence[Cells],
+        synapses: Sequence[Synapses],
+    ) -> None:
+        self.engine = engine
+        self.local: NDArray[np.bool_] = np.concatenate([each.local for each in cells])
+        self._blueprint, self._kernel = blueprint, kernel
+        self._cells = {each.population.name: each for each in cells}
+        self._synapses = {each.projection.name: each for each in synapses}
+        self._playing: Phase | None = None
+        self._threads = nest.local_num_threads
+
+    @functools.cached_property
+    def populations(self) -> dict[str, Any]:
+        return {name: scripting.Population(cells) for name, cells in self._cells.items()}
+
+    @functools.cached_property
+    def projections(self) -> dict[str, Any]:
+        populations = list(self.populations.values())
+        return {
+            name: scripting.Projection(each, self._blueprint, populations)
+            for name, each in self._synapses.items()
+        }
+
+    @property
+    def step(self) -> int:
+        self._kernel("read_step")
+        return int(self._kernel.result(0)[0])
+
+    def enter(self, phase: Phase) -> None:
+        self._kernel("settle_step")
+        for name, synapses in self._synapses.items():
+            if rule := synapses.rule:
+                learns = synapses.projection.plasticity is not None
+                changes = (phase.plasticity_params if learns else phase.dynamics_params).get(name, {})
+                synapses.configure({**rule.params, **changes}, not learns or name in phase.learning)
+        for name, cells in self._cells.items():
+            cells.configure(phase.population_params.get(name, {}))
+
+    def reset(self, initial: Mapping[str, Mapping[str, Values]]) -> None:
+        self._kernel("reset_state")
+        for name, cells in self._cells.items():
+            cells.initialize(initial.get(name, {}))
+
+    def read(self, population: str, variable: str) -> Floats:
+        cells = self._cells[population]
+        return cells.get(builtin.nest_variable(cells.population.model, variable))
+
+    def write(self, population: str, variable: str, indices: Indices, values: Values) -> None:
+        cells = self._cells[population]
+        with located(cells.population.origin):
+            cells.set(indices, {builtin.nest_variable(cells.population.model, variable): values})
+
+    def start_trial(self, phase: Phase, start: int, steps: int) -> None:
+        self._kernel("start_trial", start, steps)
+        if phase is not self._playing:
+            drives.install(self._kernel, self._blueprint, phase.stimuli)
+            self._playing = phase
+
+    def advance(self, steps: int) -> Activity:
+        kernel = self._kernel
+        try:
+            kernel("advance", steps)
+        except RunError as error:
+            raise RunError(f"NEST stopped the simulation: {error}") from error
+        kernel("take_activity")
+        neurons, stamps, broken = (integers(kernel.result(k)) for k in range(3))
+        results = iter(range(3, 3 + 2 * self._threads * len(self._blueprint.recording.signals)))
+        signals = []
+        for _ in self._blueprint.recording.signals:
+            parts = [
+                (kernel.result(next(results)), kernel.result(next(results))) for _ in range(self._threads)
+            ]
+            blocks = [samples.reshape(-1, columns.size) for columns, samples in parts if columns.size]
+            columns = integers(np.concatenate([columns for columns, _ in parts]))
+            signals.append(Samples(columns, np.hstack(blocks) if blocks else np.empty((0, 0))))
+        if broken.size:
+            raise self._breakdown(int(broken.min()))
+        return Activity(neurons, stamps, tuple(signals))
+
+    def _breakdown(self, neuron: int) -> RunError:
+        population = [p for p in self._blueprint.populations if p.first <= neuron][-1]
+        index = neuron - population.first
+        lost = [name for name in population.model.state if np.isnan(self.read(population.name, name)[index])]
+        message = (
+            f"{', '.join(lost) or 'the state'} of {population.name}[{index}] is no longer a number, at or before "
+            f"{self.step * self._blueprint.dt:.10g} ms. Look for a division by zero (two equal time constants "
+            "can cause one), or try a smaller dt"
+        )
+        return RunError(str(Problem(population.origin, message)))
+
+    def edges(self, projection: str, start: int, stop: int) -> Edges:
+        return self._synapses[projection].edges(start, stop)
+
+    def _parts(self) -> Iterator[tuple[str, int, int]]:
+        """Each part of the state: its name, whether it is a projection's, and its number in the kernel."""
+        for k, name in enumerate(self._cells):
+            yield f"neurons of {name}", 0, k
+        for name, synapses in self._synapses.items():
+            for k, segment in enumerate(synapses.segments if synapses.rule else ()):
+                yield f"synapses of {name}, part {k}", 1, segment.number
+
+    def save_state(self) -> Iterator[StatePart]:
+        self._prepare()
+        yield StatePart("step", integers([self.step]))
+        for name, is_projection, number in self._parts():
+            self._kernel("save_part", is_projection, number)
+            values, owners = self._kernel.result(0), integers(self._kernel.result(1))
+            shared = int(np.count_nonzero(owners == _SHARED))  # they come first
+            yield StatePart(f"{name}, shared", values[:shared])
+            yield StatePart(name, values[shared:], owners[shared:])
+
+    def load_state(self, state: SavedState) -> None:
+        self._kernel("move_clock", int(state.read("step")[0]))
+        self._prepare()
+        for name, is_projection, number in self._parts():
+            shared = state.read(f"{name}, shared")
+            values = reals(np.concatenate([shared, state.read(name)]))
+            owners = reals(np.concatenate([np.full(len(shared), _SHARED), state.owners(name)]))
+            self._kernel("load_part", is_projection, number, values, owners, len(values))
+
+    def _prepare(self) -> None:
+        """Has NEST give its nodes their buffers."""
+        self._kernel("advance", 0)

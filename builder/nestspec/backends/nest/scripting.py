@@ -1,0 +1,241 @@
+"""PyNN's Population and Projection over a network that nestspec has built.
+
+PyNN's own would be slow or wrong here: it draws and reads synapses one target at a time, scales native
+weights by 0.001 on the way out only, and sends integer variables as doubles. Values are in NEST's units,
+except for the parameters of PyNN's own cell types.
+"""
+
+from collections.abc import Iterator, Sequence
+from types import SimpleNamespace
+from typing import Any, NoReturn
+
+import numpy as np
+from pyNN import common, connectors, models
+from pyNN.parameters import LazyArray, ParameterSpace, simplify
+
+from nestspec.backends.nest import builtin, catalog
+from nestspec.backends.nest.cells import Cells
+from nestspec.backends.nest.review import populations_of
+from nestspec.backends.nest.simulator import nest, pynn
+from nestspec.backends.nest.synapses import Synapses
+from nestspec.plan.parts import Blueprint, Edges, Floats, Indices
+
+
+def _cell_type(cells: Cells) -> Any:
+    model = cells.population.model
+    if model.kind == "pynn":
+        return getattr(pynn, model.name)(
+            **{k: v for k, v in cells.population.params.items() if not isinstance(v, tuple)}
+        )
+    routes = catalog.routes(cells.source) if cells.source else builtin.routes(model.name)
+    by_sign = not cells.source and "excitatory" in routes
+    attributes = {
+        "nest_model": cells.nest_name,
+        "nest_name": dict.fromkeys(("on_grid", "off_grid"), cells.nest_name),
+        "default_parameters": {
+            name: 0.0 for name, variable in model.parameters.items() if variable.type != "array"
+        },
+        "receptor_types": list(routes),
+        "standard_receptor_type": by_sign,
+        "get_receptor_type": lambda _, name: routes[name].port,
+        "conductance_based": by_sign and "cond" in model.name,
+        "recordable": ["spikes", *model.recordables],
+        "units": {"spikes": "ms"}
+        | {name: v.unit or "dimensionless" for name, v in model.recordables.items()},
+        "injectable": bool(model.currents),
+    }
+    return type(model.name, (pynn.NativeCellType,), attributes)()
+
+
+class _Neurons:
+    """What a population and its views share."""
+
+    _cells: Cells
+    _indices: Indices
+    _mask_local: Any
+    size: int
+
+    def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
+        return PopulationView(self, selector, label)
+
+    def _get_native_parameters(self, *names: str) -> Any:
+        model = self._cells.population.model
+        if unknown := [
+            n for n in names if model.kind != "pynn" and n not in {*model.parameters, *model.recordables}
+        ]:
+            raise KeyError(f"{model.name} has no parameter {unknown[0]}")
+        local = self._indices[self._cells.local[self._indices]]
+        return ParameterSpace(
+            {name: simplify(self._cells.get(name)[local]) for name in names}, shape=(len(local),)
+        )
+
+    def _set_parameters(self, parameter_space: Any) -> None:
+        parameter_space.shape = (self.size,)
+        self._cells.set(self._indices, parameter_space.evaluate(simplify=True).as_dict())
+
+    def _set_initial_value_array(self, variable: str, value: Any) -> None:
+        model = self._cells.population.model
+        if variable not in model.state:
+            raise KeyError(f"{model.name} has no state variable {variable}")
+        self._cells.set(
+            self._indices, {builtin.nest_variable(model, variable): value.evaluate(simplify=True)}
+        )
+
+
+class Population(_Neurons, pynn.Population):
+    def __init__(self, cells: Cells) -> None:
+        self._cells, self._indices = cells, cells.everyone
+        cell_type = _cell_type(cells)
+        cell_type.default_initial_values = {}  # the neurons have their state already
+        super().__init__(cells.population.size, cell_type, label=cells.population.name)
+
+    def _create_cells(self) -> None:
+        self.node_collection = self._cells.nodes
+        self._mask_local = self._cells.local
+        self.all_cells = np.array(
+            [pynn.simulator.ID(node) for node in self.node_collection.tolist()], pynn.simulator.ID
+        )
+        for cell in self.all_cells:
+            cell.parent, cell.node_collection = self, nest.NodeCollection([int(cell)])
+
+
+class PopulationView(_Neurons, pynn.PopulationView):
+    def __init__(self, parent: Any, selector: Any, label: str | None = None) -> None:
+        super().__init__(parent, selector, label)
+        self._cells = parent._cells
+        self._indices = self.all_cells.astype(np.int64) - int(self.grandparent.first_id)
+
+
+class _Selection(pynn.Assembly):
+    """Neurons of several populations, in a selection's order."""
+
+    _homogeneous_synapses = True
+
+
+def _neurons(blueprint: Blueprint, populations: Sequence[Population], selected: Indices) -> Any:
+    owners = np.empty(len(selected), dtype=np.int64)
+    for k, _, positions in populations_of(blueprint, selected):
+        owners[positions] = k
+    # PyNN keeps a view's neurons in ascending order, so each step back starts a new view.
+    cuts = np.flatnonzero((np.diff(owners) != 0) | (np.diff(selected) < 0)) + 1
+    views = []
+    for k, run in zip(owners[np.r_[0, cuts]].tolist(), np.split(selected, cuts), strict=True):
+        whole = len(run) == blueprint.populations[k].size
+        views.append(populations[k] if whole else populations[k][run - blueprint.populations[k].first])
+    return views[0] if len(views) == 1 else _Selection(*views)
+
+
+class Projection(common.Projection):
+    _simulator = pynn.simulator
+
+    def __init__(self, synapses: Synapses, blueprint: Blueprint, populations: Sequence[Population]) -> None:
+        self._synapses, self._dt = synapses, blueprint.dt
+        projection = synapses.projection
+        parameters = {"weight": 0.0, "delay": blueprint.dt, **synapses.parameters}
+        name = synapses.rule.model.name if synapses.rule else "static_synapse"
+        synapse_type = type(name, (models.BaseSynapseType,), {"default_parameters": parameters})()
+        pre, post = (_neurons(blueprint, populations, side) for side in (projection.pre, projection.post))
+        receptor = projection.receptor
+        super().__init__(
+            pre, post, connectors.Connector(), synapse_type, receptor_type=receptor, label=projection.name
+        )
+
+    def __len__(self) -> int:
+        return len(self._synapses)
+
+    def __iter__(self) -> Iterator[Any]:
+        names = ["presynaptic_index", "postsynaptic_index", "weight", "delay"]
+        return (
+            _Connection(**dict(zip(names, row, strict=True))) for row in self._get_attributes_as_list(names)
+        )
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return list(self)[index]
+
+    @property
+    def connections(self) -> Iterator[Any]:
+        return iter(self)
+
+    def _edges(self) -> Edges:
+        return self._synapses.edges(0, self.post.size)
+
+    def _column(self, edges: Edges, name: str) -> Indices | Floats:
+        columns = {"presynaptic_index": edges.pre, "postsynaptic_index": edges.post, "weight": edges.weight}
+        if name in columns:
+            return columns[name]
+        if name == "delay":
+            return np.round(edges.delay * self._dt, 9)
+        if name not in self._synapses.parameters:
+            raise NotImplementedError(
+                f"only the weight, the delay and a rule's parameters can be read, not {name}"
+            )
+        return np.full(len(edges.pre), self._synapses.parameters[name])
+
+    def _get_attributes_as_list(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
+        edges = self._edges()
+        return list(zip(*(self._column(edges, name).tolist() for name in names), strict=True))
+
+    def _get_attributes_as_arrays(self, names: Sequence[str], multiple_synapses: str = "sum") -> list[Floats]:
+        edges = self._edges()
+        first = np.flatnonzero(np.diff(edges.post * self.pre.size + edges.pre, prepend=-1))
+        matrices = []
+        for name in names:
+            values = self._column(edges, name)
+            if multiple_synapses in ("first", "last"):
+                values = values[
+                    first if multiple_synapses == "first" else np.r_[first[1:], len(values)][: len(first)] - 1
+                ]
+            elif first.size:
+                values = {"sum": np.add, "min": np.minimum, "max": np.maximum}[multiple_synapses].reduceat(
+                    values, first
+                )
+            matrices.append(np.full(self.shape, np.nan))
+            matrices[-1][edges.pre[first], edges.post[first]] = values
+        return matrices
+
+    def set(self, **attributes: Any) -> None:
+        """Weights: one value, a (pre, post) matrix, a random distribution, or one for each synapse in the
+        order of `get`. A rule's parameters: one value each."""
+        synapses = self._synapses
+        weight = attributes.pop("weight", None)
+        for name, value in attributes.items():
+            in_target = name == "tau_minus" and synapses.rule and synapses.rule.model.kind == "nest"
+            if name not in synapses.parameters or in_target or not np.isscalar(value):
+                raise NotImplementedError(
+                    f"{name} cannot be set like this: a built projection takes new weights, and one value for "
+                    "each of its rule's parameters. Change the spec for the rest"
+                )
+        if weight is not None:
+            synapses.set_weights(0, self.post.size, self._weights(weight))
+        synapses.configure(synapses.given | attributes, synapses.learning)
+
+    def _weights(self, weight: Any) -> Floats:
+        edges = self._edges()
+        if isinstance(weight, list | np.ndarray) and np.ndim(weight) == 1:
+            if len(weight) != len(edges.pre):
+                raise ValueError(
+                    f"expected {len(edges.pre)} weights, one for each synapse, and got {len(weight)}"
+                )
+            weights = np.asarray(weight, dtype=float)
+        elif hasattr(weight, "next"):
+            weights = np.asarray(weight.next(len(edges.pre)), dtype=float)
+        else:
+            space = self._handle_distance_expressions(
+                {"weight": LazyArray(weight, shape=self.shape, dtype=float)}
+            )
+            weights = np.broadcast_to(space["weight"].evaluate(simplify=True), self.shape)[
+                edges.pre, edges.post
+            ]
+        if not np.isfinite(weights).all() or (not self._synapses.projection.signed and (weights < 0).any()):
+            raise ValueError("weights must be finite, and not negative unless the projection is `signed`")
+        return weights
+
+    def initialize(self, **initial_values: Any) -> NoReturn:
+        raise NotImplementedError("a synapse's variables start as its model declares, and cannot be set")
+
+
+class _Connection(SimpleNamespace):
+    """A copy of one synapse's values."""
+
+    def __setattr__(self, name: str, value: Any) -> NoReturn:
+        raise NotImplementedError("one synapse cannot be changed through this copy; use Projection.set")

@@ -1,0 +1,169 @@
+"""Formulas as graphs in which equal parts are one node.
+
+The constructors fold numbers, and gather a product's constant factors, so that a model's inner loop has few
+operations and no division by a parameter.
+"""
+
+import math
+import weakref
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    operator: str  # "number", "symbol", or a key of OPERATIONS
+    operands: tuple["Node", ...]
+    value: Any  # a number's value, or a symbol's name
+    varying: frozenset[str]  # the symbols in it that are not constants
+
+    @property
+    def is_truth(self) -> bool:
+        return self.operator in _TRUTHS
+
+    def is_number(self, value: float) -> bool:
+        return self.operator == "number" and self.value == value
+
+
+_TRUTHS = {"<", "<=", "==", "!=", "&", "|", "!", "received"}
+OPERATIONS: Mapping[str, Callable[..., Any]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "<": np.less,
+    "<=": np.less_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+    "&": np.logical_and,
+    "|": np.logical_or,
+    "!": np.logical_not,
+    "select": np.where,
+    "min": np.minimum,
+    "max": np.maximum,
+    "pow": np.power,
+    "round": lambda x: np.trunc(x + np.copysign(0.5, x)),
+    "erf": np.vectorize(math.erf),
+    "erfc": np.vectorize(math.erfc),
+} | {
+    name: getattr(np, name)
+    for name in "ceil cos cosh exp expm1 fabs floor log log10 sin sinh tan tanh trunc".split()  # noqa: SIM905
+}
+_NODES: "weakref.WeakValueDictionary[tuple[Any, ...], Node]" = weakref.WeakValueDictionary()
+
+
+def _node(operator: str, operands: tuple[Node, ...], value: Any, varying: frozenset[str]) -> Node:
+    key = (operator, operands, repr(value), varying)
+    return _NODES.setdefault(key, Node(operator, operands, value, varying))
+
+
+def number(value: float) -> Node:
+    return _node("number", (), float(value), frozenset())
+
+
+def symbol(name: str, *, constant: bool = False) -> Node:
+    return _node("symbol", (), name, frozenset() if constant else frozenset([name]))
+
+
+ZERO, ONE = number(0), number(1)
+
+
+def apply(operator: str, *operands: Node) -> Node:
+    if all(operand.operator == "number" for operand in operands):
+        with np.errstate(all="ignore"):
+            return number(OPERATIONS[operator](*(operand.value for operand in operands)))
+    return _node(operator, operands, None, frozenset().union(*(operand.varying for operand in operands)))
+
+
+def split(node: Node) -> tuple[Node, Node]:
+    """A product's constant factor, and the rest."""
+    if not node.varying:
+        return node, ONE
+    if node.operator == "*" and not node.operands[0].varying:
+        return node.operands[0], node.operands[1]
+    return ONE, node
+
+
+def _times(a: Node, b: Node) -> Node:
+    if a.is_number(0) or b.is_number(0):
+        return ZERO
+    return b if a is ONE else a if b is ONE else apply("*", a, b)
+
+
+def multiply(a: Node, b: Node) -> Node:
+    (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
+    return _times(_times(factor_a, factor_b), _times(rest_a, rest_b))
+
+
+def divide(a: Node, b: Node) -> Node:
+    (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
+    factor = factor_a if factor_b is ONE or a.is_number(0) else apply("/", factor_a, factor_b)
+    return _times(factor, rest_a if rest_b is ONE else apply("/", rest_a, rest_b))
+
+
+def negate(a: Node) -> Node:
+    return multiply(number(-1), a)
+
+
+def add(a: Node, b: Node) -> Node:
+    if a.is_number(0) or b.is_number(0):
+        return b if a.is_number(0) else a
+    (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
+    if rest_a is rest_b and a.varying:
+        return _times(add(factor_a, factor_b), rest_a)
+    if b.varying and factor_b.is_number(-1):
+        return apply("-", a, rest_b)
+    if a.varying and factor_a.is_number(-1):
+        return apply("-", b, rest_a)
+    return apply("+", a, b)
+
+
+def power(base: Node, exponent: Node) -> Node:
+    if base.varying and exponent.operator == "number" and exponent.value in (1, 2, 3, 4):
+        return base if exponent is ONE else multiply(power(base, number(exponent.value - 1)), base)
+    return apply("pow", base, exponent)
+
+
+def truth(node: Node) -> Node:
+    """Truth values are 0 and 1 where they are stored or known, and masks otherwise."""
+    if node.is_truth:
+        return node
+    if node.operator == "select" and node.operands[1:] == (ONE, ZERO):
+        return node.operands[0]
+    return apply("!=", node, ZERO)
+
+
+def real(node: Node) -> Node:
+    return select(node, ONE, ZERO) if node.is_truth else node
+
+
+def select(condition: Node, yes: Node, no: Node) -> Node:
+    condition = truth(condition)
+    if yes is no or condition.operator == "number":
+        return no if condition.is_number(0) else yes
+    return apply("select", condition, yes, no)
+
+
+def both(a: Node, b: Node) -> Node:
+    a, b = truth(a), truth(b)
+    if "number" in (a.operator, b.operator):
+        return ZERO if ZERO in (a, b) else b if a is ONE else a
+    return apply("&", a, b)
+
+
+def either(a: Node, b: Node) -> Node:
+    a, b = truth(a), truth(b)
+    if "number" in (a.operator, b.operator):
+        return ONE if ONE in (a, b) else b if a is ZERO else a
+    return apply("|", a, b)
+
+
+def evaluate(node: Node, symbols: Mapping[str, Any]) -> Any:
+    """The value of a small formula, for numbers or arrays."""
+    if not node.operands:
+        return node.value if node.operator == "number" else symbols[node.value]
+    with np.errstate(all="ignore"):
+        return OPERATIONS[node.operator](*(evaluate(operand, symbols) for operand in node.operands))

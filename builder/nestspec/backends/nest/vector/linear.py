@@ -1,0 +1,61 @@
+"""The shapes of formulas that decide how a synapse's variables can be advanced."""
+
+from nestspec.backends.nest.vector import expression as e
+from nestspec.backends.nest.vector.expression import Node
+
+
+def terms(node: Node) -> list[Node]:
+    """The summands, with constant factors multiplied out."""
+    factor, rest = e.split(node)
+    if rest.operator not in ("+", "-"):
+        return [node]
+    first, second = rest.operands
+    second = e.negate(second) if rest.operator == "-" else second
+    return [e.multiply(factor, term) for part in (first, second) for term in terms(part)]
+
+
+def factors(node: Node) -> list[Node]:
+    return (
+        [factor for operand in node.operands for factor in factors(operand)]
+        if node.operator == "*"
+        else [node]
+    )
+
+
+def total(nodes: list[Node]) -> Node:
+    return e.add(total(nodes[:-1]), nodes[-1]) if nodes else e.ZERO
+
+
+def affine(summands: list[Node], variable: Node) -> tuple[Node, Node] | None:
+    """`a` and `b` of `a * variable + b`, where `a` is constant and `b` does not hold the variable."""
+    with_it = [e.split(term) for term in summands if variable.value in term.varying]
+    if any(rest is not variable for _, rest in with_it):
+        return None
+    return total([factor for factor, _ in with_it]), total(
+        [t for t in summands if variable.value not in t.varying]
+    )
+
+
+def solution(variable: Node, a: Node, b: Node, time: Node) -> Node:
+    """Of `x' = a x + b`, after `time`."""
+    if a.is_number(0):
+        return e.add(variable, e.multiply(b, time))
+    exponent = e.multiply(a, time)
+    gain = e.select(e.apply("==", a, e.ZERO), time, e.divide(e.apply("expm1", exponent), a))
+    return e.add(e.multiply(e.apply("exp", exponent), variable), e.multiply(gain, b))
+
+
+def is_bound(node: Node, variable: Node) -> bool:
+    """Whether a formula only holds a variable within constant limits, so that repeating it changes nothing."""
+    if node.operator in ("min", "max"):
+        varying = [operand for operand in node.operands if operand.varying]
+        return len(varying) == 1 and is_bound(varying[0], variable)
+    if node.operator == "select":  # if x > limit: x = limit
+        test, limit, otherwise = node.operands
+        return (
+            test.operator in ("<", "<=")
+            and not limit.varying
+            and limit in test.operands
+            and all(is_bound(part, variable) for part in (*test.operands, otherwise) if part is not limit)
+        )
+    return node is variable

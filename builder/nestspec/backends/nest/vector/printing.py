@@ -1,0 +1,63 @@
+"""Formulas as C++. Variables appear by their index alone, so none of a user's text reaches the source."""
+
+import math
+from collections.abc import Mapping
+
+from nestspec.backends.nest.vector import expression as e
+from nestspec.backends.nest.vector.expression import Node
+
+
+class Printer:
+    """Collects what depends on parameters alone, to be computed once by the code of `derive`."""
+
+    def __init__(self) -> None:
+        self.constants: dict[Node, int] = {}
+
+    def assignments(self, targets: Mapping[str, Node], *, hoist: bool = True) -> str:
+        """All values are computed before any target is assigned."""
+        lines: list[str] = []
+        names: dict[Node, str] = {}
+
+        def name(node: Node) -> str:
+            if node not in names:
+                code = (
+                    self._constant(node)
+                    if hoist and not node.varying
+                    else _code(node, [*map(name, node.operands)])
+                )
+                names[node] = f"v{len(names)}"
+                lines.append(f"const auto {names[node]} = {code};")
+            return names[node]
+
+        changed = {target: node for target, node in targets.items() if node.value != target}
+        stores = [f"{target} = {name(node)};" for target, node in changed.items()]
+        return "\n".join(lines + stores)
+
+    def derive(self) -> str:
+        """Call it last."""
+        return self.assignments({f"constant[{k}]": node for node, k in self.constants.items()}, hoist=False)
+
+    def _constant(self, node: Node) -> str:
+        if node.operator == "number":
+            return _code(node, [])
+        value = f"T(constant[{self.constants.setdefault(e.real(node), len(self.constants))}])"
+        return f"{value} != T(0.0)" if node.is_truth else value
+
+
+def _code(node: Node, operands: list[str]) -> str:
+    if node.operator == "symbol":
+        return str(node.value)
+    if node.operator == "number":
+        return (
+            f"T({node.value!r})"
+            if math.isfinite(node.value)
+            else f"T({str(node.value).upper().replace('INF', 'INFINITY')})"
+        )
+    if node.operator.isidentifier():
+        return f"{node.operator}({', '.join(operands)})"
+    return f"!{operands[0]}" if node.operator == "!" else f" {node.operator} ".join(operands)
+
+
+def scope(code: str, condition: str = "") -> str:
+    head = f"if ({condition}) " if condition else ""
+    return head + "{\n" + "".join(f"  {line}\n" for line in code.splitlines()) + "}"

@@ -1,0 +1,102 @@
+// Neurons that are ordinary NEST nodes: built-in ones, and those of the standard engine.
+#pragma once
+#include <cmath>
+
+#include "archiving_node.h"
+#include "kernel/cells.h"
+#include "kernel_manager.h"
+
+namespace nestspec {
+
+class NodeCells : public Cells {
+ public:
+  NodeCells(const Share& share, std::vector<nest::Node*> nodes, const NodeAccess& access)
+      : Cells(share), nodes_(std::move(nodes)), access_(access) {
+    for (size_t lane = 0; lane < share.size; ++lane) {
+      initial_.seek(lane);
+      access_.state(*nodes_[lane], initial_);
+    }
+  }
+
+  size_t spike_port(size_t receptor_type) override {
+    nest::SpikeEvent event;
+    return nodes_.at(0)->handles_test_event(event, receptor_type);
+  }
+
+  // Handing the event over spares it a connection's delay, so an input can act in a run's first step.
+  void add_spikes(int64_t step, const Targets& targets, const uint32_t* counts) override {
+    nest::SpikeEvent event;
+    event.set_stamp(nest::Time::step(step));
+    event.set_delay_steps(1);
+    event.set_rport(targets.port);
+    for (size_t k = 0; k < targets.lanes.size(); ++k) {
+      if (not counts[k]) continue;
+      event.set_weight(targets.amounts[k]);
+      event.set_multiplicity(counts[k]);
+      nodes_[targets.lanes[k]]->handle(event);
+    }
+  }
+
+  void add_current(const Targets& targets) override {
+    for (size_t k = 0; k < targets.lanes.size(); ++k) {
+      double& current = access_.current(*nodes_[targets.lanes[k]], targets.port);
+      if (access_.current_is_parameter()) borrowed_.emplace_back(&current, current);
+      current += targets.amounts[k];
+    }
+  }
+
+  void remove_currents() override {
+    for (; not borrowed_.empty(); borrowed_.pop_back()) *borrowed_.back().first = borrowed_.back().second;
+  }
+
+  Reader reader(const std::string& variable, size_t lane) override { return access_.reader(*nodes_[lane], variable); }
+
+  int64_t first_not_a_number() override {
+    Archive state;
+    for (size_t lane = 0; lane < share.size; ++lane) {
+      state.values.clear(), state.owners.clear();
+      access_.state(*nodes_[lane], state);
+      if (std::ranges::any_of(state.values, [](double x) { return std::isnan(x); })) return share.neuron(lane);
+    }
+    return -1;
+  }
+
+  void reset() override {
+    Archive initial(initial_.values, initial_.owners);
+    for (size_t lane = 0; lane < share.size; ++lane) {
+      nest::Node& node = *nodes_[lane];
+      initial.seek(lane);
+      access_.state(node, initial);
+      if (not node.initialized_) continue;  // NEST sizes the buffers once it knows the longest delay
+      node.init_buffers_();
+      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(&node)) archiving->clear_history();
+      node.pre_run_hook();
+    }
+  }
+
+  void archive(Archive& archive, int64_t) override {
+    for (size_t lane = 0; lane < share.size; ++lane) {
+      archive.seek(share.neuron(lane));
+      access_.state(*nodes_[lane], archive);
+      access_.buffers(*nodes_[lane], archive);
+      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(nodes_[lane])) archive_history(*archiving, archive);
+    }
+  }
+
+ private:
+  // The spikes that plastic synapses have yet to read.
+  static void archive_history(nest::ArchivingNode& node, Archive& archive) {
+    size_t size = node.history_.size();
+    archive(size), archive(node.Kminus_), archive(node.Kminus_triplet_), archive(node.last_spike_);
+    node.history_.resize(size, nest::histentry(0, 0, 0, 0));
+    for (auto& spike : node.history_)
+      archive(spike.t_), archive(spike.Kminus_), archive(spike.Kminus_triplet_), archive(spike.access_counter_);
+  }
+
+  std::vector<nest::Node*> nodes_;
+  const NodeAccess& access_;
+  Archive initial_;
+  std::vector<std::pair<double*, double>> borrowed_;  // parameters that hold a current, and their own values
+};
+
+}  // namespace nestspec

@@ -1,0 +1,49 @@
+// What nestspec needs of NEST's kernel and its public interface does not offer. These reach into private
+// members (-fno-access-control), which is why the package pins NEST's version.
+#pragma once
+#include <cstdint>
+
+#if defined(__SSE2__)
+#include <xmmintrin.h>
+#endif
+
+#include "kernel_manager.h"
+
+namespace nestspec {
+
+inline int64_t kernel_step() { return nest::kernel().simulation_manager.get_clock().get_steps(); }
+
+// NEST can only start at time zero. Call this before the first `Prepare`.
+inline void set_kernel_step(int64_t step) { nest::kernel().simulation_manager.clock_ = nest::Time::step(step); }
+
+// NEST keeps the last step's spikes until the next step begins, so that weights read, frozen or saved
+// between two runs would lack them. Each thread delivers its share early, and then the buffer is emptied.
+inline void deliver_last_spikes(size_t thread) {
+  if (nest::kernel().connection_manager.has_primary_connections())
+    nest::kernel().event_delivery_manager.deliver_events(thread);
+}
+
+inline void forget_last_spikes() {
+  auto& delivery = nest::kernel().event_delivery_manager;
+  const size_t per_rank = nest::kernel().mpi_manager.get_send_recv_count_spike_data_per_rank();
+  for (size_t k = 0; k < delivery.recv_buffer_spike_data_.size(); k += per_rank) {
+    delivery.recv_buffer_spike_data_[k].set_invalid_marker();
+    delivery.recv_buffer_off_grid_spike_data_[k].set_invalid_marker();
+  }
+}
+
+// Traces and conductances of silent neurons decay to subnormal numbers, on which CPUs are far slower.
+class FlushDenormals {
+#if defined(__SSE2__)
+  const unsigned saved_ = _mm_getcsr();
+
+ public:
+  FlushDenormals() { _mm_setcsr(saved_ | 0x8040); }
+  ~FlushDenormals() { _mm_setcsr(saved_); }
+#else
+ public:
+  FlushDenormals() {}
+#endif
+};
+
+}  // namespace nestspec

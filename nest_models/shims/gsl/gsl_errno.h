@@ -1,0 +1,3 @@
+// See gsl_odeiv.h.
+#pragma once
+enum { GSL_SUCCESS = 0 };

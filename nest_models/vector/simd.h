@@ -1,0 +1,164 @@
+// Arithmetic on several neurons at once, and the same functions on plain doubles.
+//
+// Every operation rounds as IEEE 754 says, and none is fused (-ffp-contract=off). A neuron's numbers thus
+// depend neither on its place in an array nor on the width of the CPU's vectors.
+#pragma once
+#include <bit>
+#include <cmath>
+#include <cstdint>
+#include <cstring>
+
+#if defined(__AVX__) && !defined(NESTSPEC_SCALAR)
+#include <immintrin.h>
+#endif
+
+#define NESTSPEC_INLINE inline __attribute__((always_inline))
+
+namespace nestspec::simd {
+
+#if defined(NESTSPEC_SCALAR)
+constexpr int kNativeLanes = 1;
+#elif defined(__AVX512F__)
+constexpr int kNativeLanes = 8;
+#elif defined(__AVX__)
+constexpr int kNativeLanes = 4;
+#elif defined(__SSE2__) || defined(__ARM_NEON)
+constexpr int kNativeLanes = 2;
+#else
+constexpr int kNativeLanes = 1;
+#endif
+
+// Registers worked on side by side, to hide the latency of a model's long chains of operations.
+constexpr int kRegisters = 2;
+constexpr int kLanes = kNativeLanes * kRegisters;
+
+using NativeReal = double __attribute__((vector_size(8 * kNativeLanes)));
+using NativeMask = decltype(NativeReal{} < NativeReal{});
+using NativeBits = uint64_t __attribute__((vector_size(8 * kNativeLanes)));
+
+#define NESTSPEC_EACH(Type, value)                        \
+  Type result;                                            \
+  for (int r = 0; r < kRegisters; ++r) result.v[r] = value; \
+  return result
+
+struct Real {
+  NativeReal v[kRegisters];
+  Real() = default;
+  NESTSPEC_INLINE Real(double x) {
+    for (auto& part : v) part = x - NativeReal{};
+  }
+  NESTSPEC_INLINE double operator[](int lane) const { return v[lane / kNativeLanes][lane % kNativeLanes]; }
+};
+
+struct Mask {
+  NativeMask v[kRegisters];
+  NESTSPEC_INLINE bool operator[](int lane) const { return v[lane / kNativeLanes][lane % kNativeLanes]; }
+};
+
+// Arrays are aligned and padded for these; see Array in kernel/array.h.
+NESTSPEC_INLINE Real load(const double* from) { NESTSPEC_EACH(Real, reinterpret_cast<const NativeReal*>(from)[r]); }
+NESTSPEC_INLINE void store(double* to, const Real& x) {
+  for (int r = 0; r < kRegisters; ++r) reinterpret_cast<NativeReal*>(to)[r] = x.v[r];
+}
+
+#define NESTSPEC_OPERATOR(Out, In, op) \
+  NESTSPEC_INLINE Out operator op(const In& a, const In& b) { NESTSPEC_EACH(Out, a.v[r] op b.v[r]); }
+NESTSPEC_OPERATOR(Real, Real, +)
+NESTSPEC_OPERATOR(Real, Real, -)
+NESTSPEC_OPERATOR(Real, Real, *)
+NESTSPEC_OPERATOR(Real, Real, /)
+NESTSPEC_OPERATOR(Mask, Real, <)
+NESTSPEC_OPERATOR(Mask, Real, <=)
+NESTSPEC_OPERATOR(Mask, Real, ==)
+NESTSPEC_OPERATOR(Mask, Real, !=)
+NESTSPEC_OPERATOR(Mask, Mask, &)
+NESTSPEC_OPERATOR(Mask, Mask, |)
+NESTSPEC_INLINE Real operator-(const Real& a) { NESTSPEC_EACH(Real, -a.v[r]); }
+NESTSPEC_INLINE Mask operator!(const Mask& a) { NESTSPEC_EACH(Mask, ~a.v[r]); }
+
+NESTSPEC_INLINE Real select(const Mask& m, const Real& a, const Real& b) {
+  NESTSPEC_EACH(Real, m.v[r] ? a.v[r] : b.v[r]);
+}
+NESTSPEC_INLINE double select(bool m, double a, double b) { return m ? a : b; }
+
+NESTSPEC_INLINE Real min(const Real& a, const Real& b) { NESTSPEC_EACH(Real, b.v[r] < a.v[r] ? b.v[r] : a.v[r]); }
+NESTSPEC_INLINE Real max(const Real& a, const Real& b) { NESTSPEC_EACH(Real, a.v[r] < b.v[r] ? b.v[r] : a.v[r]); }
+NESTSPEC_INLINE double min(double a, double b) { return b < a ? b : a; }
+NESTSPEC_INLINE double max(double a, double b) { return a < b ? b : a; }
+
+NESTSPEC_INLINE bool any(const Mask& m) {
+  NativeMask all = m.v[0];
+  for (int r = 1; r < kRegisters; ++r) all |= m.v[r];
+#if defined(__AVX__) && !defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+  return _mm256_movemask_pd(reinterpret_cast<__m256d>(all));
+#else
+  int64_t bits = 0;
+  for (int lane = 0; lane < kNativeLanes; ++lane) bits |= all[lane];
+  return bits;
+#endif
+}
+
+// An input slot holds -0.0 until a spike is added to it, even one of weight zero.
+constexpr double kNoInput = -0.0;
+NESTSPEC_INLINE Mask received(const Real& input) {
+  NESTSPEC_EACH(Mask, reinterpret_cast<NativeBits>(input.v[r]) != std::bit_cast<uint64_t>(kNoInput));
+}
+
+NESTSPEC_INLINE double power_of_two(double shifted) {
+  return std::bit_cast<double>((std::bit_cast<uint64_t>(shifted) + 1023) << 52);
+}
+NESTSPEC_INLINE Real power_of_two(const Real& shifted) {
+  NESTSPEC_EACH(Real, reinterpret_cast<NativeReal>((reinterpret_cast<NativeBits>(shifted.v[r]) + 1023) << 52));
+}
+
+// exp(x) = 2^k exp(r), with the [5/5] Padé approximant for |r| <= ln(2) / 2. Relative error below 2e-15.
+template <class T>
+NESTSPEC_INLINE T exp(const T& argument) {
+  const T x = min(max(argument, T(-709.0)), T(709.7));  // these give 0 and infinity
+  const T shifter = 0x1.8p52;                           // adding it leaves round(·) in the lowest bits
+  const T shifted = x * T(0x1.71547652b82fep0) + shifter;
+  const T k = shifted - shifter;
+  const T r = x - k * T(0x1.62e42fefp-1) - k * T(0x1.473de6af278edp-34);  // ln 2 in two parts
+  const T square = r * r;
+  const T even = T(1.0) + square * (T(1.0 / 9) + square * T(1.0 / 1008));
+  const T odd = r * (T(0.5) + square * (T(1.0 / 72) + square * T(1.0 / 30240)));
+  return (even + odd) / (even - odd) * power_of_two(shifted);
+}
+
+// The rarer functions go through the C library, lane by lane.
+template <class Function, class... Reals>
+NESTSPEC_INLINE Real by_lane(Function function, const Reals&... arguments) {
+  alignas(64) double values[kLanes];
+  for (int lane = 0; lane < kLanes; ++lane) values[lane] = function(arguments[lane]...);
+  return load(values);
+}
+
+#define NESTSPEC_FUNCTION(name)                                     \
+  NESTSPEC_INLINE double name(double x) { return std::name(x); }    \
+  NESTSPEC_INLINE Real name(const Real& x) {                        \
+    return by_lane([](double lane) { return std::name(lane); }, x); \
+  }
+NESTSPEC_FUNCTION(ceil)
+NESTSPEC_FUNCTION(cos)
+NESTSPEC_FUNCTION(cosh)
+NESTSPEC_FUNCTION(erf)
+NESTSPEC_FUNCTION(erfc)
+NESTSPEC_FUNCTION(expm1)
+NESTSPEC_FUNCTION(fabs)
+NESTSPEC_FUNCTION(floor)
+NESTSPEC_FUNCTION(log)
+NESTSPEC_FUNCTION(log10)
+NESTSPEC_FUNCTION(round)
+NESTSPEC_FUNCTION(sin)
+NESTSPEC_FUNCTION(sinh)
+NESTSPEC_FUNCTION(tan)
+NESTSPEC_FUNCTION(tanh)
+NESTSPEC_FUNCTION(trunc)
+
+// Weight-dependent rules mostly have the exponent 1, for which the library's call is wasted.
+NESTSPEC_INLINE double pow(double base, double exponent) { return exponent == 1 ? base : std::pow(base, exponent); }
+NESTSPEC_INLINE Real pow(const Real& base, const Real& exponent) {
+  return by_lane([](double b, double e) { return pow(b, e); }, base, exponent);
+}
+
+}  // namespace nestspec::simd
