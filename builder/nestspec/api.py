@@ -22,7 +22,7 @@ from nestspec.spec import Spec, load
 from nestspec.spec.catalog import Catalog
 
 if TYPE_CHECKING:
-    from nestspec.backends.nest.build import NestNetwork
+    from nestspec.backends.nest.network import NestNetwork
 
 PathLike = str | os.PathLike[str]
 Source = Spec | PathLike
