@@ -1,15 +1,18 @@
 """Turns selections into neuron numbers."""
 
+import os
 from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
-from nestspec.errors import UsageError
+from nestspec.errors import Origin, UsageError
 from nestspec.plan.parts import Indices
 from nestspec.spec.parameters import Parameters, Scope, Usage
-from nestspec.spec.problems import Mistake, quoted
+from nestspec.spec.problems import Mistake, error, quoted
 from nestspec.spec.selections import Layout, Selection, Span, joined, parse_selection
+
+_BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the way to them
 
 
 class Neurons:
@@ -65,12 +68,17 @@ class Neurons:
 class Numbering:
     """Gives the same `Neurons` for equal selections, so that their arrays exist once."""
 
-    def __init__(self, layout: Layout) -> None:
-        self.layout = layout
+    def __init__(self, layout: Layout, origin: Origin) -> None:
+        self.layout, self.origin = layout, origin
+        self._bytes = 0
         self._known: dict[Selection, Neurons] = {}
 
     def __call__(self, selection: Selection) -> Neurons:
         if selection not in self._known:
+            self._bytes += selection.size * _BYTES_PER_NEURON
+            if self._bytes > (memory := os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")):
+                sizes = f"over {self._bytes / 1e9:.1f} GB, and this machine has {memory / 1e9:.1f} GB"
+                raise error(self.origin, f"the network is too large: its lists of neurons alone need {sizes}")
             self._known[selection] = Neurons(selection, self.layout)
         return self._known[selection]
 

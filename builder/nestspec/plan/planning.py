@@ -22,7 +22,8 @@ class Plan:
     def __init__(self, spec: Spec) -> None:
         self._experiment = experiment = spec.experiment
         self._seed = spec.seed
-        self._numbering = Numbering({p.name: (p.first, p.size, p.groups) for p in experiment.populations})
+        layout = {p.name: (p.first, p.size, p.groups) for p in experiment.populations}
+        self._numbering = Numbering(layout, experiment.origin)
         self._assignments = {phase.name: phase.assignments for phase, _ in experiment.protocol.innermost()}
         report = Report()
         self.blueprint: Blueprint = Drafter(experiment, self._numbering, report).blueprint()
@@ -40,7 +41,7 @@ class Plan:
         )
 
     def initial_state(self, trial_index: int) -> Mapping[str, Mapping[str, Values]]:
-        """By population and variable, the state to which a reset before this trial returns; at 0, the first."""
+        """By population and variable, what a reset before this trial assigns. 0 is also the build."""
         return {
             population.name: {
                 name: per_neuron(

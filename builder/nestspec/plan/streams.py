@@ -1,7 +1,7 @@
 """Random numbers that are a function of a key, a stream and a position in it.
 
-With one stream for each target, any rank can draw any target's numbers, and many targets' at once. Each stream
-is a SplitMix64 generator (Steele, Lea & Flood 2014), whose n-th output needs none before it.
+With one stream for each target, any rank can draw any target's numbers, and many targets' at once. Each
+stream is a SplitMix64 generator, whose n-th output needs none before it.
 """
 
 import numpy as np

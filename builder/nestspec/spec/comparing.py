@@ -12,8 +12,18 @@ from nestspec.spec.nodes import Items, Node, Scalar, Table, is_null
 from nestspec.spec.problems import Mistake
 from nestspec.spec.writing import digest_of_all
 
-# The mappings whose order matters: it numbers the neurons, or is an order in time.
-_ORDERED = ("components", "populations", "projections", "protocol", "phases", "set", "signals", "of")
+# The mappings whose order matters: it numbers what is built, or is an order in time.
+_ORDERED = (
+    "components",
+    "populations",
+    "projections",
+    "inputs",
+    "protocol",
+    "phases",
+    "set",
+    "signals",
+    "of",
+)
 
 
 @dataclass(frozen=True)

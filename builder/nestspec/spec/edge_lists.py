@@ -55,7 +55,7 @@ class _Table:
         self.file, self.text, self.converters = file, text, converters
         self.header_line, self.delimiter, self.headings = self._find_header()
         self.units: dict[str, Unit] = {}
-        # By decimal mark, the first cell that has it: where it can only be that, and where it may group digits.
+        # By decimal mark, the first cell where it can only be that, and the first where it may group digits.
         self.certain: dict[str, tuple[int, str]] = {}
         self.doubtful: dict[str, tuple[int, str]] = {}
         self.line = 0

@@ -20,6 +20,7 @@ from nestspec.spec.protocol import Block, ProtocolReader
 from nestspec.spec.quantities import in_ms, number, whole
 from nestspec.spec.recording import RecordSpec, read_record
 from nestspec.spec.section import Section
+from nestspec.spec.selections import Selection
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
         if name not in protocol_reader.played:
             attempt(pattern_reader.pattern, name)
 
-    record = RecordSpec()
+    record = RecordSpec(Selection(()))
     if "record" in root:
         record = attempt(read_record, root["record"], projections, scope, context) or RecordSpec(None)
     measures = [

@@ -91,9 +91,9 @@ def parse_unit(text: str) -> Unit:
             case Operation("*" | "/" as operator, (a, b)):
                 return fold(a) * fold(b) ** (1 if operator == "*" else -1)
             case Operation("**", (a, Quantity(n))):
-                return fold(a) ** n
+                return fold(a) ** float(n)
             case Operation("**", (a, Operation("negate", (Quantity(n),)))):
-                return fold(a) ** -n
+                return fold(a) ** -float(n)
         raise Mistake(f"{quoted(text)} is not a unit")
 
     return fold(parse(text)) if text.strip() else Unit()

@@ -1,6 +1,6 @@
 """The keys of the language, each declared once.
 
-The checks for unknown and missing keys, the rules of `extends` and the JSON Schema all derive from these models.
+The checks for unknown and missing keys, the defaults and the JSON Schema all derive from these models.
 """
 
 from typing import Annotated, Any, Literal

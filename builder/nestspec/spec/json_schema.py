@@ -16,7 +16,14 @@ def schema() -> dict[str, Any]:
     """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
     measure = reduce(operator.or_, (kind.form for kind in kinds().values()))
     measures = dict[str, measure], key("Named analyses.")  # type: ignore[valid-type]
-    model = create_model("nestspec", __base__=Document, __doc__=Document.__doc__, measures=measures)
+    # In the forms' own module, where their references to each other are looked up.
+    model = create_model(
+        "nestspec",
+        __base__=Document,
+        __module__=Document.__module__,
+        __doc__=Document.__doc__,
+        measures=measures,
+    )
     found: dict[str, Any] = model.model_json_schema()
     for definition in (found, *found["$defs"].values()):
         # A spec that extends another gives only what changes, and null for what it deletes.

@@ -13,7 +13,7 @@ from nestspec.spec.experiment import Experiment, read_experiment
 from nestspec.spec.merging import order_phases
 from nestspec.spec.nodes import Table, as_table, extent
 from nestspec.spec.overrides import apply_override
-from nestspec.spec.problems import Report, located
+from nestspec.spec.problems import Report, error, located
 from nestspec.spec.reader import parse
 from nestspec.spec.section import as_text
 from nestspec.spec.sources import bundled_files, find_spec
@@ -97,7 +97,12 @@ def _finish(
         sizes = f"{limits.VALUES:,} values or {limits.NESTING} levels"
         report.add(document.origin, f"with its components, the spec exceeds the limit of {sizes}")
         report.raise_errors()
-    return Spec(name, read_experiment(document, catalog, report), document, catalog)
+    try:
+        return Spec(name, read_experiment(document, catalog, report), document, catalog)
+    except RecursionError:  # each limit on nesting is safe alone, but not all of them reached at once
+        raise error(
+            document.origin, "patterns, parameters and expressions together nest too deeply"
+        ) from None
 
 
 def _overridden(document: Table, key: str, value: object, report: Report) -> Table:

@@ -18,7 +18,7 @@ from nestspec.spec.section import as_text
 from nestspec.spec.text import plain_spaces
 
 _NAMED = ("models", "components", "populations", "projections", "inputs", "patterns", "protocol", "measures")
-_FROM_COMPONENTS = ("parameters", "models", "populations", "projections", "inputs", "patterns")
+_FROM_COMPONENTS = ("models", "populations", "projections", "inputs", "patterns")
 
 
 def apply_override(document: Table, name: str, value: object) -> Table:
@@ -97,30 +97,24 @@ def _full_path(document: Table, steps: list[str], origin: Origin) -> list[str]:
     parameters = _parameter_names(document)
     if ".".join(steps) in parameters:
         steps = ["parameters", *steps]
-    elif steps[0] not in keys_of(Document):
-        known = [*parameters, *(f"simulation.{key}" for key in keys_of(Simulation))]
-        if len(steps) > 1 and steps[0] not in _entries(document, "components"):
-            known += [".".join([key, *steps[1:]]) for key in keys_of(Document)]
-        raise error(origin, unknown("parameter", ".".join(steps), known))
     section, *rest = steps
+    if section not in keys_of(Document):
+        known = [*parameters, *(f"simulation.{key}" for key in keys_of(Simulation))]
+        if rest and section not in _entries(document, "components"):
+            known += [".".join([key, *rest]) for key in keys_of(Document)]
+        raise error(origin, unknown("parameter", ".".join(steps), known))
     if section in ("extends", "nestspec"):
         raise error(origin, f'"{section}" can only be changed in the file')
-    if section == "parameters" and rest:
-        if not any(".".join(rest[: n + 1]) in parameters for n in range(len(rest))):
+    if section == "parameters" and rest and rest[0] not in parameters:
+        if ".".join(rest) not in parameters:
             raise error(origin, unknown("parameter", ".".join(rest), parameters))
+        # The outermost `with` wins over all inner ones, and over the default.
+        return ["components", rest[0], "with", *rest[1:]]
     path: list[str] = []
     while section in _FROM_COMPONENTS and len(rest) > 1 and rest[0] not in _entries(document, *path, section):
         if rest[0] not in _entries(document, *path, "components"):
             break
         path += ["components", rest.pop(0), "use"]
-    if (
-        section == "parameters"
-        and path
-        and (len(rest) == 1 or rest[0] in _entries(document, *path[:-1], "with"))
-    ):
-        # A value in `with` would hide a changed default.
-        if len(path) == 3 or rest[0] in _entries(document, *path[:-1], "with"):
-            return [*path[:-1], "with", *rest]
     return [*path, section, *rest]
 
 

@@ -154,6 +154,10 @@ class Scope:
         known = [*variables, *own]
         if name.name in ("yes", "no", "on", "off"):
             message = f"{quoted(name.name)} is a name in a spec; write true or false"
+        elif name.name.endswith("group") and name.name.removesuffix("group") + "index" in variables:
+            message = (
+                f"{quoted(name.name)} has no meaning here, as a population among these neurons has no groups"
+            )
         elif name.name.startswith(("pre.", "post.")) and not nearest(name.name, variables):
             message = f"{quoted(name.name)} has no meaning here"
         elif name.name in definitions:

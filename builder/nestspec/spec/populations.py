@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 from nestspec.errors import Origin
 from nestspec.spec import forms, limits
@@ -60,9 +61,8 @@ def read_neuron_params(name: str, section: Section, scope: Scope, context: Conte
     table = section.table("params")
     for key, node in table.entries.items():
         if key in model.parameters:
-            variable = model.parameters[key]
-            read = _array if variable.type == "array" else SettingReader.read
-            value = context.report.attempt(read, _reader(name, variable, context), node, scope)
+            reader = _reader(name, model.parameters[key], context)
+            value = context.report.attempt(_param, reader, node, scope)
             if value is not None:
                 params[key] = value
         elif key in model.state:
@@ -96,14 +96,16 @@ def _reader(name: str, variable: Variable, context: Context) -> SettingReader:
     return SettingReader(variable, context.report, variables=variables, length=size)
 
 
-def _array(reader: SettingReader, node: Node, scope: Scope) -> tuple[float, ...]:
+def _param(reader: SettingReader, node: Node, scope: Scope) -> Setting | tuple[float, ...]:
+    if reader.variable.type != "array":
+        return reader.read(node, scope)
     node, scope = scope.follow(node)
     return tuple(reader.constant(item, scope) for item in as_list(node))
 
 
 def _lay_out(name: str, section: Section, scope: Scope, context: Context) -> None:
     size = whole(section["size"], scope, 1, limits.NEURONS)
-    first = sum(entry[1] for entry in context.layout.values())
+    first = sum(next(reversed(context.layout.values()))[:2]) if context.layout else 0
     if first + size > limits.NEURONS:
         raise error(
             section["size"].origin, f"the network has more than the limit of {limits.NEURONS:,} neurons"
@@ -129,4 +131,9 @@ def _groups(node: Node, scope: Scope, size: int) -> tuple[str, ...]:
     if size % count:
         sizes = " or ".join(str(n * count) for n in (size // count, size // count + 1) if n)
         raise error(node.origin, f"{size} neurons do not make {count} equal groups; a size of {sizes} would")
-    return tuple(names) or tuple(map(str, range(count)))
+    return tuple(names) or _numbered(count)
+
+
+@lru_cache(maxsize=16)
+def _numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(count)))

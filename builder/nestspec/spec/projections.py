@@ -64,7 +64,7 @@ class _ProjectionReader:
             self.variables |= context.neuron_variables(selection or Selection(()), prefix)
         self.receptor, port = self.attempt(self._receptor) or ("", None)
         bounds = MAGNITUDE if self.signed is False else Bounds()
-        self.weights = port and SettingReader(port, context.report, bounds, self.variables)
+        self.weights = SettingReader(port, context.report, bounds, self.variables) if port else None
 
     def read(self) -> ProjectionSpec:
         section, fixing = self.section, self.context.usage.fixing
@@ -116,10 +116,10 @@ class _ProjectionReader:
     def _weight_cell(self, quantity: Quantity) -> float:
         if self.weights is None:
             raise consequence()
-        return self.weights.cell(quantity, "weight")
+        return self.weights.cell(quantity, "weight", self.section.origin)
 
     def _delay_cell(self, quantity: Quantity) -> float:
-        return self._delays().cell(quantity, "delay")
+        return self._delays().cell(quantity, "delay", self.section.origin)
 
     def _delays(self) -> SettingReader:
         if (dt := self.context.dt) is None:

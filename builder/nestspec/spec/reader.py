@@ -30,6 +30,7 @@ _CURLY = {
 }
 _BRACKETED = re.compile(r"(?<![\w.\"'])[A-Za-z_][\w.]*\[[^\[\]]{0,80}\]")
 _LONGEST_SHOWN_LINE = 400
+_TOO_DEEP = f"nested more deeply than the limit of {limits.NESTING}"
 
 
 def scalar_value(text: str) -> str | int | float | bool | None:
@@ -122,7 +123,7 @@ class _Reader:
     def grow(self, count: int, depth: int, origin: Origin) -> None:
         self.count += count
         if depth > limits.NESTING:
-            raise error(replace(origin, key=""), f"nested more deeply than the limit of {limits.NESTING}")
+            raise error(replace(origin, key=""), _TOO_DEEP)
         if self.count > limits.VALUES:
             raise error(origin, f"more than the limit of {limits.VALUES:,} values, with aliases expanded")
 
@@ -162,12 +163,15 @@ class _Reader:
         problem, context = failure.problem or "", failure.context or ""
         if re.match(r" *\t", self.lines[origin.line - 1]):
             return error(origin, "this line is indented with a tab, which YAML forbids; use spaces")
-        for found in _BRACKETED.finditer(origin.text):
-            if "flow" in context + problem or "plain scalar" in context:
-                if found.start() < origin.column <= found.end():
-                    advice = f"write {quoted(found[0])}"
-                    place = replace(origin, column=found.start() + 1)
-                    return error(place, f"brackets inside {{…}} or […] need quotes in YAML: {advice}")
+        if "nesting depth" in problem:  # the parser's own limit, met while it looks ahead
+            return error(origin, _TOO_DEEP)
+        in_flow = "flow" in context + problem or "plain scalar" in context
+        for found in _BRACKETED.finditer(origin.text) if in_flow else ():
+            if found.start() < origin.column <= found.end():
+                place = replace(origin, column=found.start() + 1)
+                return error(
+                    place, f"brackets inside {{…}} or […] need quotes in YAML: write {quoted(found[0])}"
+                )
         message = f"not valid YAML: {problem}"
         if "mapping values" in problem:
             message += '; check the indentation, and put text that holds ": " in quotes'

@@ -25,7 +25,7 @@ class SignalSpec:
 
 @dataclass(frozen=True)
 class RecordSpec:
-    spikes: Selection | None = Selection(())  # None if it has a mistake
+    spikes: Selection | None  # None if it has a mistake
     signals: tuple[SignalSpec, ...] = ()
     weights: tuple[str, ...] = ()
 

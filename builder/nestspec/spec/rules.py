@@ -45,8 +45,8 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
         kind, place = ("a learning rule", "plasticity") if model.learns else ("no learning rule", "dynamics")
         raise error(origin, f'{model.name} is {kind}; put it under "{place}"')
     if weight_unit is not None and model.weight_unit not in (None, weight_unit):
-        units = f"in {model.weight_unit or 'plain numbers'}, but the targets take {weight_unit or 'plain numbers'}"
-        raise error(origin, f"{model.name} works with weights {units}")
+        own, given = (unit or "plain numbers" for unit in (model.weight_unit, weight_unit))
+        raise error(origin, f"{model.name} works with weights in {own}, but the targets take {given}")
     table = section.table("params")
     return RuleSpec(
         model, read_rule_params(model, table, weight_unit, scope, context), normalize, section.origin, table

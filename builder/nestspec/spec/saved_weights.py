@@ -1,4 +1,4 @@
-"""Finds the weights that a run saved, by the attributes of its files. `plan.weight_files` has their layout."""
+"""Finds the weights that a run saved, by its files' attributes. `plan.weight_files` has their layout."""
 
 import re
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""Reads a value in any of its forms: a quantity, a formula, a distribution, cases, or one number per neuron."""
+"""Reads a value in any of its forms: a quantity, a formula, a distribution, cases, or a list."""
 
 import math
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from nestspec.errors import Origin
 from nestspec.spec import forms, quantities
 from nestspec.spec.catalog import Variable
 from nestspec.spec.evaluation import evaluate
@@ -35,16 +36,12 @@ class SettingReader:
     def read(self, node: Node, scope: Scope) -> Setting:
         if self.variable.type == "integer":
             self.bounds = replace(self.bounds, whole=True, rule="is not a whole number")
-        unchecked = self.variable.unit is None
+        unchecked = self.variable.unit is None and self.variable.type != "boolean"
         with located(node.origin):
             value = self._value(node, scope)
-        unit = self.variable.unit or ""
-        if unchecked and self.variable.type != "boolean":
-            passed = f"in {unit}" if unit else "as a bare number"
-            self.report.warn(
-                node.origin, f"the unit is unchecked, as NEST does not publish it; passed {passed}"
-            )
-        return Setting(value, unit, self.bounds, node.origin)
+        if unchecked:
+            self._warn_unchecked(node.origin)
+        return Setting(value, self.variable.unit or "", self.bounds, node.origin)
 
     def constant(self, node: Node, scope: Scope) -> float:
         value = self.read(node, scope).value
@@ -52,10 +49,11 @@ class SettingReader:
             raise error(node.origin, "expected a single value, the same for all")
         return value
 
-    def cell(self, quantity: Quantity, column: str) -> float:
+    def cell(self, quantity: Quantity, column: str, owner: Origin) -> float:
         """A value from a table. Raises `Mistake`."""
         if self.variable.unit is None:
-            self.variable = replace(self.variable, unit=usual_unit(quantity.dimension)[0], bare=False)
+            self._settle_unit(quantity)
+            self._warn_unchecked(owner)
         symbol = self.variable.unit or ""
         unit = Unit() if self.variable.bare and quantity.dimension == PLAIN else parse_unit(symbol)
         if quantity.dimension != unit.dimension:
@@ -119,17 +117,23 @@ class SettingReader:
                 raise error(node.origin, f"expected true or false, got {quantities.got(node, scope, result)}")
             return Unit()
         if self.variable.unit is None:
-            if result.dimension in _AMBIGUOUS:
-                reason = (
-                    f"NEST does not publish the unit in which this model takes {kind_of(result.dimension)}"
-                )
-                raise error(node.origin, f"{reason}; write a bare number, in the unit that its manual gives")
-            self.variable = replace(self.variable, unit=usual_unit(result.dimension)[0], bare=False)
+            with located(node.origin):
+                self._settle_unit(result)
         assert self.variable.unit is not None
         if self.variable.bare and result.dimension == PLAIN and not result.is_truth:
             return Unit()
         quantities.check_dimension(node, scope, result, self.variable.unit)
         return parse_unit(self.variable.unit)
+
+    def _settle_unit(self, first: Quantity) -> None:
+        if first.dimension in _AMBIGUOUS:
+            reason = f"NEST does not publish the unit in which this model takes {kind_of(first.dimension)}"
+            raise Mistake(f"{reason}; write a bare number, in the unit that its manual gives")
+        self.variable = replace(self.variable, unit=usual_unit(first.dimension)[0], bare=False)
+
+    def _warn_unchecked(self, origin: Origin) -> None:
+        passed = f"in {self.variable.unit}" if self.variable.unit else "as a bare number"
+        self.report.warn(origin, f"the unit is unchecked, as NEST does not publish it; passed {passed}")
 
     def _fixed(self, value: float, node: Node) -> float:
         with located(node.origin):

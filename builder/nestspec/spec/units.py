@@ -126,7 +126,7 @@ def usual_unit(dimension: Dimension) -> tuple[str, Unit]:
         symbol = _KINDS[dimension][1]
         return symbol, UNITS[symbol]
     per_time = product(dimension, UNITS["ms"].dimension)
-    if per_time in _KINDS and UNITS[symbol := _KINDS[per_time][1]].exponent == 0:
+    if dimension != PLAIN and per_time in _KINDS and UNITS[symbol := _KINDS[per_time][1]].exponent == 0:
         return f"{symbol}/ms", Unit(dimension)
     powers = [(symbol, n) for symbol, n in zip(_BASE_UNITS, dimension, strict=True) if n]
     return "*".join(symbol if n == 1 else f"{symbol}**{n:g}" for symbol, n in powers), Unit(dimension)

@@ -15,8 +15,8 @@ _BLOCK = 1 << 18  # synapses; the blocks are part of what a seed means
 class Outdegree(ConnectionRule):
     """A source's choices tie all targets together, so the targets are taken in fixed blocks.
 
-    Block by block, each source draws how many of its remaining synapses fall there. Which targets those are is
-    drawn only in the blocks that are asked for.
+    Block by block, each source draws how many of its remaining synapses fall there. Which targets those are
+    is drawn only in the blocks that are asked for.
     """
 
     @property

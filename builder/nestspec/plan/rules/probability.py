@@ -94,7 +94,7 @@ class Probability(ConnectionRule):
         return matrix
 
     def _from_row(self, targets: Indices, row: Floats) -> Iterator[Pairs]:
-        """Sources are banded by probability, within factors of 2; each band is drawn at its highest, and thinned."""
+        """Sources form bands, by factors of 2 in probability. Each is drawn at its highest, and thinned."""
         levels = np.maximum(np.frexp(row)[1], -30)
         bands = [
             (int(level), np.flatnonzero((levels == level) & (row > 0)))

@@ -1,0 +1,88 @@
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from spec.support import CATALOG, edges_of, plan_of, problem_of, rows_of, spec_of
+
+from nestspec.errors import UsageError
+from nestspec.plan import make_plan, weight_files
+from nestspec.spec import load
+
+SPEC = "projections: {p: {from: a, to: b, connect: {probability: 0.1}, weight: {run: old}, delay: 0.3 ms}}"
+
+
+@pytest.fixture
+def saved(tmp_path):
+    """A run whose weights were 1 after `early.inner`, and all different at its end."""
+    edges = edges_of(plan_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).blueprint.projections[0])
+    learnt = replace(edges, weight=np.arange(len(edges.pre)) / 7)
+    for order, (phase, chunk) in enumerate([("early.inner", edges), ("late", learnt)]):
+        path = weight_files.path_in(tmp_path / "old", order, 0)
+        weight_files.write(
+            path, projection="p", phase=phase, trial=order, unit="nS", dt=0.1, shape=(30, 20), chunks=[chunk]
+        )
+    return learnt
+
+
+def drawn(folder, overrides=None, targets=None):
+    return edges_of(plan_of(folder, SPEC, overrides).blueprint.projections[0], targets)
+
+
+def test_a_file_gives_back_any_range_of_targets(tmp_path, saved):
+    file = weight_files.find(tmp_path / "old", "p")
+    assert (file.phase, file.trial, file.shape) == ("late", 1, (30, 20))
+    assert rows_of(file.read(7, 19)) == [row for row in rows_of(saved) if 7 <= row[1] < 19]
+    assert [row for chunk in file.chunks(11) for row in rows_of(chunk)] == rows_of(saved)
+
+
+def test_a_projection_starts_from_saved_weights(tmp_path, saved):
+    assert rows_of(drawn(tmp_path)) == rows_of(saved)
+    assert rows_of(drawn(tmp_path, targets=np.arange(1, 30, 2))) == [
+        row for row in rows_of(saved) if row[1] % 2
+    ]
+    assert set(drawn(tmp_path, {"projections.p.weight.phase": "early"}).weight) == {1}
+
+
+def test_saved_synapses_outlive_seed_and_time_step(tmp_path, saved):
+    changes = {
+        "projections.p.connect": "saved",
+        "projections.p.delay": None,
+        "simulation": "{seed: 5, dt: 50 us}",
+    }
+    assert rows_of(drawn(tmp_path, changes)) == [(*row[:3], 6) for row in rows_of(saved)]
+    assert "not a multiple" in problem_of(tmp_path, SPEC, changes | {"simulation.dt": "0.2 ms"}).message
+
+
+def test_a_saved_spec_carries_its_start_weights(tmp_path, saved):
+    spec = spec_of(tmp_path, SPEC)
+    file = spec.save(tmp_path / "new")
+    shutil.rmtree(tmp_path / "old")
+    again = load(file, catalog=CATALOG)
+    assert again.differences(spec) == []
+    assert rows_of(edges_of(make_plan(again).blueprint.projections[0])) == rows_of(saved)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        ({"simulation.seed": 2}, "belong to other connections"),
+        ({"projections.p.connect": "all"}, "drawn here but was not saved"),
+        ({"projections.p.connect.probability": 0}, "saved but is not drawn"),
+        ({"populations.a.size": 24}, "from 20 sources to 30 targets"),
+        ({"populations.b.model": "lif_conductance"}, "are in nS, but these targets take pF"),
+        ({"projections.p.weight.projection": "q"}, "it has p"),
+        ({"projections.p.weight.phase": "mid"}, "after early.inner and late"),
+        ({"projections.p.weight.run": "nowhere"}, "no directory"),
+    ],
+)
+def test_mismatches(tmp_path, saved, overrides, message):
+    problem = problem_of(tmp_path, SPEC, overrides)
+    assert message in problem.message and problem.origin.key.startswith("projections.p.weight")
+
+
+def test_a_truncated_file_is_named(tmp_path, saved):
+    path = weight_files.path_in(tmp_path / "old", 1, 0)
+    path.write_bytes(path.read_bytes()[:3000])
+    with pytest.raises(UsageError, match=r"000001-0\.h5 is damaged"):
+        drawn(tmp_path)
