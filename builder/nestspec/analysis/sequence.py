@@ -73,29 +73,29 @@ def burst_onsets(neurons: Indices, stamps: Indices, needed: int, gap: float) -> 
     """The first stamp of each burst of at least `needed` neurons. `stamps` ascend, and `gap` is in steps.
 
     A burst is made of volleys less than `gap` apart. A volley is an unbroken run of spikes that have company,
-    from at least half the neurons needed. Other spikes are strays: they neither count nor shorten a silence.
+    from at least a third of the neurons needed. Other spikes neither start a burst nor shorten a silence.
     """
     reach = int(min(max(4 * gap / needed, gap / 20), gap / 4))
-    least = max(math.ceil(needed / 2), min(needed, 2))
     # As many neurons as fire within reach, on average, if `needed` of them take two gaps to do so.
-    company = min(max(math.ceil(needed * (reach + 0.5) / gap), 2), least)
-    accompanied = _neurons_within(neurons, stamps, reach) >= company
-    neurons, stamps = neurons[accompanied], stamps[accompanied]
+    company = min(max(math.ceil(needed * (reach + 0.5) / gap), 2), needed)
+    least = min(max(math.ceil(needed / 3), company + 1), needed)
+    kept = np.flatnonzero(_neurons_within(neurons, stamps, reach) >= company)
 
-    borders = np.concatenate([[0], np.flatnonzero(np.diff(stamps) > reach) + 1, [len(stamps)]])
-    bursts: list[tuple[int, set[int]]] = []
-    end = -math.inf
+    borders = np.concatenate([[0], np.flatnonzero(np.diff(stamps[kept]) > reach) + 1, [len(kept)]])
+    bursts: list[list[int]] = []  # the first and the last stamp of each
     for k in np.flatnonzero(np.diff(borders) >= least):
-        volley = slice(borders[k], borders[k + 1])
-        fired = set(neurons[volley].tolist())
-        if len(fired) < least:
-            continue
-        first, last = _extent(stamps[volley])
-        if first - end >= gap:
-            bursts.append((first, set()))
-        bursts[-1][1].update(fired)
-        end = last
-    return [onset for onset, fired in bursts if len(fired) >= needed]
+        volley = kept[borders[k] : borders[k + 1]]
+        if len(np.unique(neurons[volley])) >= least:
+            first, last = _extent(stamps[volley])
+            if not bursts or first - bursts[-1][1] >= gap:
+                bursts.append([first, last])
+            bursts[-1][1] = last
+
+    def fired(first: int, last: int) -> int:
+        start, stop = np.searchsorted(stamps, [first - reach, last + reach + 1])
+        return len(np.unique(neurons[start:stop]))
+
+    return [first for first, last in bursts if fired(first, last) >= needed]
 
 
 def _neurons_within(neurons: Indices, stamps: Indices, reach: int) -> Indices:
