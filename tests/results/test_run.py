@@ -162,7 +162,7 @@ assert not {"nest", "pyNN", "pynestml", "nestspec.backends"} & set(sys.modules)
 )
 @pytest.mark.parametrize("damage", [Path.unlink, lambda path: os.truncate(path, 100)])
 def test_a_damaged_run_is_an_error_and_not_a_shorter_run(pattern, damage):
-    run()
+    run(overrides={"protocol.train.duration": "1 ms", "protocol.test.duration": "1 ms"})
     damage(max(Path("run").glob(pattern)))
     with pytest.raises(nestspec.UsageError, match=pattern.rstrip("/*")):
         result = nestspec.open_run("run")

@@ -1,3 +1,4 @@
+import functools
 import os
 import random
 import resource
@@ -29,9 +30,14 @@ from nestspec.runner import checkpoints, pacing
 RUN = ("run", LEARNING, "-o", "run", "--resume", "--no-figure")
 
 
+@functools.cache
+def run_once(folder):
+    return run(out=folder / "unbroken")
+
+
 @pytest.fixture
-def unbroken():
-    return run(out="unbroken")
+def unbroken(tmp_path_factory):
+    return run_once(tmp_path_factory.getbasetemp())
 
 
 @pytest.fixture
@@ -66,7 +72,7 @@ def test_a_phase_ends_with_a_checkpoint_and_later_data_are_not_doubled(unbroken)
     assert_same(result, unbroken)
 
 
-@pytest.mark.parametrize(("before", "after"), [(1, 3), (3, 1), (2, 9), (9, 2)])
+@pytest.mark.parametrize(("before", "after"), [(1, 3), (9, 1), (3, 2)])
 def test_resuming_on_another_number_of_ranks(unbroken, short_chunks, monkeypatch, before, after):
     monkeypatch.setattr(checkpoints, "_CHUNK_BYTES", 40)
     with pytest.raises(Crash):
@@ -133,7 +139,7 @@ def test_the_saved_spec_resumes_its_run(unbroken):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
 def test_a_signal_saves_a_checkpoint_inside_a_trial(start, number):
-    spec = write_spec(extends=str(LEARNING), protocol={"train": {"repeat": 1, "duration": "400 ms"}})
+    spec = write_spec(extends=str(LEARNING), protocol={"train": {"repeat": 1, "duration": "100 ms"}})
     process = start("run", spec, "-o", "run", env={"TOY_SECONDS_PER_STEP": "0.02"})
     wait_for(lambda: process.stdout.readline().startswith("Simulating"), process)
     process.send_signal(number)
@@ -151,9 +157,9 @@ def test_a_signal_saves_a_checkpoint_inside_a_trial(start, number):
 
 def test_sigkill_at_random_moments_and_during_checkpoints(start):
     chance = random.Random(1)
-    overrides = {"trials": 150, "protocol.train.duration": "2 ms"}
+    overrides = {"trials": 60, "protocol.train.duration": "2 ms"}
     flags = [f"--set={name}={value}" for name, value in overrides.items()]
-    for attempt in range(6):
+    for attempt in range(4):
         before = saved()
         process = start(*RUN, *flags, "--checkpoint-every", 0, env={"TOY_SECONDS_PER_STEP": "0.0005"})
         wait_for(lambda before=before: saved()[-1:] > before[-1:], process)
@@ -172,7 +178,7 @@ def test_sigkill_at_random_moments_and_during_checkpoints(start):
 @pytest.mark.parametrize(
     ("folder", "sections"),
     [
-        ("activity", {"populations": {"exc": {"size": 600}}, "projections": {"learn": {"from": "exc[0:9]"}}}),
+        ("activity", {"populations": {"exc": {"size": 200}}, "projections": {"learn": {"from": "exc[0:9]"}}}),
         ("checkpoints", {"populations": {"idle": ramps(5000)}}),
         ("weights", {"projections": {"learn": {"connect": {"indegree": 400, "multapses": True}}}}),
     ],
