@@ -194,6 +194,7 @@ def test_recording_and_measures(tmp_path):
         ("r.kind", "rates", 'did you mean "rate"'),
         ("r.phase", "go", 'did you mean "outer.go"'),
         ("r.expect.above", "10", "expected a frequency"),
+        ("s.expect", "{above: null}", "needs one of"),
         ("s.match", "XYX", "[X, Y, X]"),
         ("s.participation", "50", "at most 1"),
         ("s.expect", "{between: [90, 100]}", "runs from 0 to 1"),

@@ -16,6 +16,7 @@ PLAIN = "pre,post,weight (nS),delay (ms)\n4,1,1.5,0.2\n0,1,1250,1\n2,0,0.125,0.1
         PLAIN.replace(",", " , "),
         "sep=;\nMy synapses\n\n" + PLAIN.replace(",", ";").replace(".", ","),
         "# " + PLAIN,
+        PLAIN.replace("\n", ",Notes\n"),
         PLAIN.replace("pre,post,weight (nS)", "Pre,POST,Weight[nS]"),
         PLAIN.replace("1.5", '"1,5"').replace("0.125", '"0,125"'),
         ",post,pre,delay,weight\n0,1,4,200 µs,1.5nS\n1,1,0,1 ms,1.25 µS\n2,0.0,2,0.1 ms,125 pS".encode(

@@ -72,6 +72,7 @@ def test_a_literal_keeps_its_unit_but_elsewhere_a_parameter_wins(tmp_path):
         ("true", "{}", "expected a time"),
         ("(" * 40 + "1" + ")" * 40, "{}", "limit of 32"),
         ("1 ms" + " + 1 ms" * 200, "{}", "limit of 256"),
+        ("{uniform: null}", "{}", "needs one of"),
         ("{uniform: [2 ms, 1 ms]}", "{}", "swap them"),
         ("{normal: {mean: 0 ms, sd: 1 ms, min: 9 ms}}", "{}", "almost nothing"),
         ("[1 ms, 2 ms]", "{}", "2 values for 1 neurons"),

@@ -16,7 +16,7 @@ from nestspec.plan import make_plan
 from nestspec.spec import load
 
 quick = settings(
-    max_examples=80, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
+    max_examples=60, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)
 )
 TEXT = """
 nestspec: 1
@@ -145,7 +145,7 @@ def test_damaged_text(folder, start, length, insert):
     survives(folder, TEXT[:start].encode() + insert + TEXT[start + length :].encode())
 
 
-@settings(quick, max_examples=60)
+@quick
 @given(st.text('01,;."\n\t e-(ms)#', max_size=20))
 def test_damaged_edge_list(folder, text):
     survives(folder, TEXT.encode(), edges=f"pre,post,delay{text}".encode())

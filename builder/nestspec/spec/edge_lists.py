@@ -25,6 +25,8 @@ from nestspec.spec.units import Quantity, Unit
 Converter = Callable[[Quantity], float]
 
 _COLUMNS = ("pre", "post", "weight", "delay")
+# Any other column is an error: passing over "latency" would silently give the default delay.
+_FREE_TEXT = ("comment", "comments", "note", "notes", "remark", "remarks")
 _HEADING = re.compile(r"#? *([^\W\d]+)(?: *[(\[](.*)[)\]])?")
 _CELL = re.compile(rf"([-+]?{NUMBER}) *([^\W\d].*)?")
 _GROUPED = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}(?![0-9eE])")  # 1,500: one and a half, or 1500?
@@ -68,13 +70,13 @@ class _Table:
     def read(self) -> EdgeList:
         with located(self.origin(self.header_line)):
             names = self._columns()
-        columns = {name: array("d") for name in names if name}
+        columns = {name: array("d") for name in names if name in _COLUMNS}
         lines = array("q")
         problems: list[Problem] = []
         for row in self._rows():
             try:
                 for name, cell in zip(names, self._cells(row, names), strict=True):
-                    if name:
+                    if name in columns:
                         columns[name].append(self.value(name, cell))
                 lines.append(self.line)
             except Mistake as mistake:
@@ -111,7 +113,7 @@ class _Table:
                 heading = names.pop() + heading
             found = _HEADING.fullmatch(heading)
             name = found[1].casefold() if found else heading
-            if name and name not in _COLUMNS:
+            if name and name not in (*_COLUMNS, *_FREE_TEXT):
                 raise Mistake(unknown("column", heading, _COLUMNS))
             if name and name in names:
                 raise Mistake(f'the column "{name}" is given twice')

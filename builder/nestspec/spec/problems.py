@@ -63,6 +63,8 @@ class Report:
             return function(*args, **kwargs)
         except SpecError as failure:
             self.errors += failure.problems
+            if not self.errors:
+                raise AssertionError("part of a spec was dropped, and no mistake explains why") from failure
             return None
 
     def raise_errors(self) -> None:

@@ -163,6 +163,8 @@ class _Reader:
         problem, context = failure.problem or "", failure.context or ""
         if re.match(r" *\t", self.lines[origin.line - 1]):
             return error(origin, "this line is indented with a tab, which YAML forbids; use spaces")
+        if origin.text.startswith("```"):
+            return error(origin, "remove this line, which is Markdown around the spec")
         if "nesting depth" in problem:  # the parser's own limit, met while it looks ahead
             return error(origin, _TOO_DEEP)
         in_flow = "flow" in context + problem or "plain scalar" in context

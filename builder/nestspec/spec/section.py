@@ -50,6 +50,7 @@ class Section:
         table = as_table(node, f"a mapping with keys such as {listing(list(self.fields)[:3])}")
         self.origin = table.origin
         self.report = report
+        self.has_unknown_keys = any(key not in self.fields for key in table.entries)
         self.nodes: dict[str, Node] = {}
         self.keys: dict[str, Origin] = {}
         for key, value in table.entries.items():

@@ -195,7 +195,7 @@ class SettingReader:
         if "when" in node.entries:
             raise error(node.origin, 'cases form a list: put "- " before each')
         section = Section(node, forms.Distribution, self.report)
-        if not section.nodes and node.entries:
+        if not section.nodes and section.has_unknown_keys:
             raise consequence()
         kind = section.one_of(section.fields)
         if kind != "uniform":

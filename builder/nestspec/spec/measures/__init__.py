@@ -64,7 +64,7 @@ def _phase(node: Node, phases: Collection[str]) -> str:
 
 def _expectation(node: Node, kind: Kind, scope: Scope, context: Context) -> Expectation:
     section = Section(node, forms.Expect, context.report)
-    if not as_table(node).entries:
+    if not section.nodes and not section.has_unknown_keys:
         raise error(section.origin, f"needs one of {listing(section.fields, 'or')}")
     limits = {
         key: number(value, scope, kind.unit) for key, value in section.nodes.items() if key != "between"
