@@ -7,6 +7,7 @@ from nestspec.errors import NestspecError, RunError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from nestspec.api import build, check, load_spec, run
+    from nestspec.reproduction import reproduce
     from nestspec.results import Run, UnfinishedRunWarning, open_run
     from nestspec.runner.stopping import RunStopped
     from nestspec.spec import Spec
@@ -22,6 +23,7 @@ _HOMES = {
     "check": "api",
     "load_spec": "api",
     "open_run": "results",
+    "reproduce": "reproduction",
     "run": "api",
     "sweep": "sweeps",
 }
@@ -39,6 +41,7 @@ __all__ = [
     "check",
     "load_spec",
     "open_run",
+    "reproduce",
     "run",
     "sweep",
 ]

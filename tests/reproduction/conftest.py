@@ -1,0 +1,1 @@
+from toy.helpers import command, toy  # noqa: F401
