@@ -161,24 +161,26 @@ const char* add_nodes(Int first, Int size, const NodeAccess* access) {
   });
 }
 
-const char* add_pool(Int first, Int size, const NeuronKernel* model, const char* parameters, const char* states,
-                     const char* observables, Int spike_ports, Int current_ports) {
+const char* add_pool(Int first, Int size, const NeuronKernel* model, const char* parameters,
+                     const char* states, const char* observables, Int spike_ports, Int current_ports) {
   return guarded([&] {
-    const PoolNames names{split(parameters), split(states), split(observables), size_t(spike_ports), size_t(current_ports)};
+    const PoolNames names{split(parameters), split(states), split(observables), size_t(spike_ports),
+                          size_t(current_ports)};
     on_threads([&](Hub& hub) {
       const Share share = share_of(hub, first, size);
       auto pool = std::make_unique<Pool>(share, *model, names, hub.ring, hub.ring.stride, dt());
       hub.ring.stride += spike_ports * pool->stride;
       const auto nodes = nodes_of(hub, share);
-      for (size_t lane = 0; lane < share.size; ++lane) dynamic_cast<PooledNode&>(*nodes[lane]).bind(*pool, lane, hub.logged);
+      for (size_t lane = 0; lane < share.size; ++lane)
+        dynamic_cast<PooledNode&>(*nodes[lane]).bind(*pool, lane, hub.logged);
       hub.pools.push_back({pool.get(), nodes});
       hub.populations.push_back(std::move(pool));
     });
   });
 }
 
-const char* add_connections(const Int* pre, Int pre_size, const Int* post, Int post_size, const ConnectionAccess* access,
-                            const char* model, double sign) {
+const char* add_connections(const Int* pre, Int pre_size, const Int* post, Int post_size,
+                            const ConnectionAccess* access, const char* model, double sign) {
   return guarded([&] {
     kernel().node_manager.update_thread_local_node_data();
     kernel().connection_manager.set_connections_have_changed();
@@ -189,7 +191,8 @@ const char* add_connections(const Int* pre, Int pre_size, const Int* post, Int p
   });
 }
 
-const char* add_static_table(const Int* pre, Int pre_size, const Int* post, Int post_size, const Int* ports, double sign) {
+const char* add_static_table(const Int* pre, Int pre_size, const Int* post, Int post_size, const Int* ports,
+                             double sign) {
   return guarded([&] {
     add_projection(pre, pre_size, post, post_size, [&](Hub& hub, auto& sources, auto& targets) {
       const auto column = [&hub, ports = std::vector(ports, ports + hub.populations.size())](Int neuron) {
@@ -205,14 +208,16 @@ const char* add_rule_table(const Int* pre, Int pre_size, const Int* post, Int po
   return guarded([&] {
     const auto variables = split(watched);
     add_projection(pre, pre_size, post, post_size, [&](Hub& hub, auto& sources, auto& targets) {
-      const auto target_of = [&hub, variables, ports = std::vector(ports, ports + hub.populations.size())](Int neuron) {
+      const auto target_of = [&hub, variables,
+                              ports = std::vector(ports, ports + hub.populations.size())](Int neuron) {
         const auto& pool = static_cast<Pool&>(hub.population_of(neuron));
         RuleTable::Target target{column_of(hub, ports, neuron), {}};
-        for (const auto& name : variables) target.variables.push_back(pool.find(name) + pool.share.lane(neuron));
+        for (const auto& name : variables)
+          target.variables.push_back(pool.find(name) + pool.share.lane(neuron));
         return target;
       };
-      return hub.rules.emplace_back(new RuleTable(sources, targets, hub.ring, target_of, *rule, variables.size(),
-                                                  {normalize_every, divisive != 0}, dt()));
+      return hub.rules.emplace_back(new RuleTable(sources, targets, hub.ring, target_of, *rule,
+                                                  variables.size(), {normalize_every, divisive != 0}, dt()));
     });
   });
 }
@@ -225,7 +230,8 @@ const char* add_synapses(Int size, const Int* pre, const Int* post, const double
       for (Int start = 0, stop; start < size; start = stop) {
         stop = std::upper_bound(post + start, post + size, post[start]) - post;
         if (kernel().vp_manager.node_id_to_vp(first_id + targets[post[start]]) == hub.get_vp())
-          hub.projections.back()->add({size_t(stop - start), pre + start, post + start, weight + start, delay + start});
+          hub.projections.back()->add(
+              {size_t(stop - start), pre + start, post + start, weight + start, delay + start});
       }
     });
   });
@@ -257,7 +263,8 @@ const char* finish_network(const Int* recorded, Int size) {
     const auto relay = kernel().model_manager.get_synapse_model_id("static_synapse");
     on_threads([&](Hub& hub) {
       hub.allocate_ring();
-      for (const Int neuron : std::span(recorded, size)) hub.recorded[neuron] = hub.population_of(neuron).share.holds(neuron);
+      for (const Int neuron : std::span(recorded, size))
+        hub.recorded[neuron] = hub.population_of(neuron).share.holds(neuron);
       std::vector<bool> wanted = hub.recorded;
       for (size_t p = 0; p < hub.projections.size(); ++p) {
         const auto& sources = selections[2 * p].neurons;
@@ -267,6 +274,7 @@ const char* finish_network(const Int* recorded, Int size) {
       const Dictionary none;
       const auto connect = [&](size_t source, double weight) {
         kernel().connection_manager.connect(source, &hub, hub.get_thread(), relay, none, dt(), weight);
+        ++hub.relays;
       };
       connect(hub.get_node_id(), 0);  // carries nothing, and holds NEST's shortest delay at one step
       for (Int neuron = 0; neuron < neurons; ++neuron)
@@ -285,12 +293,13 @@ const char* clear_drives() {
 
 // `indices` ascend; `amounts` are their weights or currents; `means` their Poisson spikes per step.
 const char* add_drive(Int kind, Int population, Int port, const Int* indices, Int size, const double* amounts,
-                      const double* means, Int shared_mean, uint64_t key, Int start, Int duration, const Int* loops,
-                      Int loop_count, const Int* stamps, Int stamp_count) {
+                      const double* means, Int shared_mean, uint64_t key, Int start, Int duration,
+                      const Int* loops, Int loop_count, const Int* stamps, Int stamp_count) {
   return guarded([&] {
     for (Hub* hub : hubs) {
       Cells& cells = *hub->populations[population];
-      Drive drive{Drive::Kind(kind), &cells, {}, {start, duration, {}}, {}, {stamps, stamps + stamp_count}, {}};
+      Drive drive{
+          Drive::Kind(kind), &cells, {}, {start, duration, {}}, {}, {stamps, stamps + stamp_count}, {}};
       for (Int k = 0; k < loop_count; ++k) drive.schedule.loops.push_back({loops[2 * k], loops[2 * k + 1]});
       Targets& targets = drive.targets;
       std::vector<uint32_t> own_indices;
@@ -326,7 +335,15 @@ const char* advance(Int steps) {
   return guarded([&] {
     auto& simulation = kernel().simulation_manager;
     kernel().prepare();
-    if (steps) simulation.run(nest::Time::step(steps));
+    if (steps) {
+      std::deque<OnlyFirstNode> shortcuts;
+      for (Hub* hub : hubs)
+        if (hub->pools.size() == hub->populations.size() and
+            kernel().node_manager.size() + 1 == size_t(first_id + neurons) and
+            connection_count(hub->get_thread()) == hub->relays)
+          shortcuts.emplace_back(hub->get_thread());
+      simulation.run(nest::Time::step(steps));
+    }
     kernel().cleanup();
   });
 }
@@ -377,7 +394,8 @@ const char* read_variable(Int population, const char* variable, double* values) 
   });
 }
 
-const char* write_pool(Int population, const char* variable, const Int* indices, Int size, const double* values) {
+const char* write_pool(Int population, const char* variable, const Int* indices, Int size,
+                       const double* values) {
   return guarded([&] {
     for (Hub* hub : hubs) {
       Pool& pool = dynamic_cast<Pool&>(*hub->populations[population]);
@@ -399,7 +417,8 @@ const char* catch_up(Int projection) {
 
 const char* configure_rule(Int projection, const double* parameters, Int size, Int learning) {
   return guarded([&] {
-    on_threads([&](Hub& hub) { hub.projections[projection]->configure(std::span(parameters, size), learning); });
+    on_threads(
+        [&](Hub& hub) { hub.projections[projection]->configure(std::span(parameters, size), learning); });
   });
 }
 
@@ -418,7 +437,8 @@ const char* read_synapses(Int projection, Int start, Int stop) {
     results.assign(4, {});
     for (Hub* hub : hubs)
       hub->projections[projection]->read(start, stop, [](Int pre, Int post, double weight, Int delay) {
-        results[0].push_back(pre), results[1].push_back(post), results[2].push_back(weight), results[3].push_back(delay);
+        results[0].push_back(pre), results[1].push_back(post), results[2].push_back(weight),
+            results[3].push_back(delay);
       });
   });
 }

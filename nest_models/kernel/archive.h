@@ -40,7 +40,7 @@ class Archive {
   }
 
   template <class T>
-    requires std::is_arithmetic_v<T>
+  requires std::is_arithmetic_v<T>
   void operator()(T& value) {
     if (not loading_) {
       values.push_back(value);
@@ -80,13 +80,13 @@ class Archive {
 
   // NEST's ring buffers.
   template <class T>
-    requires requires(T ring) { ring.buffer_; }
-  void operator()(T& ring) {
-    (*this)(ring.buffer_);
-  }
+  requires requires(T ring) { ring.buffer_; }
+  void operator()(T& ring) { (*this)(ring.buffer_); }
 
  private:
-  [[noreturn]] static void mismatch() { throw std::runtime_error("the checkpoint does not fit this network"); }
+  [[noreturn]] static void mismatch() {
+    throw std::runtime_error("the checkpoint does not fit this network");
+  }
 
   bool loading_ = false;
   std::span<const double> source_, source_owners_;

@@ -1,5 +1,7 @@
 // Arrays that the SIMD loops can run over without a remainder.
 #pragma once
+#include <sys/mman.h>
+
 #include <cstddef>
 #include <new>
 #include <vector>
@@ -9,13 +11,24 @@ namespace nestspec {
 template <class T>
 struct AlignedAllocator {
   using value_type = T;
-  static constexpr std::align_val_t kAlignment{64};
+  static constexpr size_t kHugePage = 2 << 20;
 
   AlignedAllocator() = default;
   template <class U>
   AlignedAllocator(const AlignedAllocator<U>&) {}
-  T* allocate(size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), kAlignment)); }
-  void deallocate(T* p, size_t) { ::operator delete(p, kAlignment); }
+
+  // A spike touches one synapse in each row of a large table. With small pages, each would miss the TLB.
+  T* allocate(size_t n) {
+    void* memory = ::operator new(n * sizeof(T), alignment(n));
+#ifdef MADV_HUGEPAGE
+    if (n * sizeof(T) >= kHugePage) madvise(memory, n * sizeof(T), MADV_HUGEPAGE);
+#endif
+    return static_cast<T*>(memory);
+  }
+  void deallocate(T* p, size_t n) { ::operator delete(p, alignment(n)); }
+  static std::align_val_t alignment(size_t n) {
+    return std::align_val_t(n * sizeof(T) >= kHugePage ? kHugePage : 64);
+  }
   bool operator==(const AlignedAllocator&) const = default;
 };
 

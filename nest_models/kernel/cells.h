@@ -32,6 +32,14 @@ struct Targets {
   bool uniform;      // the amounts are all equal
 };
 
+// Spikes by target: 16 bits of each word.
+struct Counts {
+  const uint32_t* words;
+  unsigned shift;
+
+  int32_t operator[](size_t k) const { return words[k] >> shift & 0xFFFF; }
+};
+
 class Cells {
  public:
   const Share share;
@@ -42,7 +50,7 @@ class Cells {
   virtual size_t spike_port(size_t receptor_type) = 0;
 
   // Inputs that act in the step about to be taken.
-  virtual void add_spikes(int64_t step, const Targets&, const uint32_t* counts) = 0;
+  virtual void add_spikes(int64_t step, const Targets&, Counts counts) = 0;
   virtual void add_current(const Targets&) = 0;
   virtual void remove_currents() = 0;
 

@@ -2,19 +2,25 @@
 #pragma once
 #include "kernel/access.h"
 #include "kernel/synapses.h"
-#include "kernel_manager.h"
+#include "kernel/workarounds.h"
 
 namespace nestspec {
 
 class Connections : public Synapses {
  public:
   // `sign` is what a weight is multiplied by to be stored; `first_id` is the node of neuron 0.
-  Connections(const Selection& pre, const Selection& post, const ConnectionAccess& access, nest::synindex model,
-              size_t thread, size_t first_id, double sign)
-      : Synapses(pre, post), access_(access), model_(model), thread_(thread), first_id_(first_id), sign_(sign) {}
+  Connections(const Selection& pre, const Selection& post, const ConnectionAccess& access,
+              nest::synindex model, size_t thread, size_t first_id, double sign)
+      : Synapses(pre, post),
+        access_(access),
+        model_(model),
+        thread_(thread),
+        first_id_(first_id),
+        sign_(sign) {}
 
   void add(const Chunk& chunk) override {
-    nest::Node* target = nest::kernel().node_manager.get_node_or_proxy(first_id_ + post_.neurons[chunk.post[0]], thread_);
+    nest::Node* target =
+        nest::kernel().node_manager.get_node_or_proxy(first_id_ + post_.neurons[chunk.post[0]], thread_);
     for (size_t k = 0; k < chunk.size; ++k)
       manager().connect(first_id_ + pre_.neurons[chunk.pre[k]], target, thread_, model_, no_parameters_,
                         nest::Time::delay_steps_to_ms(chunk.delay[k]), sign_ * chunk.weight[k]);
@@ -30,7 +36,8 @@ class Connections : public Synapses {
 
   void write(int64_t start, int64_t stop, const double*& weights) override {
     const auto connections = store();
-    for (const Entry& entry : onto(start, stop)) access_.set_weight(connections, entry.index, sign_ * *weights++);
+    for (const Entry& entry : onto(start, stop))
+      access_.set_weight(connections, entry.index, sign_ * *weights++);
   }
 
   void catch_up() override {
@@ -65,14 +72,13 @@ class Connections : public Synapses {
   static nest::ConnectionManager& manager() { return nest::kernel().connection_manager; }
 
   ConnectionAccess::Store store() const {
-    return {manager().connections_[thread_][model_], &nest::kernel().model_manager.get_connection_model(model_, thread_),
-            thread_};
+    return {manager().connections_[thread_][model_],
+            &nest::kernel().model_manager.get_connection_model(model_, thread_), thread_};
   }
 
   // NEST sorts its connections by source before it simulates, and again if a script has added some.
   std::span<const Entry> onto(int32_t start, int32_t stop) {
-    const auto& counts = manager().num_connections_[thread_];
-    const std::pair order(manager().connections_have_changed(), std::accumulate(counts.begin(), counts.end(), size_t(0)));
+    const std::pair order(manager().connections_have_changed(), connection_count(thread_));
     if (order != indexed_order_) {
       const auto connections = store();
       entries_.resize(size());

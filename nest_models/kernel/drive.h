@@ -8,7 +8,7 @@
 namespace nestspec {
 
 struct Schedule {
-  int64_t start, duration;                      // steps
+  int64_t start, duration;                    // steps
   std::vector<std::array<int64_t, 2>> loops;  // period and count, the outermost first
 
   // The steps since the stimulus last began, or -1 while it is off.
@@ -40,7 +40,7 @@ struct Drive {
       cells->add_current(targets);
     } else if (const size_t count = std::ranges::equal_range(stamps, position + 1).size()) {
       counts.assign(targets.lanes.size(), count);
-      cells->add_spikes(step, targets, counts.data());
+      cells->add_spikes(step, targets, {counts.data(), 0});
     }
   }
 };

@@ -37,13 +37,14 @@ class Hub : public nest::Node {
   std::vector<RuleTable*> rules;
   std::vector<Drive> drives;
   InputRing ring{};
+  size_t relays = 0;  // NEST connections into this hub
 
   std::vector<Probe> probes;
   std::vector<bool> recorded;  // by neuron; only this thread's own
   std::vector<double> spike_neurons, spike_stamps;
 
   int64_t trial_start = 0, trial_steps = INT64_MAX;
-  int64_t settled = 0;  // the latest time whose spikes have been dealt with
+  int64_t settled = 0;             // the latest time whose spikes have been dealt with
   std::shared_ptr<void> lifeline;  // is released when NEST destroys the hub
 
   Hub() = default;
@@ -71,6 +72,7 @@ class Hub : public nest::Node {
     std::ranges::sort(arrived_);
     for (const int64_t neuron : arrived_)
       if (recorded[neuron]) spike_neurons.push_back(neuron), spike_stamps.push_back(now);
+    for (const auto& synapses : projections) synapses->prefetch(arrived_);
     for (const auto& synapses : projections) synapses->step(now, arrived_, fired_);
     arrived_.clear(), fired_.clear();
     for (Probe& probe : probes)
@@ -113,7 +115,8 @@ class Hub : public nest::Node {
     settle(step);
     const FlushDenormals guard;
     for (RuleTable* rule : rules) rule->begin_step();
-    const int64_t step_in_trial = (step - trial_start) % trial_steps;  // a script may run past the trial's end
+    const int64_t step_in_trial =
+        (step - trial_start) % trial_steps;  // a script may run past the trial's end
     for (Drive& drive : drives) drive.apply(step, step_in_trial);
     for (const auto& [pool, nodes] : pools)
       for (const uint32_t lane : pool->update(step)) {

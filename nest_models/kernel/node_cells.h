@@ -24,7 +24,7 @@ class NodeCells : public Cells {
   }
 
   // Handing the event over spares it a connection's delay, so an input can act in a run's first step.
-  void add_spikes(int64_t step, const Targets& targets, const uint32_t* counts) override {
+  void add_spikes(int64_t step, const Targets& targets, Counts counts) override {
     nest::SpikeEvent event;
     event.set_stamp(nest::Time::step(step));
     event.set_delay_steps(1);
@@ -49,14 +49,17 @@ class NodeCells : public Cells {
     for (; not borrowed_.empty(); borrowed_.pop_back()) *borrowed_.back().first = borrowed_.back().second;
   }
 
-  Reader reader(const std::string& variable, size_t lane) override { return access_.reader(*nodes_[lane], variable); }
+  Reader reader(const std::string& variable, size_t lane) override {
+    return access_.reader(*nodes_[lane], variable);
+  }
 
   int64_t first_not_a_number() override {
     Archive state;
     for (size_t lane = 0; lane < share.size; ++lane) {
       state.values.clear(), state.owners.clear();
       access_.state(*nodes_[lane], state);
-      if (std::ranges::any_of(state.values, [](double x) { return std::isnan(x); })) return share.neuron(lane);
+      if (std::ranges::any_of(state.values, [](double x) { return std::isnan(x); }))
+        return share.neuron(lane);
     }
     return -1;
   }
@@ -79,7 +82,8 @@ class NodeCells : public Cells {
       archive.seek(share.neuron(lane));
       access_.state(*nodes_[lane], archive);
       access_.buffers(*nodes_[lane], archive);
-      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(nodes_[lane])) archive_history(*archiving, archive);
+      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(nodes_[lane]))
+        archive_history(*archiving, archive);
     }
   }
 
@@ -90,7 +94,8 @@ class NodeCells : public Cells {
     archive(size), archive(node.Kminus_), archive(node.Kminus_triplet_), archive(node.last_spike_);
     node.history_.resize(size, nest::histentry(0, 0, 0, 0));
     for (auto& spike : node.history_)
-      archive(spike.t_), archive(spike.Kminus_), archive(spike.Kminus_triplet_), archive(spike.access_counter_);
+      archive(spike.t_), archive(spike.Kminus_), archive(spike.Kminus_triplet_),
+          archive(spike.access_counter_);
   }
 
   std::vector<nest::Node*> nodes_;

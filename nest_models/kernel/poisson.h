@@ -1,22 +1,24 @@
 // Poisson spike counts as a function of key, neuron and step alone.
 //
-// Philox4x32-10 (Salmon et al. 2011) maps (neuron, step / 4) to four uniform numbers, one for each of four
-// steps. The inverse of the Poisson distribution function turns each into a count.
+// A count is the inverse of the Poisson distribution function at a uniform number of 48 bits. Philox maps
+// (neuron, step / 8) to the upper 16 bits for eight steps, which nearly always settle the count. The other
+// 32 are drawn only when they matter.
 #pragma once
 #include <algorithm>
 #include <cmath>
-#include <stdexcept>
 
-#include "Random123/philox.h"
-#include "kernel/array.h"
+#include "kernel/cells.h"
+#include "kernel/philox.h"
+#include "vector/simd.h"
 
 namespace nestspec {
 
 class Poisson {
  public:
   // `means` are spikes per step: one for all neurons, or one each.
-  Poisson(uint64_t key, const std::vector<uint32_t>& neurons, const std::vector<double>& means, bool shared_mean)
-      : key_{{uint32_t(key), uint32_t(key >> 32)}},
+  Poisson(uint64_t key, const std::vector<uint32_t>& neurons, const std::vector<double>& means,
+          bool shared_mean)
+      : key_(key),
         size_(neurons.size()),
         stride_(padded(size_)),
         neurons_(neurons.begin(), neurons.end()),
@@ -28,89 +30,97 @@ class Poisson {
       for (const double mean : means) means_.push_back({mean, std::exp(-mean)});
   }
 
-  const uint32_t* counts(int64_t step) {
-    if (step / 4 != drawn_) draw(drawn_ = step / 4);
-    return &counts_[step % 4 * stride_];
+  Counts counts(int64_t step) {
+    if (step / 8 != block_) draw(step / 8);
+    return {&counts_[step % 8 / 2 * stride_], unsigned(step % 2 * 16)};
   }
 
  private:
-  static constexpr double kRange = 0x1p32;
+  static constexpr double kUpperRange = 0x1p16;
 
-  // A count is the number of thresholds that the uniform number exceeds.
   void tabulate(double mean) {
     double sum = 0;
-    for (double k = 0; mean > 0 and sum * kRange < kRange - 1 and k < mean + 10 * std::sqrt(mean) + 10; ++k) {
+    for (double k = 0; mean > 0 and k < mean + 10 * std::sqrt(mean) + 15; ++k) {
       int sign;
-      sum += std::exp(k * std::log(mean) - mean - lgamma_r(k + 1, &sign));
-      thresholds_.push_back(std::clamp(std::round(sum * kRange) - 1, 0.0, kRange - 1));
+      distribution_.push_back(sum += std::exp(k * std::log(mean) - mean - lgamma_r(k + 1, &sign)));
     }
-    thresholds_.resize(std::max<size_t>(thresholds_.size() + 1, 16), UINT32_MAX);
+    distribution_.resize(std::max<size_t>(distribution_.size() + 1, 16), 1.0);
   }
 
   void draw(int64_t block) {
-    uint32_t* __restrict out = counts_.data();
-    const uint32_t* __restrict neurons = neurons_.data();
-    const size_t stride = stride_;
-    const auto key = key_;
-#pragma omp simd
-    for (size_t i = 0; i < stride; ++i) {
-      const auto words = r123::Philox4x32()({{neurons[i], uint32_t(block), uint32_t(block >> 32), 0}}, key);
-      for (size_t k = 0; k < 4; ++k) out[k * stride + i] = words.v[k];
-    }
-    constexpr uint32_t kMost = 0.995 * kRange;  // the share of draws that the SIMD comparisons should settle
-    if (thresholds_.empty())
-      invert_each();
-    else if (thresholds_[3] > kMost)
-      invert<4>();
-    else if (thresholds_[7] > kMost)
-      invert<8>();
-    else
+    block_ = block;
+    for (size_t i = 0; i < size_; i += kBlock) philox(key_, &neurons_[i], block, &counts_[i], stride_);
+    constexpr double kMost = 0.9995;  // the share of draws that the SIMD comparisons should settle
+    if (distribution_.empty()) {
+      for (size_t word = 0; word < 4; ++word)
+        for (size_t i = 0; i < size_; ++i)
+          counts_[word * stride_ + i] = both_counts(word, i, counts_[word * stride_ + i]);
+    } else if (distribution_[4] > kMost) {
+      invert<5>();
+    } else if (distribution_[8] > kMost) {
+      invert<9>();
+    } else {
       invert<16>();
+    }
   }
 
   template <size_t kTerms>
   void invert() {
-    uint32_t first[kTerms];
-    std::copy_n(thresholds_.begin(), kTerms, first);
-    for (uint32_t *block = counts_.data(), *end = block + counts_.size(); block < end; block += kBlock) {
-      uint32_t beyond = 0;
-#pragma omp simd reduction(| : beyond)
-      for (size_t i = 0; i < kBlock; ++i) beyond |= block[i] > first[kTerms - 1];
-      if (beyond) {
-        for (size_t i = 0; i < kBlock; ++i)
-          block[i] = std::ranges::lower_bound(thresholds_, block[i]) - thresholds_.begin();
-        continue;
+    using Halves = int16_t __attribute__((vector_size(8 * simd::kNativeLanes), may_alias));
+    constexpr size_t kWords = sizeof(Halves) / sizeof(uint32_t);
+    constexpr int16_t kSign = INT16_MIN;  // CPUs compare signed numbers
+    Halves bounds[kTerms];
+    for (size_t k = 0; k < kTerms; ++k)
+      bounds[k] =
+          (Halves{} + int16_t(uint16_t(std::min(distribution_[k] * kUpperRange, kUpperRange - 1)))) ^ kSign;
+    for (size_t word = 0; word < 4; ++word)
+      for (size_t i = 0; i < size_; i += kWords) {
+        uint32_t* slots = &counts_[word * stride_ + i];
+        const Halves upper = *reinterpret_cast<Halves*>(slots) ^ kSign;
+        Halves count{}, open = upper >= bounds[kTerms - 1];
+        for (size_t k = 0; k + 1 < kTerms; ++k) count -= upper > bounds[k], open |= upper == bounds[k];
+        if (simd::any(reinterpret_cast<simd::NativeMask>(open))) [[unlikely]] {
+          for (size_t k = 0; k < kWords; ++k)
+            slots[k] = open[2 * k] or open[2 * k + 1] ? both_counts(word, i + k, slots[k])
+                                                      : count[2 * k] | count[2 * k + 1] << 16;
+        } else {
+          *reinterpret_cast<Halves*>(slots) = count;
+        }
       }
-#pragma omp simd
-      for (size_t i = 0; i < kBlock; ++i) {
-        uint32_t count = 0;
-        for (size_t k = 0; k + 1 < kTerms; ++k) count += block[i] > first[k];
-        block[i] = count;
-      }
-    }
   }
 
-  void invert_each() {
-    for (size_t word = 0; word < 4; ++word)
-      for (size_t i = 0; i < size_; ++i) {
-        uint32_t& slot = counts_[word * stride_ + i];
-        const double uniform = (slot + 0.5) / kRange;
-        auto [mean, term] = means_[i];
-        slot = 0;
-        for (double sum = term; uniform > sum; sum += term) term *= mean / ++slot;
-      }
+  uint32_t both_counts(size_t word, size_t i, uint32_t uppers) const {
+    return count(2 * word, i, uppers & 0xFFFF) | count(2 * word + 1, i, uppers >> 16) << 16;
+  }
+
+  uint32_t count(uint32_t step_in_block, size_t i, uint32_t upper) const {
+    const uint32_t lowest = inverse(i, upper / kUpperRange);
+    if (lowest == inverse(i, (upper + 1 - 0x1p-32) / kUpperRange)) return lowest;
+    return inverse(
+        i, (upper + philox_words(key_, neurons_[i], block_, 1 + step_in_block)[0] * 0x1p-32) / kUpperRange);
+  }
+
+  uint32_t inverse(size_t i, double uniform) const {
+    if (not distribution_.empty())
+      return std::ranges::partition_point(distribution_, [=](double p) { return p <= uniform; }) -
+             distribution_.begin();
+    auto [mean, term] = means_[i];
+    uint32_t k = 0;
+    // Rounding may leave the sum short of the largest uniform numbers.
+    for (double sum = term; sum <= uniform and term > 0x1p-60 * sum; sum += term) term *= mean / ++k;
+    return k;
   }
 
   struct Mean {
     double mean, chance_of_none;
   };
 
-  philox4x32_key_t key_;
+  uint64_t key_;
   size_t size_, stride_;
-  Array<uint32_t> neurons_, counts_;  // counts are (step modulo 4, neuron)
-  std::vector<uint32_t> thresholds_;
+  Array<uint32_t> neurons_, counts_;  // counts are (pair of steps, neuron), the earlier in the low half
+  std::vector<double> distribution_;  // of the shared mean
   std::vector<Mean> means_;
-  int64_t drawn_ = -1;
+  int64_t block_ = -1;
 };
 
 }  // namespace nestspec

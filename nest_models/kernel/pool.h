@@ -52,20 +52,20 @@ class Pool : public Cells {
   // NESTML numbers receptors from 1, unless there is only one.
   size_t spike_port(size_t receptor_type) override { return receptor_type - (names.spike_ports > 1); }
 
-  void add_spikes(int64_t step, const Targets& targets, const uint32_t* counts) override {
+  void add_spikes(int64_t step, const Targets& targets, Counts counts) override {
     const size_t size = targets.lanes.size();
     double* __restrict slots = ring_.at(step) + column(targets.port, 0);
-    const auto input = [&](size_t k, double weight) {
-      const double sum = int32_t(counts[k]) * weight;
-      return counts[k] ? sum : simd::kNoInput;
-    };
-    if (targets.consecutive and targets.uniform) {
-      const double weight = targets.amounts[0];
-      slots += targets.lanes[0];
-      for (size_t k = 0; k < size; ++k) slots[k] += input(k, weight);
-    } else {
-      for (size_t k = 0; k < size; ++k) slots[targets.lanes[k]] += input(k, targets.amounts[k]);
+    if (not targets.consecutive or not targets.uniform) {
+      for (size_t k = 0; k < size; ++k)
+        if (counts[k]) slots[targets.lanes[k]] += counts[k] * targets.amounts[k];
+      return;
     }
+    // Either way a count of zero adds -0.0, which leaves an empty slot empty.
+    slots += targets.lanes[0];
+    if (const double weight = targets.amounts[0]; weight < 0)
+      for (size_t k = 0; k < size; ++k) slots[k] += counts[k] * weight;
+    else
+      for (size_t k = 0; k < size; ++k) slots[k] -= -counts[k] * weight;
   }
 
   void add_current(const Targets& targets) override {
@@ -146,9 +146,17 @@ class Pool : public Cells {
 
   NeuronArrays arrays() {
     if (not derived_) derive();
-    const double time = now_ * std::round(dt_ * 1000) * 0.001;  // rounded as NEST's, which counts microseconds
-    return {share.size, stride, state_.data(), constants_.data(), per_neuron_, nullptr,
-            has_currents_ ? currents_.data() : nullptr, time, fired_.data()};
+    const double time =
+        now_ * std::round(dt_ * 1000) * 0.001;  // rounded as NEST's, which counts microseconds
+    return {share.size,
+            stride,
+            state_.data(),
+            constants_.data(),
+            per_neuron_,
+            nullptr,
+            has_currents_ ? currents_.data() : nullptr,
+            time,
+            fired_.data()};
   }
 
   // Computes all that depends on parameters alone: once for the pool if its neurons are alike.

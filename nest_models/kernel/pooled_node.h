@@ -49,7 +49,8 @@ class PooledNode : public nest::Node {
   }
 
   void handle(nest::SpikeEvent& event) override {
-    pool_->expect(arrival(event) - 1, false, event.get_rport(), lane_, event.get_weight() * event.get_multiplicity());
+    pool_->expect(arrival(event) - 1, false, event.get_rport(), lane_,
+                  event.get_weight() * event.get_multiplicity());
   }
 
   // As in NEST's own models, a current acts from the step after its arrival.
@@ -96,7 +97,8 @@ class PooledNode : public nest::Node {
   };
 
   Pool& pool() const {
-    if (not pool_) throw nest::IllegalConnection("Only nestspec can create the neurons of its vector engine.");
+    if (not pool_)
+      throw nest::IllegalConnection("Only nestspec can create the neurons of its vector engine.");
     return *pool_;
   }
 
@@ -111,7 +113,9 @@ class PooledNode : public nest::Node {
     return port;
   }
 
-  static int64_t arrival(nest::Event& event) { return event.get_stamp().get_steps() + event.get_delay_steps(); }
+  static int64_t arrival(nest::Event& event) {
+    return event.get_stamp().get_steps() + event.get_delay_steps();
+  }
 
   void pre_run_hook() override {
     if (log_) log_->logger.init();

@@ -47,7 +47,8 @@ class RuleTable : public Synapses {
         row_start_.push_back(source_.size());
         column_.push_back(target.column);
         delay_.push_back(chunk.delay[k]);
-        for (size_t port = 0; port < watched_.size(); ++port) watched_[port].push_back(target.variables[port]);
+        for (size_t port = 0; port < watched_.size(); ++port)
+          watched_[port].push_back(target.variables[port]);
       }
       source_.push_back(chunk.pre[k]);
       synapse_state_.push_back(chunk.weight[k]);
@@ -138,13 +139,15 @@ class RuleTable : public Synapses {
   }
 
   void reset() override {
-    std::vector<double> synapse(kernel_.synapse_variables), row(kernel_.row_variables), source(kernel_.source_variables);
+    std::vector<double> synapse(kernel_.synapse_variables), row(kernel_.row_variables),
+        source(kernel_.source_variables);
     kernel_.initial(constants_.data(), synapse.data(), row.data(), source.data());
     if (synapse.size() > 1) catch_up();
     for (size_t k = 1; k < synapse.size(); ++k)
       std::fill_n(synapse_state_.begin() + k * a_.synapses, a_.synapses, synapse[k]);
     for (size_t k = 0; k < row.size(); ++k) std::fill_n(&row_state_[k * a_.row_stride], a_.rows, row[k]);
-    for (size_t k = 0; k < source.size(); ++k) std::fill_n(&source_state_[k * a_.source_stride], a_.sources, source[k]);
+    for (size_t k = 0; k < source.size(); ++k)
+      std::fill_n(&source_state_[k * a_.source_stride], a_.sources, source[k]);
     for (auto& rows : arrivals_) rows.clear();
     fresh_ = true;
   }
@@ -163,7 +166,8 @@ class RuleTable : public Synapses {
       if (first_row_[target] == first_row_[target + 1]) continue;
       archive.seek(post_.neurons[target]);
       archive(sums_[target]);
-      for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row) archive_row(archive, row, due[row]);
+      for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
+        archive_row(archive, row, due[row]);
     }
   }
 
@@ -190,7 +194,8 @@ class RuleTable : public Synapses {
     a_.seen = history(slot(now - longest_delay_));
     if (shortest_delay_ == longest_delay_) return;
     for (size_t row = 0; row < a_.rows; ++row)
-      for (size_t k = row; k < seen_.size(); k += a_.row_stride) seen_[k] = history(slot(now - delay_[row]))[k];
+      for (size_t k = row; k < seen_.size(); k += a_.row_stride)
+        seen_[k] = history(slot(now - delay_[row]))[k];
     a_.seen = seen_.data();
   }
 
@@ -216,7 +221,8 @@ class RuleTable : public Synapses {
       for (uint32_t row = first; kernel_.drifts and row < end; ++row) loops().catch_up(a_, row);
       const double present = sum(target);
       const double factor = normalization_.divisive and present != 0 ? sums_[target] / present : 1;
-      const double offset = normalization_.divisive ? 0 : (sums_[target] - present) / weights_onto(target).size();
+      const double offset =
+          normalization_.divisive ? 0 : (sums_[target] - present) / weights_onto(target).size();
       for (uint32_t row = first; row < end; ++row) kernel_.rescale(a_, row, factor, offset);
     }
   }
@@ -229,7 +235,8 @@ class RuleTable : public Synapses {
     for (size_t k = row; k < seen_.size(); k += a_.row_stride)
       for (int64_t age = 0; age < delay_[row]; ++age) archive(history(slot(a_.now - age))[k]);
     for (size_t variable = 0; variable < kernel_.synapse_variables; ++variable)
-      for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k) archive(synapse_state_[variable * a_.synapses + k]);
+      for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k)
+        archive(synapse_state_[variable * a_.synapses + k]);
   }
 
   const InputRing& ring_;
@@ -239,10 +246,10 @@ class RuleTable : public Synapses {
   std::vector<std::vector<const double*>> watched_;  // (port, row): the target's variables
 
   RuleArrays a_{};  // points into the following; see there
-  std::vector<double> constants_, synapse_state_, row_time_, source_time_;
-  Array<double> row_state_, source_state_, seen_;
+  std::vector<double> constants_, row_time_, source_time_;
+  Array<double> synapse_state_, row_state_, source_state_, seen_;
   std::vector<uint32_t> row_start_, source_, source_start_, column_, delay_;
-  std::vector<RuleArrays::Outgoing> outgoing_;
+  Array<RuleArrays::Outgoing> outgoing_;
 
   std::vector<uint32_t> first_row_;              // by position along `post`
   std::vector<double> sums_;                     // likewise: what normalising restores

@@ -1,5 +1,6 @@
 // Static synapses onto pooled neurons, ordered by source.
 #pragma once
+#include "kernel/array.h"
 #include "kernel/synapses.h"
 #include "vector/kernels.h"
 
@@ -9,7 +10,7 @@ namespace nestspec {
 template <class T>
 struct Column {
   T common{};
-  std::vector<T> each;
+  Array<T> each;
 
   T operator[](size_t k) const { return each.empty() ? common : each[k]; }
 
@@ -25,7 +26,8 @@ class StaticTable : public Synapses {
  public:
   using ColumnOf = std::function<uint32_t(int64_t neuron)>;
 
-  StaticTable(const Selection& pre, const Selection& post, const InputRing& ring, ColumnOf column_of, double sign)
+  StaticTable(const Selection& pre, const Selection& post, const InputRing& ring, ColumnOf column_of,
+              double sign)
       : Synapses(pre, post), ring_(ring), column_of_(column_of), sign_(sign) {}
 
   void add(const Chunk& chunk) override {
@@ -42,8 +44,8 @@ class StaticTable : public Synapses {
   }
 
   void finish() override {
-    std::vector<uint32_t> column(column_.size()), delay(delay_.each.size());
-    std::vector<double> weight(weight_.each.size());
+    Array<uint32_t> column(column_.size()), delay(delay_.each.size());
+    Array<double> weight(weight_.each.size());
     start_ = index_by_source(source_, pre_.neurons.size(), [&](size_t from, size_t to) {
       column[to] = column_[from];
       if (not weight.empty()) weight[to] = weight_.each[from];
@@ -56,9 +58,21 @@ class StaticTable : public Synapses {
   int64_t longest_delay() const override { return longest_delay_; }
   bool listens_to(size_t source) const override { return start_[source] < start_[source + 1]; }
 
+  void prefetch(std::span<const int64_t> spikes) const override {
+    for (const int64_t neuron : spikes)
+      if (const int32_t source = pre_.position(neuron); source >= 0)
+        for (size_t k = start_[source], end = std::min<size_t>(start_[source + 1], k + 128); k < end;
+             k += 16) {
+          __builtin_prefetch(column_.data() + k);
+          if (not weight_.each.empty())
+            __builtin_prefetch(&weight_.each[k]), __builtin_prefetch(&weight_.each[k] + 8);
+        }
+  }
+
   void step(int64_t now, std::span<const int64_t> spikes, std::span<const int64_t>) override {
     for (const int64_t neuron : spikes)
-      if (const int32_t source = pre_.position(neuron); source >= 0) deliver(now, start_[source], start_[source + 1]);
+      if (const int32_t source = pre_.position(neuron); source >= 0)
+        deliver(now, start_[source], start_[source + 1]);
   }
 
   size_t size() const override { return column_.size(); }
@@ -108,7 +122,7 @@ class StaticTable : public Synapses {
   const ColumnOf column_of_;
   const double sign_;
   std::vector<uint32_t> start_;     // by source
-  std::vector<uint32_t> column_;    // by synapse, in the input ring
+  Array<uint32_t> column_;          // by synapse, in the input ring
   std::vector<uint32_t> source_;    // by synapse, while building
   std::vector<uint32_t> position_;  // by column, along `post`
   Column<double> weight_;

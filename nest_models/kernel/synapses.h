@@ -49,9 +49,11 @@ class Synapses {
   // Building. `add` is given only this thread's targets, each one's synapses at once.
   virtual void add(const Chunk&) = 0;
   virtual void finish() {}
-  virtual int64_t longest_delay() const { return 1; }         // that needs room in the input ring
+  virtual int64_t longest_delay() const { return 1; }      // that needs room in the input ring
   virtual bool listens_to(size_t) const { return false; }  // whether `step` needs this source's spikes
 
+  // Starts to fetch from memory what `step` will need first.
+  virtual void prefetch(std::span<const int64_t>) const {}
   // Deals with the spikes stamped `now`: of all sources, ascending, and of this thread's pooled neurons.
   virtual void step(int64_t, std::span<const int64_t>, std::span<const int64_t>) {}
 
@@ -73,7 +75,8 @@ class Synapses {
 // returns where each source's entries start.
 template <class Place>
 std::vector<uint32_t> index_by_source(const std::vector<uint32_t>& source, size_t sources, Place place) {
-  if (source.size() > UINT32_MAX) throw std::runtime_error("more than 2^32 synapses of a projection on one thread");
+  if (source.size() > UINT32_MAX)
+    throw std::runtime_error("more than 2^32 synapses of a projection on one thread");
   std::vector<uint32_t> start(sources + 1);
   for (const uint32_t s : source) ++start[s + 1];
   std::partial_sum(start.begin(), start.end(), start.begin());

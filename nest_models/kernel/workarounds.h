@@ -2,6 +2,7 @@
 // members (-fno-access-control), which is why the package pins NEST's version.
 #pragma once
 #include <cstdint>
+#include <numeric>
 
 #if defined(__SSE2__)
 #include <xmmintrin.h>
@@ -14,7 +15,9 @@ namespace nestspec {
 inline int64_t kernel_step() { return nest::kernel().simulation_manager.get_clock().get_steps(); }
 
 // NEST can only start at time zero. Call this before the first `Prepare`.
-inline void set_kernel_step(int64_t step) { nest::kernel().simulation_manager.clock_ = nest::Time::step(step); }
+inline void set_kernel_step(int64_t step) {
+  nest::kernel().simulation_manager.clock_ = nest::Time::step(step);
+}
 
 // NEST keeps the last step's spikes until the next step begins, so that weights read, frozen or saved
 // between two runs would lack them. Each thread delivers its share early, and then the buffer is emptied.
@@ -30,6 +33,28 @@ inline void forget_last_spikes() {
     delivery.recv_buffer_spike_data_[k].set_invalid_marker();
     delivery.recv_buffer_off_grid_spike_data_[k].set_invalid_marker();
   }
+}
+
+// In every step NEST visits each node to see whether it is frozen, which for pooled neurons costs half as
+// much as updating them. While this lives, a thread's list holds its first node alone. Use it only if
+// nothing looks nodes up during the run: no devices, and no connections but those into the hubs.
+class OnlyFirstNode {
+ public:
+  explicit OnlyFirstNode(size_t thread)
+      : nodes_(nest::kernel().node_manager.local_nodes_[thread].nodes_), end_(nodes_.finish_) {
+    nodes_.finish_ = nodes_.begin() + 1;
+  }
+  OnlyFirstNode(const OnlyFirstNode&) = delete;
+  ~OnlyFirstNode() { nodes_.finish_ = end_; }
+
+ private:
+  BlockVector<nest::SparseNodeArray::NodeEntry>& nodes_;
+  const BlockVector<nest::SparseNodeArray::NodeEntry>::iterator end_;
+};
+
+inline size_t connection_count(size_t thread) {
+  const auto& counts = nest::kernel().connection_manager.num_connections_[thread];
+  return std::accumulate(counts.begin(), counts.end(), size_t(0));
 }
 
 // Traces and conductances of silent neurons decay to subnormal numbers, on which CPUs are far slower.

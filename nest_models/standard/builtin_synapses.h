@@ -34,14 +34,17 @@ struct Stdp : Builtin<nest::stdp_synapse> {
   }
 
   static void take_parameters(Connection& c, const Connection& model, bool learning) {
-    c.tau_plus_ = model.tau_plus_, c.alpha_ = model.alpha_, c.mu_plus_ = model.mu_plus_, c.mu_minus_ = model.mu_minus_;
+    c.tau_plus_ = model.tau_plus_, c.alpha_ = model.alpha_, c.mu_plus_ = model.mu_plus_,
+    c.mu_minus_ = model.mu_minus_;
     c.lambda_ = learning ? model.lambda_ : 0;
     // The rule divides by Wmax, multiplies by it and clips to it. A large power of two changes no bit.
     c.Wmax_ = learning ? model.Wmax_ : std::copysign(0x1p100, model.Wmax_);
   }
 
   static void reset(Connection& c, const Connection&) { c.Kplus_ = 0; }
-  static void archive(Connection& c, Archive& archive) { archive(c.weight_), archive(c.Kplus_), archive(c.t_lastspike_); }
+  static void archive(Connection& c, Archive& archive) {
+    archive(c.weight_), archive(c.Kplus_), archive(c.t_lastspike_);
+  }
 };
 
 struct Tsodyks : Builtin<nest::tsodyks_synapse> {
@@ -53,7 +56,9 @@ struct Tsodyks : Builtin<nest::tsodyks_synapse> {
     c.x_ = model.x_, c.y_ = model.y_, c.u_ = model.u_, c.t_lastspike_ = kernel_time().get_ms();
   }
 
-  static void archive(Connection& c, Archive& archive) { archive(c.x_), archive(c.y_), archive(c.u_), archive(c.t_lastspike_); }
+  static void archive(Connection& c, Archive& archive) {
+    archive(c.x_), archive(c.y_), archive(c.u_), archive(c.t_lastspike_);
+  }
 };
 
 struct Tsodyks2 : Builtin<nest::tsodyks2_synapse> {
@@ -61,8 +66,12 @@ struct Tsodyks2 : Builtin<nest::tsodyks2_synapse> {
     c.U_ = model.U_, c.tau_rec_ = model.tau_rec_, c.tau_fac_ = model.tau_fac_;
   }
 
-  static void reset(Connection& c, const Connection& model) { c.x_ = model.x_, c.u_ = model.u_, c.t_lastspike_ = -1; }
-  static void archive(Connection& c, Archive& archive) { archive(c.x_), archive(c.u_), archive(c.t_lastspike_); }
+  static void reset(Connection& c, const Connection& model) {
+    c.x_ = model.x_, c.u_ = model.u_, c.t_lastspike_ = -1;
+  }
+  static void archive(Connection& c, Archive& archive) {
+    archive(c.x_), archive(c.u_), archive(c.t_lastspike_);
+  }
 };
 
 template <class Model>

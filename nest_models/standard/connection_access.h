@@ -17,8 +17,12 @@ template <class Model>
 class ConnectionAccessFor : public ConnectionAccess {
   using Connection = typename Model::Connection;
 
-  static auto& all(const Store& store) { return static_cast<nest::Connector<Connection>*>(store.connector)->C_; }
-  static auto& model(const Store& store) { return *static_cast<nest::GenericConnectorModel<Connection>*>(store.model); }
+  static auto& all(const Store& store) {
+    return static_cast<nest::Connector<Connection>*>(store.connector)->C_;
+  }
+  static auto& model(const Store& store) {
+    return *static_cast<nest::GenericConnectorModel<Connection>*>(store.model);
+  }
 
   static void catch_up(const Store& store, Connection& connection) {
     Model::catch_up(connection, store.thread, model(store).get_common_properties());
@@ -31,7 +35,8 @@ class ConnectionAccessFor : public ConnectionAccess {
       // A target drops a spike once each synapse has read it. Neither this look nor the copy's may count.
       std::deque<nest::histentry>::iterator spike, end;
       const double delay = copy.get_delay();
-      copy.get_target(store.thread)->get_history(copy.t_lastspike_ - delay, kernel_time().get_ms() - delay, &spike, &end);
+      copy.get_target(store.thread)
+          ->get_history(copy.t_lastspike_ - delay, kernel_time().get_ms() - delay, &spike, &end);
       catch_up(store, copy);
       for (; spike != end; ++spike) spike->access_counter_ -= 2;
     } else {
@@ -52,7 +57,8 @@ class ConnectionAccessFor : public ConnectionAccess {
   }
 
   void take_parameters(const Store& store, bool learning) const override {
-    for (Connection& connection : all(store)) Model::take_parameters(connection, model(store).default_connection_, learning);
+    for (Connection& connection : all(store))
+      Model::take_parameters(connection, model(store).default_connection_, learning);
   }
 
   void reset(const Store& store) const override {

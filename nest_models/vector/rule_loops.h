@@ -42,6 +42,8 @@ class Loops {
   // A frozen rule whose only variable per synapse is the weight leaves its synapses alone.
   static constexpr bool kWrites = kLearning or Rule::kSynapse > 1;
 
+  static constexpr uint32_t kAhead = 24;  // synapses; a source's lie far apart, and mostly outside the cache
+
   // Local copies, which the stores into the table cannot alias.
   const RuleArrays a;
   double constant[Rule::kConstants + 1];
@@ -117,6 +119,7 @@ class Loops {
     fetch(values.source, a.source_state + source, a.source_stride);
     for (uint32_t k = a.source_start[source], end = a.source_start[source + 1]; k < end; ++k) {
       const auto [synapse, row] = a.outgoing[k];
+      __builtin_prefetch(a.synapse_state + a.outgoing[std::min(k + kAhead, end - 1)].synapse, kWrites);
       self.fetch_row(row);
       self.fetch_synapse(synapse, a.row_time[row], source_time);
       Rule::template presynaptic<kLearning>(self.constant, values);
@@ -165,8 +168,17 @@ class Loops {
 
 template <class Rule>
 constexpr RuleKernel make_kernel() {
-  return {Rule::kConstants, Rule::kSynapse, Rule::kRow, Rule::kSource, Rule::kPresynapticFirst, Rule::kDrifts,
-          Rule::derive, Rule::initial, Loops<Rule, true>::rescale, Loops<Rule, false>::kTable, Loops<Rule, true>::kTable};
+  return {Rule::kConstants,
+          Rule::kSynapse,
+          Rule::kRow,
+          Rule::kSource,
+          Rule::kPresynapticFirst,
+          Rule::kDrifts,
+          Rule::derive,
+          Rule::initial,
+          Loops<Rule, true>::rescale,
+          Loops<Rule, false>::kTable,
+          Loops<Rule, true>::kTable};
 }
 
 }  // namespace nestspec::simd

@@ -6,7 +6,7 @@
 #include <bit>
 #include <cmath>
 #include <cstdint>
-#include <cstring>
+#include <numbers>
 
 #if defined(__AVX__) && !defined(NESTSPEC_SCALAR)
 #include <immintrin.h>
@@ -29,15 +29,15 @@ constexpr int kNativeLanes = 1;
 #endif
 
 // Registers worked on side by side, to hide the latency of a model's long chains of operations.
-constexpr int kRegisters = 2;
+constexpr int kRegisters = kNativeLanes == 8 ? 2 : 4;
 constexpr int kLanes = kNativeLanes * kRegisters;
 
 using NativeReal = double __attribute__((vector_size(8 * kNativeLanes)));
 using NativeMask = decltype(NativeReal{} < NativeReal{});
 using NativeBits = uint64_t __attribute__((vector_size(8 * kNativeLanes)));
 
-#define NESTSPEC_EACH(Type, value)                        \
-  Type result;                                            \
+#define NESTSPEC_EACH(Type, value)                          \
+  Type result;                                              \
   for (int r = 0; r < kRegisters; ++r) result.v[r] = value; \
   return result
 
@@ -56,7 +56,9 @@ struct Mask {
 };
 
 // Arrays are aligned and padded for these; see Array in kernel/array.h.
-NESTSPEC_INLINE Real load(const double* from) { NESTSPEC_EACH(Real, reinterpret_cast<const NativeReal*>(from)[r]); }
+NESTSPEC_INLINE Real load(const double* from) {
+  NESTSPEC_EACH(Real, reinterpret_cast<const NativeReal*>(from)[r]);
+}
 NESTSPEC_INLINE void store(double* to, const Real& x) {
   for (int r = 0; r < kRegisters; ++r) reinterpret_cast<NativeReal*>(to)[r] = x.v[r];
 }
@@ -81,21 +83,34 @@ NESTSPEC_INLINE Real select(const Mask& m, const Real& a, const Real& b) {
 }
 NESTSPEC_INLINE double select(bool m, double a, double b) { return m ? a : b; }
 
-NESTSPEC_INLINE Real min(const Real& a, const Real& b) { NESTSPEC_EACH(Real, b.v[r] < a.v[r] ? b.v[r] : a.v[r]); }
-NESTSPEC_INLINE Real max(const Real& a, const Real& b) { NESTSPEC_EACH(Real, a.v[r] < b.v[r] ? b.v[r] : a.v[r]); }
+// As std::min and std::max, also for NaN. The compiler does not find these instructions if an operand is a
+// literal.
+#if defined(__AVX__) && !defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+NESTSPEC_INLINE Real min(const Real& a, const Real& b) { NESTSPEC_EACH(Real, _mm256_min_pd(b.v[r], a.v[r])); }
+NESTSPEC_INLINE Real max(const Real& a, const Real& b) { NESTSPEC_EACH(Real, _mm256_max_pd(b.v[r], a.v[r])); }
+#else
+NESTSPEC_INLINE Real min(const Real& a, const Real& b) { return select(b < a, b, a); }
+NESTSPEC_INLINE Real max(const Real& a, const Real& b) { return select(a < b, b, a); }
+#endif
 NESTSPEC_INLINE double min(double a, double b) { return b < a ? b : a; }
 NESTSPEC_INLINE double max(double a, double b) { return a < b ? b : a; }
+
+NESTSPEC_INLINE bool any(const NativeMask& m) {
+#if defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+  return _mm512_test_epi64_mask(reinterpret_cast<__m512i>(m), reinterpret_cast<__m512i>(m));
+#elif defined(__AVX__) && !defined(NESTSPEC_SCALAR)
+  return not _mm256_testz_si256(reinterpret_cast<__m256i>(m), reinterpret_cast<__m256i>(m));
+#else
+  int64_t bits = 0;
+  for (int lane = 0; lane < kNativeLanes; ++lane) bits |= m[lane];
+  return bits;
+#endif
+}
 
 NESTSPEC_INLINE bool any(const Mask& m) {
   NativeMask all = m.v[0];
   for (int r = 1; r < kRegisters; ++r) all |= m.v[r];
-#if defined(__AVX__) && !defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
-  return _mm256_movemask_pd(reinterpret_cast<__m256d>(all));
-#else
-  int64_t bits = 0;
-  for (int lane = 0; lane < kNativeLanes; ++lane) bits |= all[lane];
-  return bits;
-#endif
+  return any(all);
 }
 
 // An input slot holds -0.0 until a spike is added to it, even one of weight zero.
@@ -104,25 +119,24 @@ NESTSPEC_INLINE Mask received(const Real& input) {
   NESTSPEC_EACH(Mask, reinterpret_cast<NativeBits>(input.v[r]) != std::bit_cast<uint64_t>(kNoInput));
 }
 
-NESTSPEC_INLINE double power_of_two(double shifted) {
-  return std::bit_cast<double>((std::bit_cast<uint64_t>(shifted) + 1023) << 52);
+NESTSPEC_INLINE double shifted_left(double x) {
+  return std::bit_cast<double>(std::bit_cast<uint64_t>(x) << 52);
 }
-NESTSPEC_INLINE Real power_of_two(const Real& shifted) {
-  NESTSPEC_EACH(Real, reinterpret_cast<NativeReal>((reinterpret_cast<NativeBits>(shifted.v[r]) + 1023) << 52));
+NESTSPEC_INLINE Real shifted_left(const Real& x) {
+  NESTSPEC_EACH(Real, reinterpret_cast<NativeReal>(reinterpret_cast<NativeBits>(x.v[r]) << 52));
 }
 
-// exp(x) = 2^k exp(r), with the [5/5] Padé approximant for |r| <= ln(2) / 2. Relative error below 2e-15.
+// 2^x = 2^k 2^f with |f| <= 1/2, by the [5/5] Padé approximant. Relative error below 2e-15.
 template <class T>
-NESTSPEC_INLINE T exp(const T& argument) {
-  const T x = min(max(argument, T(-709.0)), T(709.7));  // these give 0 and infinity
-  const T shifter = 0x1.8p52;                           // adding it leaves round(·) in the lowest bits
-  const T shifted = x * T(0x1.71547652b82fep0) + shifter;
-  const T k = shifted - shifter;
-  const T r = x - k * T(0x1.62e42fefp-1) - k * T(0x1.473de6af278edp-34);  // ln 2 in two parts
-  const T square = r * r;
-  const T even = T(1.0) + square * (T(1.0 / 9) + square * T(1.0 / 1008));
-  const T odd = r * (T(0.5) + square * (T(1.0 / 72) + square * T(1.0 / 30240)));
-  return (even + odd) / (even - odd) * power_of_two(shifted);
+NESTSPEC_INLINE T exp2(const T& argument) {
+  constexpr double l = std::numbers::ln2, scale = 1008 / (l * l * l * l);  // makes one coefficient 1
+  const T x = min(max(argument, T(-1023.0)), T(1024.0));                   // these give 0 and infinity
+  const T shifter = 0x1.8p52 + 1023;  // adding it leaves the exponent bits of 2^k in the lowest bits
+  const T shifted = x + shifter;
+  const T f = x - (shifted - shifter), square = f * f;
+  const T even = T(scale) + square * (T(scale * l * l / 9) + square);
+  const T odd = f * (T(scale * l / 2) + square * (T(scale * l * l * l / 72) + square * T(l / 30)));
+  return (even + odd) / (even - odd) * shifted_left(shifted);
 }
 
 // The rarer functions go through the C library, lane by lane.
@@ -156,7 +170,9 @@ NESTSPEC_FUNCTION(tanh)
 NESTSPEC_FUNCTION(trunc)
 
 // Weight-dependent rules mostly have the exponent 1, for which the library's call is wasted.
-NESTSPEC_INLINE double pow(double base, double exponent) { return exponent == 1 ? base : std::pow(base, exponent); }
+NESTSPEC_INLINE double pow(double base, double exponent) {
+  return exponent == 1 ? base : std::pow(base, exponent);
+}
 NESTSPEC_INLINE Real pow(const Real& base, const Real& exponent) {
   return by_lane([](double b, double e) { return pow(b, e); }, base, exponent);
 }

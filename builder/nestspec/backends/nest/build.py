@@ -12,7 +12,8 @@ from nestspec.backends.nest.compiler import Say
 from nestspec.backends.nest.installation import installation
 from nestspec.backends.nest.kernel import Kernel, integers
 from nestspec.backends.nest.libraries import Library
-from nestspec.backends.nest.review import populations_of, review, rule_of, source_of
+from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
+from nestspec.backends.nest.review import is_pooled, review
 from nestspec.errors import UsageError
 from nestspec.plan import seeds
 from nestspec.plan.parts import Blueprint, Population
@@ -49,7 +50,7 @@ def _compile(
             )
     for projection in blueprint.projections:
         if rule := rule_of(projection):
-            for _, target, _ in populations_of(blueprint, projection.post):
+            for target in targets_of(blueprint, projection.post):
                 add(rule.model, pooled(target))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _PARALLEL_COMPILERS)) as pool:
         kernel = pool.submit(libraries.kernel, say)
@@ -64,9 +65,7 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     if threads > 1 and not installation().threads:
         raise UsageError("this NEST was built without OpenMP, and runs on one thread only")
 
-    def pooled(population: Population) -> bool:
-        return engine == "vector" and population.model.kind == "nestml"
-
+    pooled = functools.partial(is_pooled, engine=engine)
     kernel_file, compiled = _compile(blueprint, pooled, say)
 
     from nestspec.backends.nest import simulator

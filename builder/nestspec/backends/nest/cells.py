@@ -11,7 +11,7 @@ from pyNN.parameters import Sequence
 from nestspec.backends.nest import builtin
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
-from nestspec.backends.nest.review import source_of
+from nestspec.backends.nest.lookup import source_of
 from nestspec.backends.nest.simulator import located, nest, pynn
 from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.plan.parts import Floats, Indices, ParameterValue, Population, Values
@@ -48,9 +48,9 @@ class Cells(abc.ABC):
     def configure(self, changes: Mapping[str, ParameterValue]) -> None:
         """Set the spec's parameters, with a phase's changes."""
         before, self._changes = self._changes, changes
-        if before is not None and before.keys() == changes.keys():
-            if all(np.array_equal(before[name], changes[name]) for name in changes):
-                return
+        same = before is not None and before.keys() == changes.keys()
+        if same and all(np.array_equal(value, changes[name]) for name, value in (before or {}).items()):
+            return
         given = {**self.population.params, **changes}
         if self.source:
             declared = declared_values(self.source.program, given, self._dt)
@@ -110,7 +110,9 @@ class NodeCells(Cells):
         self._types = {name: type(value) for name, value in nest.GetDefaults(self.nest_name).items()}
         self.configure({})
         # Some models keep their potential relative to a parameter, which a phase may change.
-        self._at_rest = {} if self.source or "V_m" not in self._types else {"V_m": self.get("V_m")}
+        self._at_rest: dict[str, Values] = (
+            {} if self.source or "V_m" not in self._types else {"V_m": self.get("V_m")}
+        )
         self._at_rest |= builtin.pynn_initial_values(self.population.model)
         self._kernel("add_nodes", self.population.first, self.population.size, self._library.model)
 

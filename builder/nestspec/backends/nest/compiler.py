@@ -25,7 +25,15 @@ from nestspec.paths import NEST_MODELS
 Say = Callable[[str], None]
 
 # Fused multiply-adds would make results depend on the CPU, and on where a neuron falls in a SIMD loop.
-_COMMON_FLAGS = ("-std=c++20", "-fPIC", "-DNDEBUG", "-ffp-contract=off", "-fno-math-errno", "-w")
+_COMMON_FLAGS = (
+    "-std=c++20",
+    "-fPIC",
+    "-DNDEBUG",
+    "-ffp-contract=off",
+    "-fno-math-errno",
+    "-fno-trapping-math",
+    "-w",
+)
 _TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(NEST_MODELS),
     undefined=jinja2.StrictUndefined,

@@ -56,7 +56,7 @@ def _compiler() -> str:
     )
     if trial.returncode:
         raise RunError(
-            f"{compiler.version(*command)} lacks C++20 or OpenMP. Install g++ 11 or later, and name it in CXX."
+            f"{compiler.version(*command)} lacks C++20 or OpenMP. Install g++ 11 or later, and set CXX."
         )
     return compiler.version(*command)
 

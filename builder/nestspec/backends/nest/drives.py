@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nestspec.backends.nest.kernel import Kernel, integers, reals
-from nestspec.backends.nest.review import populations_of, route
+from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
 from nestspec.plan import seeds
 from nestspec.plan.parts import Blueprint, Stimulus

@@ -111,9 +111,9 @@ class NestNetwork:
         index = neuron - population.first
         lost = [name for name in population.model.state if np.isnan(self.read(population.name, name)[index])]
         message = (
-            f"{', '.join(lost) or 'the state'} of {population.name}[{index}] is no longer a number, at or before "
-            f"{self.step * self._blueprint.dt:.10g} ms. Look for a division by zero (two equal time constants "
-            "can cause one), or try a smaller dt"
+            f"{', '.join(lost) or 'the state'} of {population.name}[{index}] is no longer a number, "
+            f"at or before {self.step * self._blueprint.dt:.10g} ms. Look for a division by zero "
+            "(two equal time constants can cause one), or try a smaller dt"
         )
         return RunError(str(Problem(population.origin, message)))
 

@@ -15,7 +15,7 @@ from pyNN.parameters import LazyArray, ParameterSpace, simplify
 
 from nestspec.backends.nest import builtin, catalog
 from nestspec.backends.nest.cells import Cells
-from nestspec.backends.nest.review import populations_of
+from nestspec.backends.nest.lookup import populations_of
 from nestspec.backends.nest.simulator import nest, pynn
 from nestspec.backends.nest.synapses import Synapses
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices
@@ -47,13 +47,19 @@ def _cell_type(cells: Cells) -> Any:
     return type(model.name, (pynn.NativeCellType,), attributes)()
 
 
-class _Neurons:
+class _Neurons(common.BasePopulation):
     """What a population and its views share."""
 
     _cells: Cells
     _indices: Indices
-    _mask_local: Any
-    size: int
+
+    def set(self, **parameters: Any) -> None:
+        cell_type = self.celltype
+        if self._cells.population.model.kind == "pynn":
+            # PyNN would change `cm` and keep the leak conductance, and so change `tau_m`.
+            names = [name for name in cell_type.get_parameter_names() if name not in parameters]
+            parameters |= dict(zip(names, self.get(names, gather=True, simplify=True), strict=True))
+        super().set(**parameters)
 
     def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
         return PopulationView(self, selector, label)
@@ -125,9 +131,7 @@ def _neurons(blueprint: Blueprint, populations: Sequence[Population], selected: 
     return views[0] if len(views) == 1 else _Selection(*views)
 
 
-class Projection(common.Projection):
-    _simulator = pynn.simulator
-
+class Projection(pynn.Projection):
     def __init__(self, synapses: Synapses, blueprint: Blueprint, populations: Sequence[Population]) -> None:
         self._synapses, self._dt = synapses, blueprint.dt
         projection = synapses.projection
@@ -136,8 +140,14 @@ class Projection(common.Projection):
         synapse_type = type(name, (models.BaseSynapseType,), {"default_parameters": parameters})()
         pre, post = (_neurons(blueprint, populations, side) for side in (projection.pre, projection.post))
         receptor = projection.receptor
-        super().__init__(
-            pre, post, connectors.Connector(), synapse_type, receptor_type=receptor, label=projection.name
+        common.Projection.__init__(  # PyNN's for NEST would make the synapses
+            self,
+            pre,
+            post,
+            connectors.Connector(),
+            synapse_type,
+            receptor_type=receptor,
+            label=projection.name,
         )
 
     def __len__(self) -> int:
@@ -156,11 +166,19 @@ class Projection(common.Projection):
     def connections(self) -> Iterator[Any]:
         return iter(self)
 
+    @property
+    def nest_connections(self) -> NoReturn:
+        raise NotImplementedError("nestspec keeps these synapses; use `get` and `set`")
+
     def _edges(self) -> Edges:
         return self._synapses.edges(0, self.post.size)
 
     def _column(self, edges: Edges, name: str) -> Indices | Floats:
-        columns = {"presynaptic_index": edges.pre, "postsynaptic_index": edges.post, "weight": edges.weight}
+        columns: dict[str, Indices | Floats] = {
+            "presynaptic_index": edges.pre,
+            "postsynaptic_index": edges.post,
+            "weight": edges.weight,
+        }
         if name in columns:
             return columns[name]
         if name == "delay":
@@ -202,8 +220,8 @@ class Projection(common.Projection):
             in_target = name == "tau_minus" and synapses.rule and synapses.rule.model.kind == "nest"
             if name not in synapses.parameters or in_target or not np.isscalar(value):
                 raise NotImplementedError(
-                    f"{name} cannot be set like this: a built projection takes new weights, and one value for "
-                    "each of its rule's parameters. Change the spec for the rest"
+                    f"{name} cannot be set like this: a built projection takes new weights, and one value "
+                    "for each of its rule's parameters. Change the spec for the rest"
                 )
         if weight is not None:
             synapses.set_weights(0, self.post.size, self._weights(weight))

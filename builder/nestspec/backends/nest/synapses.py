@@ -9,7 +9,7 @@ from nestspec.backends.nest.builtin import Route
 from nestspec.backends.nest.cells import Cells, PooledCells
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
-from nestspec.backends.nest.review import populations_of, route, rule_of, source_of
+from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Projection, Rule
@@ -155,7 +155,7 @@ class Synapses:
         for segment in self.segments:
             self._kernel("read_synapses", segment.number, start, min(stop, len(self.projection.post)))
             parts.append([self._kernel.result(k) for k in range(4)])
-        columns = [np.concatenate([part[k] for part in parts] or [[]]) for k in range(4)]
+        columns = [np.concatenate([part[k] for part in parts] or [np.empty(0)]) for k in range(4)]
         pair = integers(columns[1]) * len(self.projection.pre) + integers(columns[0])
         uniform = not pair.size or np.ptp(columns[3]) == 0
         order = np.argsort(pair, kind="stable") if uniform else np.lexsort((columns[3], pair))

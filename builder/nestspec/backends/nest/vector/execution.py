@@ -112,6 +112,8 @@ class Execution:
         if name == "steps":  # as NEST: to whole microseconds, then up to whole steps
             time, step = (e.apply("round", e.multiply(e.number(1000), ms)) for ms in (arguments[0], DT))
             return e.apply("ceil", e.apply("/", time, step))
+        if name == "exp":
+            return e.exp(arguments[0])
         if name == "clip":
             return e.apply("min", e.apply("max", arguments[0], arguments[1]), arguments[2])
         if _RENAMED.get(name, name) not in e.OPERATIONS:

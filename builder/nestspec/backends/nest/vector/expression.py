@@ -48,9 +48,11 @@ OPERATIONS: Mapping[str, Callable[..., Any]] = {
     "round": lambda x: np.trunc(x + np.copysign(0.5, x)),
     "erf": np.vectorize(math.erf),
     "erfc": np.vectorize(math.erfc),
-} | {
-    name: getattr(np, name)
-    for name in "ceil cos cosh exp expm1 fabs floor log log10 sin sinh tan tanh trunc".split()  # noqa: SIM905
+    **{
+        name: getattr(np, name)
+        for name in ("ceil", "floor", "trunc", "fabs", "exp2", "expm1", "log", "log10")
+    },
+    **{name: getattr(np, name) for name in ("cos", "cosh", "sin", "sinh", "tan", "tanh")},
 }
 _NODES: "weakref.WeakValueDictionary[tuple[Any, ...], Node]" = weakref.WeakValueDictionary()
 
@@ -125,6 +127,11 @@ def power(base: Node, exponent: Node) -> Node:
     if base.varying and exponent.operator == "number" and exponent.value in (1, 2, 3, 4):
         return base if exponent is ONE else multiply(power(base, number(exponent.value - 1)), base)
     return apply("pow", base, exponent)
+
+
+def exp(node: Node) -> Node:
+    """As a power of two, so that the change of base joins the exponent's own constant factor."""
+    return apply("exp2", multiply(number(1 / math.log(2)), node))
 
 
 def truth(node: Node) -> Node:

@@ -42,11 +42,11 @@ def solution(variable: Node, a: Node, b: Node, time: Node) -> Node:
         return e.add(variable, e.multiply(b, time))
     exponent = e.multiply(a, time)
     gain = e.select(e.apply("==", a, e.ZERO), time, e.divide(e.apply("expm1", exponent), a))
-    return e.add(e.multiply(e.apply("exp", exponent), variable), e.multiply(gain, b))
+    return e.add(e.multiply(e.exp(exponent), variable), e.multiply(gain, b))
 
 
 def is_bound(node: Node, variable: Node) -> bool:
-    """Whether a formula only holds a variable within constant limits, so that repeating it changes nothing."""
+    """Whether a formula only holds a variable within constant limits, so that once is as good as often."""
     if node.operator in ("min", "max"):
         varying = [operand for operand in node.operands if operand.varying]
         return len(varying) == 1 and is_bound(varying[0], variable)

@@ -49,9 +49,7 @@ def neuron_code(model: Nestml, program: Mapping[str, Any]) -> NeuronCode:
     observe = [printer.assignments({"value": silent.real(["variable", name])}) for name in model.observables]
     source = render(
         "vector/neuron.cpp.jinja2",
-        states=len(states),
         spike_ports=len(model.spike_ports),
-        current_ports=len(model.continuous_ports),
         step="\n".join(blocks),
         observe=observe,
         most_spikes=spikes,

@@ -14,24 +14,30 @@ class Printer:
         self.constants: dict[Node, int] = {}
 
     def assignments(self, targets: Mapping[str, Node], *, hoist: bool = True) -> str:
-        """All values are computed before any target is assigned."""
+        """As if all values were computed before any target is assigned.
+
+        A target is stored as soon as nothing more reads it, and symbols are then loaded anew. That keeps few
+        values in registers.
+        """
         lines: list[str] = []
         names: dict[Node, str] = {}
 
         def name(node: Node) -> str:
             if node not in names:
-                code = (
-                    self._constant(node)
-                    if hoist and not node.varying
-                    else _code(node, [*map(name, node.operands)])
-                )
-                names[node] = f"v{len(names)}"
-                lines.append(f"const auto {names[node]} = {code};")
+                is_hoisted = hoist and not node.varying
+                code = self._constant(node) if is_hoisted else _code(node, [*map(name, node.operands)])
+                names[node] = f"v{len(lines)}"
+                lines.append(f"const {'auto' if node.is_truth else 'T'} {names[node]} = {code};")
             return names[node]
 
-        changed = {target: node for target, node in targets.items() if node.value != target}
-        stores = [f"{target} = {name(node)};" for target, node in changed.items()]
-        return "\n".join(lines + stores)
+        remaining = {target: node for target, node in targets.items() if node.value != target}
+        waiting: dict[str, str] = {}
+        for target in list(remaining):
+            waiting[target] = name(remaining.pop(target))
+            for ready in [t for t in waiting if not any(t in node.varying for node in remaining.values())]:
+                lines.append(f"{ready} = {waiting.pop(ready)};")
+                names = {node: value for node, value in names.items() if node.operands}
+        return "\n".join(lines)
 
     def derive(self) -> str:
         """Call it last."""

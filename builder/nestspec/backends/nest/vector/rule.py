@@ -64,7 +64,7 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
     when, (amount, *_) = before.emitted[0]
     sign = e.symbol(f"parameter[{len(program['parameters'])}]", constant=True)
 
-    update = {"line": 0, "body": []} | next(iter(program["update"]), {})
+    update: dict[str, Any] = {"line": 0, "body": []} | next(iter(program["update"]), {})
     integrated: Sequence[str] = []
     if update["body"] and update["body"][0][0] == "integrate":
         integrated, update["body"] = update["body"][0][1] or list(program["odes"]), update["body"][1:]
@@ -86,7 +86,7 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
 def _one_sided(
     formulas: _Formulas, own: Mapping[str, Node], other: Mapping[str, Node], names: set[str], also: set[str]
 ) -> set[str]:
-    """Those of `names` that only one side's events change, and that depend only on each other and on `also`."""
+    """Those of `names` that one side's events change, and that depend only on each other and on `also`."""
     names = {name for name in names if other[name] is formulas.old[name] is formulas.bounded[name]}
     while True:
         kept = {name for name in names if own[name].varying | formulas.slope[name].varying <= names | also}

@@ -9,6 +9,7 @@ from pynestml.meta_model.ast_assignment import ASTAssignment
 from pynestml.meta_model.ast_expression import ASTExpression
 from pynestml.meta_model.ast_function_call import ASTFunctionCall
 from pynestml.meta_model.ast_ode_equation import ASTOdeEquation
+from pynestml.meta_model.ast_on_receive_block import ASTOnReceiveBlock
 from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
@@ -29,6 +30,13 @@ def describe(text: str) -> dict[str, Any]:
 
 def _describe(text: str) -> dict[str, Any]:
     model = parse(text, check=True)
+    handlers = [node for node in model.get_body().get_body_elements() if isinstance(node, ASTOnReceiveBlock)]
+    if dropped := [
+        block for block in handlers if not any(block is kept for kept in model.get_on_receive_blocks())
+    ]:
+        raise MistakeError(
+            (line_of(dropped[0]), 0, "NESTML would drop this block, as another has its priority")
+        )
     lines = text.split("\n")
     inlines = [inline for block in model.get_equations_blocks() for inline in block.get_inline_expressions()]
     ports = [port for block in model.get_input_blocks() for port in block.get_input_ports()]
@@ -92,7 +100,8 @@ def _variable(data_type: Any, line: str = "") -> dict[str, Any]:
 
 
 def _spike_ports(model: Any, port: Any) -> list[dict[str, Any]]:
-    sense = "excitatory" if port.is_excitatory() else "inhibitory" if port.is_inhibitory() else None
+    senses = {"excitatory" if word.is_excitatory else "inhibitory" for word in port.get_input_qualifiers()}
+    sense = senses.pop() if len(senses) == 1 else None
     names = [port.get_name()]
     if port.has_size_parameter():
         size = port.get_size_parameter()

@@ -13,6 +13,7 @@ from pynestml.codegeneration.nest_code_generator import NESTCodeGenerator
 from pynestml.codegeneration.printers.constant_printer import ConstantPrinter
 from pynestml.frontend import pynestml_frontend as frontend
 from pynestml.meta_model.ast_node import ASTNode
+from pynestml.utils.logger import Logger
 from pynestml.utils.model_parser import ModelParser
 
 from nestspec.backends.nest.worker.parsing import MistakeError, parse, raise_logged
@@ -40,6 +41,13 @@ def _work_around_nestml() -> None:
     ConstantPrinter.n_float_digits = 17  # it prints 9
     ASTNode.get_implicit_conversion_factor = lambda _: None  # see plain.py
     CoCosManager.check_cocos = lambda *_, **__: None  # the model passed them while it had units
+    log = Logger.log_message
+
+    def log_unless_of_types(node: Any = None, code: Any = None, *more: Any, **named: Any) -> None:
+        if "TYPE" not in str(code):  # without units, `steps(t_ref)` no longer has a time in it
+            log(node, code, *more, **named)
+
+    Logger.log_message = log_unless_of_types
 
 
 def _transform(texts: list[str], options: dict[str, Any]) -> tuple[Any, list[Any], dict[str, Any]]:
@@ -96,7 +104,7 @@ def solve(plain: str, method: str) -> dict[str, Any]:
 
 def generate(plain: str, name: str, method: str, rule: dict[str, Any] | None) -> dict[str, Any]:
     """`rule` has a synapse model's `weight`, `state`, `presynaptic_port` and `postsynaptic_port`."""
-    texts = [plain.replace("model_name", name, 1)]
+    texts = [re.sub(r"(?m)^([ \t]*model\s+)model_name\b", rf"\g<1>{name}", plain)]
     options: dict[str, Any] = dict(_SOLVERS[method])
     generated = name
     if rule:

@@ -228,11 +228,15 @@ class Converter:
             ]
         if node.is_inf_literal or node.is_boolean_true or node.is_boolean_false:
             return ["number", math.inf if node.is_inf_literal else int(node.is_boolean_true)]
+        if node.is_delay_variable():
+            return self._refuse("a delayed variable")
         if node.is_variable() and not node.get_variable().has_vector_parameter():
             return ["variable", name_of(node.get_variable())]
         if not node.is_function_call():
-            return self._refuse("a vector, a string or a delayed variable")
+            return self._refuse("a vector or a string")
         call = node.get_function_call()
+        if call.get_name() in self._declared:
+            return self._refuse("a delayed variable")
         if call.get_name() not in _FUNCTIONS | self._functions:
             return self._refuse(f"a call of {call.get_name()}()")
         return ["call", call.get_name(), *map(self.expression, call.get_args())]

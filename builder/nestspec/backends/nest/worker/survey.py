@@ -21,6 +21,11 @@ def survey(installation: str) -> dict[str, Any]:
                 "recordables": list(defaults.get("recordables", [])),
                 "receptors": dict(defaults.get("receptor_types") or {}),
             }
+    classes: dict[str, Any] = {
+        name: cell
+        for name, cell in vars(pyNN.nest).items()
+        if isinstance(cell, type) and issubclass(cell, StandardCellType)
+    }
     cell_types = {
         name: {
             "model": cell.nest_name["on_grid"],
@@ -30,8 +35,7 @@ def survey(installation: str) -> dict[str, Any]:
             "initial": cell.default_initial_values,
             "units": cell.units,
         }
-        for name, cell in vars(pyNN.nest).items()
-        if isinstance(cell, type) and issubclass(cell, StandardCellType)
+        for name, cell in classes.items()
         if isinstance(getattr(cell, "nest_name", None), dict)
     }
     return {"neurons": neurons, "cell_types": cell_types, "synapses": list(nest.synapse_models)}

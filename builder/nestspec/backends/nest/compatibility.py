@@ -1,0 +1,149 @@
+"""What cannot work with what. docs/engines.md has the table."""
+
+import itertools
+from collections.abc import Iterator
+
+import numpy as np
+
+from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
+from nestspec.backends.nest.nestml import Nestml
+from nestspec.backends.nest.vector import expression, linear
+from nestspec.backends.nest.vector.execution import UnsupportedError, with_parameters
+from nestspec.backends.nest.vector.rule import rule_code
+from nestspec.errors import Problem
+from nestspec.plan.parts import Blueprint, Population, Projection, Rule, Stimulus
+
+_MOST_POISSON_SPIKES = 500  # per step; beyond about 700, exp(-mean) is zero
+_DEFAULT_TAU_MINUS = 20.0  # ms
+
+
+def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
+    if abs(blueprint.dt * 1000 - round(blueprint.dt * 1000)) > 1e-9 or blueprint.dt < 0.001:
+        yield Problem(blueprint.origin, "NEST needs a dt that is a whole number of microseconds")
+    for stimulus in (stimulus for phase in blueprint.phases for stimulus in phase.stimuli):
+        if stimulus.signed and stimulus.kind != "current":
+            yield from _signed(stimulus, targets_of(blueprint, stimulus.targets))
+        if (
+            stimulus.kind == "poisson"
+            and np.max(stimulus.amount) * blueprint.dt > 1000 * _MOST_POISSON_SPIKES
+        ):
+            message = f"a Poisson input may bring at most {_MOST_POISSON_SPIKES} spikes per step"
+            yield Problem(stimulus.origin, message)
+    for projection in blueprint.projections:
+        targets = targets_of(blueprint, projection.post)
+        if projection.signed:
+            yield from _signed(projection, targets)
+        if rule := rule_of(projection):
+            yield from _rule(projection, rule)
+            if source := source_of(rule.model):
+                yield from _targets_of_rule(rule, source, targets)
+    yield from _shared_traces(blueprint)
+
+
+def _signed(part: Stimulus | Projection, targets: list[Population]) -> Iterator[Problem]:
+    for target in targets:
+        if route(target, part.receptor).by_sign:
+            yield Problem(
+                part.origin,
+                f"`signed` cannot work on {target.model.name}, "
+                f'which would not keep a negative weight on "{part.receptor}"',
+            )
+
+
+def _rule(projection: Projection, rule: Rule) -> Iterator[Problem]:
+    if projection.plasticity and projection.dynamics:
+        message = (
+            "a projection cannot have both plasticity and dynamics; write one NESTML model that does both"
+        )
+        yield Problem(projection.dynamics.origin, message)
+    if rule.normalize and rule.normalize.sums == "outgoing":
+        yield Problem(rule.normalize.origin, "only incoming sums can be normalised")
+    if rule.model.kind == "nest" and rule.model.learns and projection.signed:
+        yield Problem(rule.origin, f"NEST's {rule.model.name} cannot take `signed` weights")
+
+
+def _targets_of_rule(rule: Rule, source: Nestml, targets: list[Population]) -> Iterator[Problem]:
+    for target in targets:
+        if target.model.kind != "nestml" and (
+            rule.model.learns or source.postsynaptic_port or source.watched
+        ):
+            yield Problem(
+                rule.origin,
+                f'a NESTML learning rule needs a NESTML target, and "{target.name}" is {target.model.name}. '
+                "Use a NESTML neuron, or stdp_synapse",
+            )
+            continue
+        for (port, entry), variable in zip(source.continuous_ports.items(), source.watched, strict=True):
+            if variable not in target.model.state or target.model.state[variable].unit != entry["unit"]:
+                yield Problem(
+                    rule.origin,
+                    f"the port {port} of {source.name} needs a state variable {variable} in "
+                    f'{entry["unit"] or "plain numbers"}, which "{target.name}" does not have',
+                )
+
+
+def _shared_traces(blueprint: Blueprint) -> Iterator[Problem]:
+    """NEST keeps stdp_synapse's postsynaptic trace in the target."""
+    found = []
+    for projection in blueprint.projections:
+        if (rule := projection.plasticity) and rule.model.kind == "nest":
+            own = rule.params.get("tau_minus", _DEFAULT_TAU_MINUS)
+            found.append((projection, rule, own))
+            changes = (phase.plasticity_params.get(projection.name, {}) for phase in blueprint.phases)
+            if any(change.get("tau_minus", own) != own for change in changes):
+                yield Problem(rule.origin, "NEST keeps tau_minus in the target, so `with` cannot change it")
+    for (first, _, first_tau), (second, rule, tau) in itertools.combinations(found, 2):
+        if tau != first_tau and np.intersect1d(first.post, second.post).size:
+            yield Problem(
+                rule.origin,
+                f'NEST keeps tau_minus in the target, so it must equal that of "{first.name}". '
+                "A NESTML rule has no such limit",
+            )
+
+
+def against_vector_engine(blueprint: Blueprint) -> Iterator[Problem]:
+    """Each message says what the vector engine cannot run."""
+    if blueprint.method == "rk45":
+        yield Problem(blueprint.origin, "the method rk45")
+    sources = [source_of(population.model) for population in blueprint.populations]
+    for projection in blueprint.projections:
+        rule = rule_of(projection)
+        if rule and any(target.model.kind == "nestml" for target in targets_of(blueprint, projection.post)):
+            sources.append(source_of(rule.model))
+            if rule.model.kind == "nest":
+                yield Problem(rule.origin, f"NEST's {rule.model.name} onto NESTML neurons")
+    for source in dict.fromkeys(filter(None, sources)):
+        for line, what in source.unsupported:
+            yield Problem(source.origin(line), what)
+        if source.emits_weight and not source.unsupported:
+            try:
+                rule_code(source)
+            except UnsupportedError as error:
+                yield Problem(source.origin(error.line), error.what)
+
+
+def against_connections(rule: Rule) -> Iterator[Problem]:
+    """What NEST's own connections cannot do, as they act only when a spike passes."""
+    if rule.normalize:
+        yield Problem(rule.normalize.origin, "`normalize` needs the vector engine, and NESTML targets")
+    if not (source := source_of(rule.model)):
+        return
+    if source.continuous_ports:
+        follows = f"{source.name} follows its target's {source.watched[0]} at every step"
+        yield Problem(rule.origin, f"{follows}, which only the vector engine can do")
+        return
+    for line in source.program["kernels"]:
+        yield Problem(source.origin(line), "a synapse cannot have a kernel; write its trace as an equation")
+    state = {name: expression.symbol(name) for name in source.program["state"]}
+    for ode in source.program["odes"].values():
+        try:
+            parts = (
+                expression.split(term)[1]
+                for term in linear.terms(with_parameters(source.program, state).real(ode["value"]))
+            )
+            is_linear = not any(part.operands for part in parts)
+        except UnsupportedError:
+            is_linear = False
+        if not is_linear:
+            message = "a synapse's equations must be linear, to be solved exactly from spike to spike"
+            yield Problem(source.origin(ode["line"]), message)

@@ -1,0 +1,37 @@
+"""From the parts of a blueprint to what the backend knows of them."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from nestspec.backends.nest import builtin, catalog, nestml
+from nestspec.backends.nest.builtin import Route
+from nestspec.backends.nest.nestml import Nestml
+from nestspec.plan.parts import Blueprint, Indices, Population, Projection, Rule
+from nestspec.spec.catalog import Model
+
+
+def source_of(model: Model) -> Nestml | None:
+    return nestml.read(model.file) if model.kind == "nestml" and model.file else None
+
+
+def rule_of(projection: Projection) -> Rule | None:
+    return projection.plasticity or projection.dynamics
+
+
+def route(population: Population, receptor: str) -> Route:
+    source = source_of(population.model)
+    routes = catalog.routes(source) if source else builtin.routes(builtin.nest_name(population.model))
+    return routes[receptor]
+
+
+def populations_of(blueprint: Blueprint, neurons: Indices) -> Iterator[tuple[int, Population, Indices]]:
+    """Each population among these neurons: its number, itself, and where its neurons stand in the list."""
+    firsts = [population.first for population in blueprint.populations]
+    owners = np.searchsorted(firsts, neurons, side="right") - 1
+    for k in np.flatnonzero(np.bincount(owners)).tolist():
+        yield k, blueprint.populations[k], np.flatnonzero(owners == k)
+
+
+def targets_of(blueprint: Blueprint, neurons: Indices) -> list[Population]:
+    return [population for _, population, _ in populations_of(blueprint, neurons)]

@@ -1,0 +1,144 @@
+"""Runs small specs on real NEST, for the tests of the backend."""
+
+import itertools
+import sysconfig
+from pathlib import Path
+
+import numpy as np
+import pytest
+import yaml
+
+import nestspec
+
+DT = 0.1
+SHIPPED = Path(sysconfig.get_path("data")) / "models"  # the models that NESTML installs
+both_engines = pytest.mark.parametrize("engine", ["vector", "standard"])
+_numbers = itertools.count()
+
+
+def write(folder, spec):
+    file = folder / f"spec{next(_numbers)}.yaml"
+    text = spec if isinstance(spec, str) else yaml.safe_dump(spec, sort_keys=False)
+    file.write_text(f"nestspec: 1\n{text}")
+    return file
+
+
+def simulate(folder, spec, **options):
+    return nestspec.run(write(folder, spec), folder / f"run{next(_numbers)}", figure=False, **options)
+
+
+def ms(times):
+    return [f"{time:.10g} ms" for time in times]
+
+
+def source(*trains):
+    """The population and inputs of parrots that fire at these times."""
+    inputs = {
+        f"train{k}": {"to": f"source[{k}]", "spike_times": ms(train), "weight": 1}
+        for k, train in enumerate(trains)
+        if len(train)
+    }
+    return {"model": "parrot_neuron", "size": len(trains)}, inputs
+
+
+def trace(run, population, variable="V_m", trial=0):
+    """(sample, neuron)"""
+    signals = run.neo().segments[trial].analogsignals
+    (signal,) = (
+        s for s in signals if s.name == variable and s.annotations["source_population"] == population
+    )
+    return signal.magnitude
+
+
+def steps(run, population, trial=None):
+    """For each neuron, the stamps of its spikes: on the run's clock, or on that of one trial."""
+    segments = run.neo().segments if trial is None else [run.neo().segments[trial]]
+    trains = {}
+    for segment in segments:
+        offset = float(segment.annotations["offset"]) if trial is None else 0
+        for train in segment.spiketrains:
+            if train.annotations["source_population"] == population:
+                stamps = np.round((train.magnitude + offset) / DT).astype(int).tolist()
+                trains.setdefault(train.annotations["source_index"], []).extend(stamps)
+    return list(trains.values())
+
+
+def everything(run):
+    """All that a run saved, in a form that `==` compares bit for bit."""
+    block = run.neo()
+    return {
+        "spikes": [[train.magnitude.tolist() for train in segment.spiketrains] for segment in block.segments],
+        "signals": [
+            [signal.magnitude.tolist() for signal in segment.analogsignals] for segment in block.segments
+        ],
+        "weights": {p.name: run.connections(p.name).weight.tolist() for p in run.layout.projections},
+    }
+
+
+BUSY = """
+populations:
+  exc:
+    model: adex_threshold
+    size: 83
+    params: {tau_m: {uniform: [18 ms, 22 ms]}}
+    init: {V_m: {uniform: [-60 mV, -52 mV]}}
+  inh: {model: lif_conductance, size: 21, init: {V_m: {uniform: [-60 mV, -52 mV]}}}
+projections:
+  learning:
+    from: exc
+    to: [inh, "exc[10:70]"]
+    connect: {probability: 0.3}
+    weight: {uniform: [1 pF, 3 pF]}
+    delay: {uniform: [0.1 ms, 2 ms]}
+    plasticity: {model: symmetric_stdp, params: {potentiation: 0.05 pF, depression: 0.5 pF/s, w_max: 5 pF}}
+  balancing:
+    from: inh
+    to: exc
+    connect: {indegree: 6}
+    weight: 20 pF
+    delay: 0.7 ms
+    receptor: inhibitory
+    plasticity: {model: inhibitory_stdp, params: {learning_rate: 0.1 pF}}
+  tiring:
+    from: exc
+    to: inh
+    connect: {probability: 0.2}
+    weight: 2 pF
+    dynamics: {model: short_term_depression}
+  fixed:
+    from: exc
+    to: exc
+    connect: {probability: 0.2}
+    weight: {uniform: [1 pF, 4 pF]}
+    delay: {uniform: [0.1 ms, 5 ms]}
+inputs:
+  noise: {to: [exc, inh], poisson: 6 kHz, weight: 1.6 pF}
+  bias: {to: "exc[0:30]", current: 50 pA, start: 20 ms}
+patterns:
+  pulses: {to: "exc[40:60]", poisson: 20 kHz, weight: 1.6 pF, duration: 3 ms, repeat: 8, period: 15 ms}
+protocol:
+  learn: {duration: 150 ms, repeat: 2, play: [pulses]}
+  test: {duration: 100 ms, reset: true, plasticity: false}
+  again: {duration: 50 ms}
+record:
+  spikes: [exc, inh]
+  signals:
+    exc[0:3]: {variables: [V_m, g_exc], every: 0.7 ms}
+  weights: [learning, balancing]
+"""
+
+# What only the vector engine can add to BUSY.
+VOLTAGE_RULE = {
+    "projections.by_voltage": {
+        "from": "exc",
+        "to": "exc",
+        "connect": {"probability": 0.2},
+        "weight": "2 pF",
+        "delay": {"uniform": ["0.1 ms", "0.5 ms"]},
+        "plasticity": {
+            "model": "voltage_stdp",
+            "normalize": {"every": "20 ms", "sums": "incoming", "mode": "subtractive"},
+        },
+    },
+    "record.weights": ["learning", "balancing", "by_voltage"],
+}
