@@ -83,7 +83,8 @@ class Network(Protocol):
         """Simulate. How a trial is cut into calls changes no result."""
 
     def edges(self, projection: str, start: int, stop: int) -> Edges:
-        """This rank's synapses onto positions `start` to `stop` along `post`, with weights up to date."""
+        """This rank's synapses onto positions `start` to `stop` along `post`, with weights up to date.
+        Those of one pair come in the order of their delays."""
 
     def save_state(self) -> Iterator[StatePart]:
         """All that `load_state` needs. Saving changes no result."""

@@ -113,6 +113,8 @@ class ProjectionWiring:
             if len(pairs.post):
                 stop = int(np.searchsorted(targets, pairs.post[-1], side="right"))
                 weights = self._matched(pairs, saved, targets[done:stop])
+                # A run saves the synapses of one pair in the order of their delays.
+                weights[np.lexsort((self._delays(pairs), pairs.pre, pairs.post))] = weights.copy()
                 yield Pairs(pairs.pre, pairs.post, {**pairs.columns, "weight": weights})
                 done = stop
         self._matched(Pairs(targets[:0], targets[:0]), saved, targets[done:])

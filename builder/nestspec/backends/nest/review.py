@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from nestspec.backends.nest import compatibility
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of, targets_of
 from nestspec.errors import Problem, SpecError
-from nestspec.plan.parts import Blueprint, Population
+from nestspec.plan.parts import Blueprint, Population, Rule
 
 # Measured; see docs/performance.md.
 _BYTES_AT_START = 170e6
@@ -65,7 +65,8 @@ def review(blueprint: Blueprint) -> Review:
 
 
 def _resume_notes(blueprint: Blueprint) -> Iterator[str]:
-    for part in (*blueprint.populations, *filter(None, map(rule_of, blueprint.projections))):
+    parts: list[Population | Rule] = [*blueprint.populations, *filter(None, map(rule_of, blueprint.projections))]
+    for part in parts:
         name, source = part.model.name, source_of(part.model)
         unusual = " ".join(what for _, what in source.unsupported) if source else ""
         # `delta` is the escape noise of iaf_psc_exp.
