@@ -2,12 +2,18 @@
 
 from collections.abc import Callable
 
-from nestspec.analysis import rate, sequence
+from nestspec.analysis import blocks, dtw, rate, ring, sequence
 from nestspec.analysis.reading import Reading
 from nestspec.plan import Measure
 from nestspec.results import Outcome, Run
 
-KINDS: dict[str, Callable[..., Reading]] = {"rate": rate.measure, "sequence": sequence.measure}
+KINDS: dict[str, Callable[..., Reading]] = {
+    "blocks": blocks.measure,
+    "dtw": dtw.measure,
+    "rate": rate.measure,
+    "ring": ring.measure,
+    "sequence": sequence.measure,
+}
 
 
 def evaluate(measure: Measure, run: Run) -> Outcome:

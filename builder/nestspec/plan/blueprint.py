@@ -137,7 +137,10 @@ class Drafter:
             for signal in record.signals
         )
         return Recording(
-            np.sort(self.numbering(record.spikes or Selection(())).numbers), signals, record.weights
+            np.sort(self.numbering(record.spikes or Selection(())).numbers),
+            signals,
+            record.weights,
+            record.weights_after,
         )
 
 

@@ -6,14 +6,16 @@ from typing import Any
 
 from nestspec.errors import Origin
 from nestspec.plan.neurons import Numbering
+from nestspec.plan.stimuli import footprint
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.measures import MeasureSpec
+from nestspec.spec.patterns import Element
 from nestspec.spec.selections import Selection
 
 
 @dataclass(frozen=True, eq=False)
 class Measure:
-    """In `arguments`, selections are neuron numbers, times are in ms, and `phase` is a name or None."""
+    """In `arguments`, selections are neuron numbers, patterns are footprints, and times are in ms."""
 
     name: str
     kind: str
@@ -26,6 +28,8 @@ def make_measure(measure: MeasureSpec, numbering: Numbering) -> Measure:
     def resolved(argument: Any) -> Any:
         if isinstance(argument, Selection):
             return numbering(argument).numbers
+        if isinstance(argument, Element):
+            return footprint(argument, numbering)
         if isinstance(argument, Mapping):
             return {key: resolved(value) for key, value in argument.items()}
         return argument

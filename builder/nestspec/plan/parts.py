@@ -152,6 +152,7 @@ class Recording:
     spikes: Indices  # ascending neuron numbers
     signals: tuple[Signal, ...]
     weights: tuple[str, ...]  # projections
+    weights_after: tuple[str, ...] = ()  # the phases at whose ends they are saved; none stands for all
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.parts import Loop, Stimulus, Values
+from nestspec.plan.parts import Indices, Loop, Stimulus, Values
 from nestspec.plan.sampling import per_neuron
+from nestspec.spec import limits
 from nestspec.spec.patterns import Element
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.values import Setting
@@ -50,6 +51,18 @@ def stimuli(phase: PhaseSpec, numbering: Numbering, seed: int) -> tuple[Stimulus
     return tuple(
         _stimulus(placed, numbering, seed) for placed in place(phase) if placed.first_step < phase.steps
     )
+
+
+Footprint = list[tuple[Indices, Placed]]
+
+
+def footprint(pattern: Element, numbering: Numbering) -> Footprint:
+    """Which neurons a pattern reaches, and when. What has no duration lasts beyond any trial."""
+    return [
+        (numbering(placed.element.input.targets).numbers, placed)
+        for placed in _place(pattern, "", 0, limits.WHOLE_NUMBER, ())
+        if placed.element.input
+    ]
 
 
 def _place(element: Element, path: str, offset: int, limit: int, loops: tuple[Loop, ...]) -> Iterator[Placed]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from nestspec.plan.parts import Blueprint, Floats, Indices
 from nestspec.results.files import read_hdf5, read_json, reading, write_hdf5, write_json
+from nestspec.results.trials import covers
 
 FILES = ("layout.json", "layout.h5")
 
@@ -47,10 +48,14 @@ class Layout:
     recorded: Indices  # the neurons whose spikes are saved, ascending
     signals: tuple[SavedSignal, ...]
     projections: tuple[SavedProjection, ...]  # those whose weights are saved
+    weights_after: tuple[str, ...] = ()  # the phases at whose ends they are; none stands for all
 
     @property
     def size(self) -> int:
         return sum(population.size for population in self.populations)
+
+    def saves_weights(self, phase: str) -> bool:
+        return not self.weights_after or any(covers(outer, phase) for outer in self.weights_after)
 
     def times(self, steps: Indices) -> Floats:
         """In ms, and rounded so that three steps of 0.1 ms equal 0.3."""
@@ -77,10 +82,11 @@ class Layout:
                 for s in recording.signals
             ),
             projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
+            weights_after=recording.weights_after,
         )
 
     def save(self, directory: Path) -> None:
-        content: dict[str, Any] = {"dt": self.dt, "phases": self.phases}
+        content: dict[str, Any] = {"dt": self.dt, "phases": self.phases, "weights_after": self.weights_after}
         content["populations"] = [asdict(population) for population in self.populations]
         with write_hdf5(directory / FILES[1]) as file:
             file.put("recorded", self.recorded)
@@ -114,4 +120,5 @@ class Layout:
                 recorded=file["recorded"][:],
                 signals=tuple(SavedSignal(**fields) for fields in members("signals")),
                 projections=tuple(SavedProjection(**fields) for fields in members("projections")),
+                weights_after=tuple(content.get("weights_after", ())),
             )

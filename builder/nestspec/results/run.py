@@ -175,13 +175,13 @@ class Run:
             path = weight_files.path_in(self.directory, candidate.index, k)
             if path.exists():
                 return weight_files.describe(path)
-            if ends[candidate.index]:
+            if ends[candidate.index] and self.layout.saves_weights(candidate.phase):
                 raise UsageError(f"{path} is missing")
         where = "any trial" if trial is None else f"trial {trial}"
         where += f' of phase "{phase}"' if phase else ""
         raise UsageError(
             f'the run has no weights of "{projection}" after {where}; '
-            "they are saved after the trial that ends a phase"
+            f"they are saved after the trial that ends {' or '.join(self.layout.weights_after) or 'a phase'}"
         )
 
 

@@ -67,6 +67,8 @@ class Recorder:
 
     def save_weights(self, network: Network, trial: Trial) -> None:
         """On all ranks."""
+        if not self._layout.saves_weights(trial.phase.name):
+            return
         for k, saved in enumerate(self._layout.projections):
             projection = self._projections[saved.name]
             blocks = self._blocks(network, projection)

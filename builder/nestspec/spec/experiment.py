@@ -10,6 +10,7 @@ from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
 from nestspec.spec.context import Context
 from nestspec.spec.measures import MeasureSpec, read_measure
+from nestspec.spec.measures.arguments import Measurable
 from nestspec.spec.nodes import Node, Scalar, Table
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.patterns import Library, PatternReader
@@ -87,13 +88,16 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
 
     record = RecordSpec(Selection(()))
     if "record" in root:
-        record = attempt(read_record, root["record"], projections, scope, context) or RecordSpec(None)
+        record = attempt(
+            read_record, root["record"], projections, protocol_reader.names, scope, context
+        ) or RecordSpec(None)
+    measurable = Measurable(protocol_reader.names, record, projections, pattern_reader)
     measures = [
-        attempt(read_measure, name, node, protocol_reader.names, record.spikes, scope, context)
+        attempt(read_measure, name, node, measurable, scope, context)
         for name, node, _ in root.named("measures")
     ]
 
-    _warn_of_unused(parts, protocol_reader.played, context)
+    _warn_of_unused(parts, protocol_reader.played | pattern_reader.played, context)
     for values, name in [*((parameters, name) for name in parameters.definitions), *protocol_reader.changes]:
         attempt(_check_parameter, values, name)
     report.raise_errors()

@@ -159,6 +159,7 @@ class Record(Form):
     spikes: Selection = key("The neurons whose spikes are kept.")
     signals: dict[str, Signal] = key("By selection, the variables that are sampled.")
     weights: Names = key("The projections whose weights are saved at each phase's end.")
+    weights_after: Names = key("The phases at whose ends they are saved; by default all.")
 
 
 class Expect(Form):

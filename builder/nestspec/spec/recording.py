@@ -28,9 +28,12 @@ class RecordSpec:
     spikes: Selection | None  # None if it has a mistake
     signals: tuple[SignalSpec, ...] = ()
     weights: tuple[str, ...] = ()
+    weights_after: tuple[str, ...] = ()  # phases; none stands for all
 
 
-def read_record(node: Node, projections: Collection[str], scope: Scope, context: Context) -> RecordSpec:
+def read_record(
+    node: Node, projections: Collection[str], phases: Collection[str], scope: Scope, context: Context
+) -> RecordSpec:
     attempt = context.report.attempt
     section = Section(node, forms.Record, context.report)
     spikes: Selection | None = Selection(())
@@ -44,7 +47,14 @@ def read_record(node: Node, projections: Collection[str], scope: Scope, context:
     for item in as_list(section["weights"]) if "weights" in section else ():
         if name := attempt(_new_name, item, "projection", projections, weights):
             weights.append(name)
-    return RecordSpec(spikes, tuple(signals), tuple(weights))
+    after: list[str] = []
+    if "weights_after" in section:
+        for item in as_list(section["weights_after"]):
+            if name := attempt(_new_name, item, "phase", phases, after):
+                after.append(name)
+        if "weights" not in section or not as_list(section["weights_after"]):
+            section.refuse(["weights_after"], 'needs at least one phase, and "weights" beside it')
+    return RecordSpec(spikes, tuple(signals), tuple(weights), tuple(after))
 
 
 def _new_name(node: Node, what: str, known: Collection[str], taken: Collection[str], where: str = "") -> str:

@@ -11,13 +11,12 @@ from nestspec.errors import Origin
 from nestspec.spec import forms
 from nestspec.spec.context import Context
 from nestspec.spec.expectation import Expectation
-from nestspec.spec.measures.arguments import ArgumentReader, Kind
+from nestspec.spec.measures.arguments import ArgumentReader, Kind, Measurable
 from nestspec.spec.nodes import Items, Node, as_scalar, as_table, describe
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error, listing, unknown
 from nestspec.spec.quantities import number
 from nestspec.spec.section import Section
-from nestspec.spec.selections import Selection
 
 
 @dataclass(frozen=True)
@@ -39,7 +38,7 @@ def kinds() -> dict[str, Kind]:
 
 
 def read_measure(
-    name: str, node: Node, phases: Collection[str], recorded: Selection | None, scope: Scope, context: Context
+    name: str, node: Node, measurable: Measurable, scope: Scope, context: Context
 ) -> MeasureSpec:
     table = as_table(node, "a mapping such as {kind: rate, of: exc}")
     if "kind" not in table.entries:
@@ -49,9 +48,11 @@ def read_measure(
         raise error(named.origin, unknown("kind of measure", named.text, kinds()))
     kind, attempt = kinds()[named.text], context.report.attempt
     section = Section(table, kind.form, context.report)
-    arguments = attempt(kind.read, ArgumentReader(section, scope, context, recorded)) or {}
-    phase = attempt(_phase, section["phase"], phases) if "phase" in section else None
-    expect = attempt(_expectation, section["expect"], kind, scope, context) if "expect" in section else None
+    arguments = attempt(kind.read, ArgumentReader(section, scope, context, measurable)) or {}
+    phase = attempt(_phase, section["phase"], measurable.phases) if "phase" in section else None
+    expect = None
+    if "expect" in section and (unit := arguments.get("unit", kind.unit)) is not None:
+        expect = attempt(_expectation, section["expect"], unit, kind.values, scope, context)
     return MeasureSpec(name, named.text, {**arguments, "phase": phase}, expect, section.origin)
 
 
@@ -62,25 +63,25 @@ def _phase(node: Node, phases: Collection[str]) -> str:
     return name
 
 
-def _expectation(node: Node, kind: Kind, scope: Scope, context: Context) -> Expectation:
+def _expectation(
+    node: Node, unit: str, values: tuple[float, float], scope: Scope, context: Context
+) -> Expectation:
     section = Section(node, forms.Expect, context.report)
     if not section.nodes and not section.has_unknown_keys:
         raise error(section.origin, f"needs one of {listing(section.fields, 'or')}")
-    limits = {
-        key: number(value, scope, kind.unit) for key, value in section.nodes.items() if key != "between"
-    }
+    limits = {key: number(value, scope, unit) for key, value in section.nodes.items() if key != "between"}
     between = None
     if "between" in section:
         ends = section["between"]
         if not isinstance(ends, Items) or len(ends.items) != 2:
             found = f"a list of {len(ends.items)}" if isinstance(ends, Items) else describe(ends)
             raise error(ends.origin, f"expected [low, high], got {found}")
-        between = number(ends.items[0], scope, kind.unit), number(ends.items[1], scope, kind.unit)
-    expect = Expectation(between, limits.get("above"), limits.get("below"), limits.get("equals"), kind.unit)
-    lows, highs = zip(kind.values, between or kind.values, strict=True)
+        between = number(ends.items[0], scope, unit), number(ends.items[1], scope, unit)
+    expect = Expectation(between, limits.get("above"), limits.get("below"), limits.get("equals"), unit)
+    lows, highs = zip(values, between or values, strict=True)
     low = max(*lows, *(limits[key] for key in ("above", "equals") if key in limits))
     high = min(*highs, *(limits[key] for key in ("below", "equals") if key in limits))
     if low > high:
-        possible = f"from {kind.values[0]:g} to {kind.values[1]:g}"
+        possible = f"from {values[0]:g} to {values[1]:g}"
         raise error(section.origin, f"no value can be {expect}; this measure runs {possible}")
     return expect

@@ -1,6 +1,6 @@
 """What a kind of measure uses to read its arguments."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,9 +8,23 @@ from nestspec.spec.context import Context
 from nestspec.spec.forms import Measure
 from nestspec.spec.nodes import Node
 from nestspec.spec.parameters import Scope
+from nestspec.spec.patterns import PatternReader
 from nestspec.spec.problems import error
+from nestspec.spec.projections import ProjectionSpec
+from nestspec.spec.quantities import number
+from nestspec.spec.recording import RecordSpec
 from nestspec.spec.section import Section
 from nestspec.spec.selections import Selection
+
+
+@dataclass(frozen=True)
+class Measurable:
+    """The parts of a spec that a measure can name."""
+
+    phases: Collection[str]
+    record: RecordSpec
+    projections: Mapping[str, ProjectionSpec | None]  # None for one with a mistake
+    patterns: PatternReader
 
 
 @dataclass(frozen=True)
@@ -18,12 +32,19 @@ class ArgumentReader:
     section: Section
     scope: Scope
     context: Context
-    recorded: Selection | None  # the neurons whose spikes are kept; None if a mistake hides them
+    measurable: Measurable
+
+    def positive(self, key: str, unit: str) -> float:
+        value = number(self.section[key], self.scope, unit)
+        if value <= 0:
+            raise error(self.section[key].origin, f"must be above 0 {unit}")
+        return value
 
     def spiking(self, node: Node) -> Selection:
         """Neurons whose spikes the measure needs."""
         selection = self.context.selection(node, self.scope)
-        if self.recorded is not None and (missing := selection.size - selection.shared_with(self.recorded)):
+        recorded = self.measurable.record.spikes  # None if a mistake hides them
+        if recorded is not None and (missing := selection.size - selection.shared_with(recorded)):
             share = (
                 "these neurons"
                 if missing == selection.size
@@ -36,6 +57,6 @@ class ArgumentReader:
 @dataclass(frozen=True)
 class Kind:
     form: type[Measure]
-    unit: str  # of the measure's value
+    unit: str | None  # of the measure's value; None if the argument `unit` gives it
     read: Callable[[ArgumentReader], Mapping[str, Any]]  # all arguments but `phase`
     values: tuple[float, float]  # the least and the greatest value that it can have
