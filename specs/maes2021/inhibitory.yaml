@@ -1,0 +1,33 @@
+nestspec: 1
+description: >
+  Maes, Barahona & Clopath 2021, Fig 9. The slow clock is all inhibitory, and inverted STDP teaches it
+  which interneurons to release.
+extends: aab.yaml
+
+parameters:
+  presentations: 85
+
+components:
+  slow: null
+  ring: {use: components/inhibitory_clock}
+
+projections:
+  syntax:
+    from: ring.I
+    receptor: inhibitory
+    plasticity:
+      params: {tau: 25 ms, potentiation: -0.003 pF, depression: -0.005 pF/s}
+  A_to_inter: {weight: 0.1 pF}
+  B_to_inter: {weight: 0.1 pF}
+  silence: {to: [A, B], weight: 15 pF}
+  stop_fast: {from: inter.silent, to: "fast.E.group[0:19]", connect: all, weight: 25 pF, receptor: inhibitory}
+  clock_waits: {weight: 0.15 pF}
+
+inputs:
+  drive_last_cluster: null
+
+patterns:
+  start_slow: {to: "ring.I.group[0]", poisson: 3 kHz, weight: 1.52 pF}
+
+record:
+  spikes: [fast, ring, A, B, inter]
