@@ -17,6 +17,7 @@ from nestspec.plan import make_plan
 from nestspec.results import Run, outcomes
 from nestspec.results.activity import ActivityReader
 from nestspec.results.layout import Layout
+from nestspec.results.outline import Outline
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
 from nestspec.runner import checkpoints, directory, memory
@@ -154,6 +155,7 @@ class Job:
                 directory.rewind(self._path, position)
             else:
                 directory.start(self._path, spec, Layout.of(plan.blueprint), record)
+                Outline.of(plan.blueprint).save(self._path)
             record.status, record.steps, record.error = "running", step, None
             self._save(record)
 

@@ -1,0 +1,146 @@
+"""`outline.json`: a run's projections, inputs and phases, in enough detail to draw them without the spec."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+import numpy as np
+
+from nestspec.plan.parts import Blueprint, Indices, Phase, Projection, Stimulus
+from nestspec.results.files import read_json, reading, write_json
+
+FILE = "outline.json"
+_MOST_STIMULI = 5000  # in all phases together; a spec may hold forty times as many
+_MOST_STAMPS = 200
+
+Ranges = Sequence[Sequence[int]]  # neuron numbers, as pairs of a first one and one beyond the last
+
+
+@dataclass(frozen=True)
+class ProjectionOutline:
+    name: str
+    pre: Ranges
+    post: Ranges
+    receptor: str
+    signed: bool
+    synapses: float  # the mean number that its rule draws
+    plasticity: str | None  # the model's name
+    dynamics: str | None
+
+
+@dataclass(frozen=True)
+class InputOutline:
+    """All that some phase gives to some neurons in one way."""
+
+    kind: str
+    played: bool  # it comes from patterns, and not from `inputs`
+    targets: Ranges
+
+
+@dataclass(frozen=True)
+class StimulusOutline:
+    """Times are in steps, and mean what those of a `Stimulus` do."""
+
+    name: str
+    kind: str
+    played: bool
+    targets: Ranges
+    receptor: str
+    start: int
+    duration: int
+    loops: Sequence[Sequence[int]]  # period and count, the outermost first
+    stamps: Sequence[int]  # empty if there are too many
+
+
+@dataclass(frozen=True)
+class PhaseOutline:
+    name: str
+    steps: int  # of one trial, at most
+    reset: bool
+    assigns: bool
+    learning: Sequence[str]
+    stimuli: Sequence[StimulusOutline] | None  # None if there are too many
+
+
+@dataclass(frozen=True)
+class Outline:
+    projections: Sequence[ProjectionOutline] = ()
+    inputs: Sequence[InputOutline] = ()
+    phases: Sequence[PhaseOutline] = ()
+
+    @classmethod
+    def of(cls, blueprint: Blueprint) -> "Outline":
+        size = sum(population.size for population in blueprint.populations)
+        reached: dict[tuple[str, bool], np.ndarray] = {}
+        phases, room = [], _MOST_STIMULI
+        for phase in blueprint.phases:
+            for stimulus in phase.stimuli:
+                way = (stimulus.kind, _is_played(stimulus))
+                if way not in reached:
+                    reached[way] = np.zeros(size, bool)
+                reached[way][stimulus.targets] = True
+            fits = len(phase.stimuli) <= room
+            room -= len(phase.stimuli) * fits
+            phases.append(_phase(phase, with_stimuli=fits))
+        inputs = [InputOutline(*way, ranges(np.flatnonzero(mask))) for way, mask in reached.items()]
+        return cls([_projection(projection) for projection in blueprint.projections], inputs, phases)
+
+    def save(self, directory: Path) -> None:
+        write_json(directory / FILE, asdict(self))
+
+    @classmethod
+    def load(cls, directory: Path) -> "Outline | None":
+        """None for a run without the file, which no data depend on."""
+        if not (directory / FILE).exists():
+            return None
+        content = read_json(directory / FILE)
+        with reading(directory / FILE):
+            for phase in content["phases"]:
+                phase["stimuli"] = phase["stimuli"] and [StimulusOutline(**row) for row in phase["stimuli"]]
+            return cls(
+                [ProjectionOutline(**row) for row in content["projections"]],
+                [InputOutline(**row) for row in content["inputs"]],
+                [PhaseOutline(**row) for row in content["phases"]],
+            )
+
+
+def ranges(neurons: Indices) -> Ranges:
+    """The unbroken stretches of these neuron numbers, in their order."""
+    stretches = np.split(neurons, np.flatnonzero(np.diff(neurons) != 1) + 1) if len(neurons) else []
+    return [(int(stretch[0]), int(stretch[-1]) + 1) for stretch in stretches]
+
+
+def _projection(projection: Projection) -> ProjectionOutline:
+    return ProjectionOutline(
+        name=projection.name,
+        pre=ranges(projection.pre),
+        post=ranges(projection.post),
+        receptor=projection.receptor,
+        signed=projection.signed,
+        synapses=float(projection.wiring.expected_count),
+        plasticity=projection.plasticity.model.name if projection.plasticity else None,
+        dynamics=projection.dynamics.model.name if projection.dynamics else None,
+    )
+
+
+def _phase(phase: Phase, *, with_stimuli: bool) -> PhaseOutline:
+    stimuli = [_stimulus(stimulus) for stimulus in phase.stimuli] if with_stimuli else None
+    return PhaseOutline(phase.name, phase.steps, phase.reset, phase.assigns, sorted(phase.learning), stimuli)
+
+
+def _stimulus(stimulus: Stimulus) -> StimulusOutline:
+    return StimulusOutline(
+        name=stimulus.name,
+        kind=stimulus.kind,
+        played=_is_played(stimulus),
+        targets=ranges(stimulus.targets),
+        receptor=stimulus.receptor,
+        start=int(stimulus.start),
+        duration=int(stimulus.duration),
+        loops=[(int(loop.period), int(loop.count)) for loop in stimulus.loops],
+        stamps=stimulus.stamps.tolist() if len(stimulus.stamps) <= _MOST_STAMPS else [],
+    )
+
+
+def _is_played(stimulus: Stimulus) -> bool:
+    return stimulus.name.split("/")[0] == "play"
