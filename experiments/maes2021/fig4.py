@@ -1,0 +1,53 @@
+"""Fig 4: a motif that occurs three times is learned three times as fast by the hierarchical model."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nestspec.plan.parts import Floats
+from nestspec.reproduction import Findings, Runs
+from nestspec.reproduction.plots import panels
+
+from . import drawing
+from .replays import learning_curve, target
+
+RUNS = {"hierarchical": "thrice", "serial": "serial_thrice"}
+_FACTORS = np.geomspace(1 / 4, 8, 301)
+
+
+def analyse(runs: Runs) -> Findings:
+    steps = runs.values("thrice", "step")
+    tops, bottoms = "ABC"[: len(steps)], "DEF"[: len(steps)]
+    figure, axes = panels([tops, bottoms], 1 + 3.2 * len(steps), 4.6, height_ratios=[1, 3.5])
+    values: dict[str, ArrayLike] = {}
+    finals: dict[str, list[Floats]] = {model: [] for model in RUNS}
+    for step, top, bottom in zip(steps, tops, bottoms, strict=True):
+        errors = {}
+        for model, name in RUNS.items():
+            seeds = runs.of(name, step=step)
+            rounds, errors[model] = learning_curve(seeds, "error", ("naive", "test"))
+            drawing.curve(axes[bottom], rounds, errors[model], drawing.MODELS[model], model)
+            finals[model].append(learning_curve(seeds, "error", "trained")[1].mean(axis=(1, 2)))
+        quick, slow = (errors[model].mean(axis=2) for model in RUNS)
+        factors = [speed_ratio(rounds, *pair) for pair in zip(quick, slow, strict=True)]
+        values[f"speed_{step.split()[0]}"] = factors
+        style = {"ls": ":", "color": drawing.MODELS["serial"], "label": "serial, at 3 times the pace"}
+        axes[bottom].plot(rounds / 3, slow.mean(axis=0), **style)
+        axes[bottom].sharey(axes["D"])
+        axes[top].imshow(target(seeds[0], "error", 1000), origin="lower", aspect="auto", cmap="Greys")
+        axes[top].set(title=f"Target with {step} steps", xlabel="Time (ms)", yticks=[0, 1, 2])
+    axes["A"].set_ylabel("Group")
+    axes["D"].set(ylabel="Total error", ylim=(0, None))
+    axes["D"].legend()
+    values["harder"] = (np.diff(np.array(list(finals.values())), axis=1) > 0).all(axis=(0, 1))
+    return Findings(values, figure)
+
+
+def speed_ratio(presentations: Floats, quick: Floats, slow: Floats) -> float:
+    """By how much the first learning curve must be stretched to lie closest to the second."""
+
+    def misfit(factor: float) -> float:
+        shared = np.linspace(0, presentations[-1] * min(factor, 1), 100)
+        apart = np.interp(shared / factor, presentations, quick) - np.interp(shared, presentations, slow)
+        return float(np.mean(apart**2))
+
+    return float(min(_FACTORS, key=misfit))
