@@ -11,7 +11,9 @@ from . import drawing
 from .replays import learning_curve, target
 
 RUNS = {"hierarchical": "thrice", "serial": "serial_thrice"}
-_FACTORS = np.geomspace(1 / 4, 8, 301)
+_FACTORS = np.geomspace(1 / 4, 16, 401)
+
+Curve = tuple[Floats, Floats]  # presentations, and the error after them
 
 
 def analyse(runs: Runs) -> Findings:
@@ -21,17 +23,17 @@ def analyse(runs: Runs) -> Findings:
     values: dict[str, ArrayLike] = {}
     finals: dict[str, list[Floats]] = {model: [] for model in RUNS}
     for step, top, bottom in zip(steps, tops, bottoms, strict=True):
-        errors = {}
+        curves: dict[str, list[Curve]] = {}
         for model, name in RUNS.items():
             seeds = runs.of(name, step=step)
-            rounds, errors[model] = learning_curve(seeds, "error", ("naive", "test"))
-            drawing.curve(axes[bottom], rounds, errors[model], drawing.MODELS[model], model)
+            rounds, errors = learning_curve(seeds, "error", ("naive", "test"))
+            drawing.curve(axes[bottom], rounds, errors, drawing.MODELS[model], model)
+            curves[model] = [(rounds, means) for means in errors.mean(axis=2)]
             finals[model].append(learning_curve(seeds, "error", "trained")[1].mean(axis=(1, 2)))
-        quick, slow = (errors[model].mean(axis=2) for model in RUNS)
-        factors = [speed_ratio(rounds, *pair) for pair in zip(quick, slow, strict=True)]
-        values[f"speed_{step.split()[0]}"] = factors
-        style = {"ls": ":", "color": drawing.MODELS["serial"], "label": "serial, at 3 times the pace"}
-        axes[bottom].plot(rounds / 3, slow.mean(axis=0), **style)
+            if model == "hierarchical":
+                colour, label = drawing.MODELS[model], "hierarchical, slowed 3 times"
+                axes[bottom].plot(3 * rounds, errors.mean(axis=(0, 2)), ":", color=colour, label=label)
+        values[f"speed_{step.split()[0]}"] = list(map(speed_ratio, curves["hierarchical"], curves["serial"]))
         axes[bottom].sharey(axes["D"])
         axes[top].imshow(target(seeds[0], "error", 1000), origin="lower", aspect="auto", cmap="Greys")
         axes[top].set(title=f"Target with {step} steps", xlabel="Time (ms)", yticks=[0, 1, 2])
@@ -42,12 +44,11 @@ def analyse(runs: Runs) -> Findings:
     return Findings(values, figure)
 
 
-def speed_ratio(presentations: Floats, quick: Floats, slow: Floats) -> float:
+def speed_ratio(quick: Curve, slow: Curve) -> float:
     """By how much the first learning curve must be stretched to lie closest to the second."""
 
     def misfit(factor: float) -> float:
-        shared = np.linspace(0, presentations[-1] * min(factor, 1), 100)
-        apart = np.interp(shared / factor, presentations, quick) - np.interp(shared, presentations, slow)
-        return float(np.mean(apart**2))
+        shared = np.linspace(0, min(factor * quick[0][-1], slow[0][-1]), 100)
+        return float(np.mean((np.interp(shared / factor, *quick) - np.interp(shared, *slow)) ** 2))
 
     return float(min(_FACTORS, key=misfit))

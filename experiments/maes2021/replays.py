@@ -56,7 +56,7 @@ def bursts(run: Run, measure: str) -> list[list[tuple[str, float]]]:
 
 
 def stores_syntax(run: Run, inverted: bool = False) -> bool:
-    """Whether the slow clock's clusters favour the interneurons of AAB in turn. The ring may then start over."""
+    """Whether the slow clock's clusters favour the interneurons of AAB in turn, and at most start over."""
     weights = blocks.means(run, "syntax")
     favoured = weights.argmin(axis=0) if inverted else weights.argmax(axis=0)
     turns = [("A", "B", "silent")[group] for group, _ in itertools.groupby(favoured)]

@@ -17,6 +17,10 @@ projections:
     receptor: inhibitory
     plasticity:
       params: {tau: 25 ms, potentiation: -0.003 pF, depression: -0.005 pF/s}
+  inter_to_inter:   # a released group must sustain itself, so it spares its own members
+    weight:
+      - {when: pre.group == post.group, value: 1 pF}
+      - {value: 20 pF}
   A_to_inter: {weight: 0.1 pF}
   B_to_inter: {weight: 0.1 pF}
   silence: {to: [A, B], weight: 15 pF}

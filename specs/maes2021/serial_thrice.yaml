@@ -6,8 +6,8 @@ extends: serial.yaml
 
 parameters:
   step: 40 ms   # chooses the motif: 40, 25 or 20 ms
-  presentations: 85
-  test_every: 5
+  presentations: 255
+  test_every: 15
   tests: 2
 
 components:
