@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 SPEC = "spec.yaml"
 SPEC_COPIES = "files"
 FIGURE = "figure.png"
+REPORT = "report.html"
 
 Selection = str | Sequence[str]
 
@@ -107,9 +108,11 @@ class Run:
         populations = {p.name: (p.first, p.size, p.groups) for p in self.layout.populations}
         return select(populations, selection)
 
-    def fragments(self, trials: Sequence[SavedTrial], after: int = 0) -> Iterator[Fragment]:
+    def fragments(
+        self, trials: Sequence[SavedTrial], after: int = 0, *, signals: bool = False
+    ) -> Iterator[Fragment]:
         """The spikes of these trials a few MB at a time, perhaps leaving out those up to step `after`."""
-        return self._activity.read(trials, after=after)
+        return self._activity.read(trials, after=after, signals=len(self.layout.signals) * signals)
 
     def positions(self, neurons: Indices, name: str) -> Indices:
         """For each neuron of the network its position among `neurons`, or -1. All must be recorded."""

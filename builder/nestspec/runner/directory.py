@@ -16,7 +16,7 @@ from nestspec.results import activity, layout, outcomes, outline, provenance, we
 from nestspec.results.files import PARTIAL, sync
 from nestspec.results.layout import Layout
 from nestspec.results.provenance import Provenance
-from nestspec.results.run import FIGURE, SPEC, SPEC_COPIES
+from nestspec.results.run import FIGURE, REPORT, SPEC, SPEC_COPIES
 from nestspec.runner import checkpoints
 from nestspec.runner.checkpoints import Position
 from nestspec.spec import Spec
@@ -38,6 +38,7 @@ _ENTRIES = (
     checkpoints.FOLDER,
     outcomes.FILE,
     FIGURE,
+    REPORT,
 )
 
 

@@ -14,6 +14,7 @@ from nestspec import api
 from nestspec.errors import UsageError
 from nestspec.plan import make_plan
 from nestspec.results.files import write_json
+from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
 from nestspec.runner.wording import counted
@@ -21,7 +22,6 @@ from nestspec.sweeps import table
 from nestspec.sweeps.points import Point, PointResult
 from nestspec.sweeps.scheduling import run_points
 
-MARKER = "sweep.json"
 _TABLE_SECONDS = 2.0  # between rewrites of the table while points come in
 
 

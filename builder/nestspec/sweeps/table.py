@@ -2,18 +2,18 @@
 
 import csv
 import math
-import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from nestspec.results import sweep
 from nestspec.results.files import replacing
+from nestspec.results.spreadsheets import cell
 from nestspec.sweeps.points import PointResult
 
-FILE = "table.csv"
+FILE = sweep.TABLE
 SEED = "simulation.seed"
 _OWN_COLUMNS = ("seed", "status", "missed", "directory", "error")
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 
 
 def rows(results: Iterable[PointResult]) -> list[dict[str, Any]]:
@@ -45,12 +45,3 @@ def write(directory: Path, results: Iterable[PointResult]) -> None:
     with replacing(directory / FILE) as partial, partial.open("w", newline="", encoding="utf-8") as file:
         lines = [list(content[0]), *(list(row.values()) for row in content)]
         csv.writer(file).writerows(map(cell, line) for line in lines)
-
-
-def cell(value: Any) -> str:
-    """Text that a spreadsheet would take for a formula gets the apostrophe that keeps it text."""
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    text = str(value)
-    formula = text.lstrip().startswith(("=", "+", "-", "@")) or text.startswith(("\t", "\r"))
-    return f"'{text}" if formula and not _NUMBER.fullmatch(text) else text

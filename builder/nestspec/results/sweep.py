@@ -1,0 +1,69 @@
+"""`sweep.json` and `table.csv`: a sweep's folder, opened for reading."""
+
+import csv
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from nestspec.errors import UsageError
+from nestspec.results.files import read_json, reading
+from nestspec.results.spreadsheets import text_of
+
+FILE = "sweep.json"
+TABLE = "table.csv"
+
+
+@dataclass(frozen=True)
+class SavedPoint:
+    values: dict[str, str]  # of the varied names, as given
+    seed: int
+    measures: dict[str, float]  # NaN where there is none
+    status: str  # finished, failed or pending
+    missed: list[str]
+    directory: Path
+    error: str
+
+
+@dataclass(frozen=True)
+class SavedSweep:
+    directory: Path
+    name: str
+    varied: list[str]
+    measures: list[str]
+    points: list[SavedPoint]  # of the latest grid
+
+
+def is_sweep(directory: Path) -> bool:
+    return (directory / FILE).is_file()
+
+
+def load(directory: Path) -> SavedSweep:
+    with reading(directory / FILE):
+        name = str(read_json(directory / FILE)["name"])
+    path = directory / TABLE
+    if not path.exists():
+        raise UsageError(f"the sweep in {directory} has no {TABLE} yet; its first point writes one")
+    with reading(path), path.open(newline="", encoding="utf-8-sig") as file:
+        try:
+            header, *rows = ([text_of(text) for text in row] for row in csv.reader(file) if row)
+            seed, status = header.index("seed"), header.index("status")
+        except (csv.Error, ValueError):
+            raise UsageError(f"{path} was changed; repeat the sweep's command to write it again") from None
+        varied = header[:seed]
+        measures = [column.removeprefix("measures.") for column in header[seed + 1 : status]]
+        points = []
+        for row in rows:
+            named = dict(zip(header, row, strict=True))
+            numbers = [float(text) if text else math.nan for text in row[seed + 1 : status]]
+            points.append(
+                SavedPoint(
+                    values={name: named[name] for name in varied},
+                    seed=int(named["seed"]),
+                    measures=dict(zip(measures, numbers, strict=True)),
+                    status=named["status"],
+                    missed=named["missed"].split(),
+                    directory=directory / Path(named["directory"]).name,
+                    error=named["error"],
+                )
+            )
+    return SavedSweep(directory, name, varied, measures, points)
