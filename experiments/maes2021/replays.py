@@ -58,6 +58,8 @@ def bursts(run: Run, measure: str) -> list[list[tuple[str, float]]]:
 def stores_syntax(run: Run, inverted: bool = False) -> bool:
     """Whether the slow clock's clusters favour the interneurons of AAB in turn, and at most start over."""
     weights = blocks.means(run, "syntax")
+    contrast = np.ptp(weights, axis=0)
+    weights = weights[:, contrast > 0.1 * contrast.max()]  # a cluster that no trial reached favours nothing
     favoured = weights.argmin(axis=0) if inverted else weights.argmax(axis=0)
     turns = [("A", "B", "silent")[group] for group, _ in itertools.groupby(favoured)]
     return turns in (SYNTAX, [*SYNTAX, "A"])

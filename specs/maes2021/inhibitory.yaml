@@ -16,7 +16,8 @@ projections:
     from: ring.I
     receptor: inhibitory
     plasticity:
-      params: {tau: 25 ms, potentiation: -0.003 pF, depression: -0.005 pF/s}
+      # The paper's bound is 0.3 pF, but the weights published with it reach 0.4 pF.
+      params: {tau: 25 ms, potentiation: -0.003 pF, depression: -0.005 pF/s, w_max: 0.4 pF}
   inter_to_inter:   # a released group must sustain itself, so it spares its own members
     weight:
       - {when: pre.group == post.group, value: 1 pF}
