@@ -1,7 +1,7 @@
 """The functions behind `nestspec.load_spec`, `check`, `build` and `run`. The backend is chosen here."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from nestspec.backends.network import Network
 from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
+from nestspec.plan.parts import Blueprint
 from nestspec.results import Run
 from nestspec.runner import memory
 from nestspec.runner.backend import Backend
@@ -35,11 +37,30 @@ def catalog() -> Catalog:
 
 
 def backend() -> Backend:
+    """That of spiking neurons."""
     from nestspec.backends.nest import installation
     from nestspec.backends.nest.build import build
     from nestspec.backends.nest.review import review
 
     return Backend(review, build, installation.versions, installation.has_mpi)
+
+
+def backend_for(spec: Spec) -> Backend:
+    if not spec.experiment.rates:
+        return backend()
+    from nestspec.backends.ode.review import review, versions
+
+    return Backend(review, _build_rates, versions, has_mpi=lambda: False)
+
+
+def _build_rates(blueprint: Blueprint, *, threads: int, say: Callable[[str], None]) -> Network:
+    from nestspec.backends.ode.network import OdeNetwork  # Numba is slow to import
+
+    if join_ranks().size > 1:
+        raise UsageError("rate models run in one process; for many runs at once, use `nestspec sweep`")
+    if threads > 1:
+        say("Rate models run on one thread; for many runs at once, use `nestspec sweep`.")
+    return OdeNetwork(blueprint, say)
 
 
 def join_ranks() -> Ranks:
@@ -101,7 +122,7 @@ def check(spec: Source, *, engine: str | None = None) -> Check:
     spec = resolve(spec, engine=engine)
     plan = make_plan(spec)
     blueprint = plan.blueprint
-    review = backend().review(blueprint)
+    review = backend_for(spec).review(blueprint)
     return Check(
         name=spec.name,
         neurons=sum(population.size for population in blueprint.populations),
@@ -127,7 +148,10 @@ def build(
     ranks = join_ranks()
     with ranks.guard():
         threads = whole_number("threads", threads)
-        plan = make_plan(resolve(spec, engine=engine, seed=seed))
+        spec = resolve(spec, engine=engine, seed=seed)
+        if spec.experiment.rates:
+            raise UsageError("build() gives PyNN's objects, which rate models do not have; use run()")
+        plan = make_plan(spec)
         memory.require(backend().review(plan.blueprint).memory, ranks)
         network = backend().build(plan.blueprint, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
@@ -172,7 +196,7 @@ def run(
         )
         spec = resolve(spec, engine=engine, seed=seed)
         return Job(
-            spec, backend(), options, load=load_spec, ranks=ranks, observer=observer_for(progress)
+            spec, backend_for(spec), options, load=load_spec, ranks=ranks, observer=observer_for(progress)
         ).run()
 
 

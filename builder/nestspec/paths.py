@@ -10,6 +10,7 @@ _PACKAGE = Path(__file__).resolve().parent
 _BUNDLE = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.parents[1]
 
 SPECS = _BUNDLE / "specs"
+RATE_MODELS = SPECS / "rate_models"
 NEST_MODELS = _BUNDLE / "nest_models"
 EXPERIMENTS = _BUNDLE / "experiments"
 

@@ -1,12 +1,15 @@
 import shutil
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from spec.support import CATALOG, edges_of, plan_of, problem_of, rows_of, spec_of
 
 from nestspec.errors import UsageError
-from nestspec.plan import make_plan, weight_files
+from nestspec.plan import Trial, make_plan, weight_files
+from nestspec.results import weights
+from nestspec.results.layout import Layout, SavedProjection
 from nestspec.spec import load
 
 SPEC = "projections: {p: {from: a, to: b, connect: {probability: 0.1}, weight: {run: old}, delay: 0.3 ms}}"
@@ -17,11 +20,11 @@ def saved(tmp_path):
     """A run whose weights were 1 after `early.inner`, and all different at its end."""
     edges = edges_of(plan_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).blueprint.projections[0])
     learnt = replace(edges, weight=np.arange(len(edges.pre)) / 7)
+    projection = SavedProjection("p", "nS", np.arange(20), np.arange(20, 50))
+    layout = Layout(0.1, (), (), np.arange(0), (), (projection,))
     for order, (phase, chunk) in enumerate([("early.inner", edges), ("late", learnt)]):
-        path = weight_files.path_in(tmp_path / "old", order, 0)
-        weight_files.write(
-            path, projection="p", phase=phase, trial=order, unit="nS", dt=0.1, shape=(30, 20), chunks=[chunk]
-        )
+        trial = Trial(order, SimpleNamespace(name=phase), 0, True)
+        weights.write(tmp_path / "old", layout, 0, trial, [chunk], len(chunk.pre))
     return learnt
 
 
@@ -86,3 +89,17 @@ def test_a_truncated_file_is_named(tmp_path, saved):
     path.write_bytes(path.read_bytes()[:3000])
     with pytest.raises(UsageError, match=r"000001-0\.h5 is damaged"):
         drawn(tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("status", "warned"), [("interrupted", True), ("running", True), ("finished", False)]
+)
+def test_weights_of_an_unfinished_run_come_with_a_warning(tmp_path, saved, status, warned):
+    (tmp_path / "old" / "run.json").write_text(f'{{"status": "{status}"}}')
+    messages = [problem.message for problem in plan_of(tmp_path, SPEC).warnings()]
+    assert any(f"unfinished ({status})" in text and '"late"' in text for text in messages) == warned
+
+
+def test_a_spec_lists_its_files(tmp_path, saved):
+    files = spec_of(tmp_path, SPEC, {"simulation.dt": "0.1 ms"}).files
+    assert files == [tmp_path / "spec.yaml", weight_files.path_in(tmp_path / "old", 1, 0)]

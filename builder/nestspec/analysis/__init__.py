@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from nestspec.analysis import blocks, dtw, rate, ring, sequence
+from nestspec.analysis import blocks, dtw, edit_distance, rate, recall, ring, sequence, switches
 from nestspec.analysis.reading import Reading
 from nestspec.plan import Measure
 from nestspec.results import Outcome, Run
@@ -10,9 +10,12 @@ from nestspec.results import Outcome, Run
 KINDS: dict[str, Callable[..., Reading]] = {
     "blocks": blocks.measure,
     "dtw": dtw.measure,
+    "edit_distance": edit_distance.measure,
     "rate": rate.measure,
+    "recall": recall.measure,
     "ring": ring.measure,
     "sequence": sequence.measure,
+    "switches": switches.measure,
 }
 
 

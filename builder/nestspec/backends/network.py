@@ -29,6 +29,7 @@ class Activity:
     neurons: Indices  # one entry per spike, in any order
     stamps: Indices  # on the run's clock
     signals: tuple[Samples, ...]  # one for each signal of the recording
+    ended: bool = False  # the phase's `until` was met in the last step
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,10 @@ class Network(Protocol):
         steps. `start` lies in the past when a run resumes inside a trial."""
 
     def advance(self, steps: int) -> Activity:
-        """Simulate. How a trial is cut into calls changes no result."""
+        """Simulate. How a trial is cut into calls changes no result.
+
+        Takes fewer steps if `until` is met, or if the next step would fail: the following call then raises.
+        """
 
     def edges(self, projection: str, start: int, stop: int) -> Edges:
         """This rank's synapses onto positions `start` to `stop` along `post`, with weights up to date.

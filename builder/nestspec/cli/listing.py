@@ -9,9 +9,14 @@ def list_bundled() -> None:
     from nestspec.backends.nest.catalog import NestCatalog
     from nestspec.runner.progress import make_console
     from nestspec.spec import bundled_specs
+    from nestspec.spec.rate.models import bundled_models
 
     console = make_console()
-    sections = {"Specs (nestspec run NAME)": bundled_specs(), "Models (model: NAME)": NestCatalog().bundled()}
+    sections = {
+        "Specs (nestspec run NAME)": bundled_specs(),
+        "Models (model: NAME)": NestCatalog().bundled(),
+        "Rate models (model: NAME)": bundled_models(),
+    }
     column = 4 + max((len(name) for entries in sections.values() for name in entries), default=0)
     for title, entries in sections.items():
         console.print(title, style="bold")
@@ -19,7 +24,9 @@ def list_bundled() -> None:
             lines = textwrap.wrap(description, max(console.width - column, 40))
             console.print(f"  {name}".ljust(column) + f"\n{' ' * column}".join(lines))
         console.print()
-    console.print("NEST's own models, PyNN's cell types and your own .nestml files work too.")
+    console.print(
+        "NEST's own models, PyNN's cell types, your own .nestml files and your own rate equations work too."
+    )
 
 
 def schema() -> None:

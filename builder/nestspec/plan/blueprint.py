@@ -16,8 +16,9 @@ from nestspec.plan.parts import (
     Recording,
     Rule,
     Signal,
+    Until,
 )
-from nestspec.plan.sampling import per_neuron
+from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.stimuli import stimuli
 from nestspec.plan.wiring import ProjectionWiring
 from nestspec.spec.experiment import Experiment
@@ -49,6 +50,8 @@ class Drafter:
 
     def blueprint(self) -> Blueprint:
         experiment, simulation = self.experiment, self.experiment.simulation
+        vectors = {v.name: self.report.attempt(vector_items, v, self.seed) for v in experiment.vectors}
+        self.report.raise_errors()  # all that uses a vector would fail with it
         return Blueprint(
             dt=simulation.dt,
             seed=self.seed,
@@ -59,6 +62,8 @@ class Drafter:
             phases=tuple(map(self._phase, self.phases)),
             recording=self._recording(),
             origin=simulation.origin,
+            tolerances=simulation.tolerances,
+            vectors={name: values for name, values in vectors.items() if values is not None},
         )
 
     def _population(self, population: PopulationSpec) -> Population:
@@ -104,6 +109,8 @@ class Drafter:
         rules: dict[str, dict[str, Mapping[str, float]]] = {"plasticity": {}, "dynamics": {}}
         for (projection, key), names in self.varied_rules.items():
             rules[key][projection] = {name: params.rules[projection, key][name] for name in names}
+        items = phase.until.items if phase.until else {}
+        values = {name: vector_item(item, self.seed) for name, item in items.items()}
         return Phase(
             name=phase.name,
             steps=phase.steps,
@@ -120,6 +127,9 @@ class Drafter:
             dynamics_params=rules["dynamics"],
             assigns=any(assignment.settings for assignment in phase.assignments),
             origin=phase.origin,
+            until=Until(phase.until, values) if phase.until else None,
+            clamped=phase.clamped,
+            restore=phase.restore,
         )
 
     def _recording(self) -> Recording:
@@ -133,6 +143,7 @@ class Drafter:
                 unit=signal.unit,
                 every=signal.every,
                 origin=signal.origin,
+                phases=signal.phases,
             )
             for signal in record.signals
         )

@@ -41,7 +41,7 @@ def _without_input(experiment: Experiment, blueprint: Blueprint) -> Iterator[Pro
         reached.update(assignment.span.population for assignment in phase.assignments)
         for placed in place(phase):
             reached.update(placed.element.input.targets.populations if placed.element.input else ())
-    for population in experiment.populations if blueprint.phases else ():
+    for population in experiment.populations if blueprint.phases and not experiment.rates else ():
         if population.name not in reached and not any(name in population.params for name in _BIAS_CURRENTS):
             yield Problem(population.origin, f'nothing outside "{population.name}" gives it any input')
 

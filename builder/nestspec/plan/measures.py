@@ -10,6 +10,7 @@ from nestspec.plan.stimuli import footprint
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.measures import MeasureSpec
 from nestspec.spec.patterns import Element
+from nestspec.spec.recording import SignalSpec
 from nestspec.spec.selections import Selection
 
 
@@ -30,6 +31,8 @@ def make_measure(measure: MeasureSpec, numbering: Numbering) -> Measure:
             return numbering(argument).numbers
         if isinstance(argument, Element):
             return footprint(argument, numbering)
+        if isinstance(argument, SignalSpec):
+            return f"{argument.span.population}.{argument.variable}"
         if isinstance(argument, Mapping):
             return {key: resolved(value) for key, value in argument.items()}
         return argument

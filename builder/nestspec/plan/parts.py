@@ -6,7 +6,7 @@ Values are plain numbers, in the unit that the model's `Variable` names.
 """
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, Protocol
 
 import numpy as np
@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from nestspec.errors import Origin
 from nestspec.spec.catalog import NeuronModel, SynapseModel
+from nestspec.spec.rate.conditions import Condition, Probe
 
 Indices = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -39,7 +40,7 @@ class Edges:
     pre: Indices  # positions along the projection's `pre`
     post: Indices  # positions along its `post`
     weight: Floats  # as the spec wrote them: magnitudes, unless the projection is signed
-    delay: Indices  # steps, at least 1
+    delay: Indices  # steps: at least 1, or 0 between rate units
 
 
 class Wiring(Protocol):
@@ -95,16 +96,16 @@ class Loop:
 class Stimulus:
     """One input, or one element of a played pattern, with times that count from its trial's start.
 
-    A Poisson or current stimulus acts in the steps `start <= n < start + duration`: its spikes arrive
+    Unless it lists spikes, it acts in the steps `start <= n < start + duration`: Poisson spikes arrive
     with the stamps `n + 1`. Each loop, the outermost first, repeats all that is inside it; repeats
     never overlap. Whatever would fall after the trial's end is dropped.
     """
 
     name: str  # unique within a trial, and the same in every trial that holds this stimulus
-    kind: Literal["poisson", "spikes", "current"]
+    kind: Literal["poisson", "spikes", "current", "value"]
     targets: Indices  # neuron numbers
     receptor: str  # a key of every target model's `receptors`, or of `currents`
-    amount: Values  # per target: the rate in Hz, or the current; unused for spikes
+    amount: Values  # per target: the rate in Hz, the current or the value; unused for spikes
     weight: Values  # per target; unused for a current
     signed: bool
     start: int
@@ -112,6 +113,12 @@ class Stimulus:
     loops: tuple[Loop, ...]
     stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
     origin: Origin
+
+
+@dataclass(frozen=True, eq=False)
+class Until:
+    condition: Condition
+    items: Mapping[str, Floats]  # the values of the vectors that it names
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,6 +136,10 @@ class Phase:
     dynamics_params: Mapping[str, Mapping[str, float]]
     assigns: bool  # whether it has a `set`
     origin: Origin
+    # Only for rate units:
+    until: Until | None = None  # ends a trial before its `steps`
+    clamped: tuple[Probe, ...] = ()
+    restore: bool = False  # after each trial, all state but the weights is as before it
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,6 +156,7 @@ class Signal:
     unit: str
     every: int
     origin: Origin
+    phases: tuple[str, ...] | None = None  # the only ones in which rate units are sampled; None for all
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,10 +173,12 @@ class Blueprint:
 
     dt: float  # ms
     seed: int
-    method: str  # for NESTML neurons: euler, mixed or rk45
+    method: str  # one of those in `spec.simulation`
     engine: str  # auto, standard or vector
     populations: tuple[Population, ...]
     projections: tuple[Projection, ...]
     phases: tuple[Phase, ...]  # each innermost phase once
     recording: Recording
     origin: Origin  # of `simulation`
+    tolerances: Mapping[str, float] = field(default_factory=dict)  # rtol and atol, of adaptive methods
+    vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)

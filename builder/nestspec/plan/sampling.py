@@ -10,7 +10,7 @@ from nestspec.plan.neurons import Neurons
 from nestspec.plan.parts import Floats, Values
 from nestspec.plan.streams import streams, uniforms
 from nestspec.spec.problems import error, located
-from nestspec.spec.values import Cases, Formula, Listed, Normal, Setting, Uniform, Value
+from nestspec.spec.values import Cases, Formula, Listed, Normal, Setting, Uniform, Value, Vector, VectorItem
 
 _FIRST = np.zeros(1, np.int64)
 
@@ -42,6 +42,7 @@ def per_neuron(
         return setting.value
     old = old or {}
     variables = {name: old[name] if name in old else getattr(neurons, name) for name in setting.variables}
+    variables |= {name: vector_item(item, seed) for name, item in setting.items.items()}
     chance = None
     if setting.is_random:
         # By population and index, so that a neuron's value owes nothing to the others.
@@ -60,10 +61,30 @@ def per_neuron(
     return values
 
 
+def vector_item(item: VectorItem, seed: int) -> Floats:
+    """An item owes nothing to how many others there are."""
+    vector, index = item.vector, np.arange(item.vector.size)
+    chance = uniforms(streams(seeds.key(seed, "vector", vector.name, item.row), index), _FIRST)
+    found = compute(vector.setting, {"index": index, "item": np.full(vector.size, item.row)}, chance)
+    values = np.array(np.broadcast_to(found, vector.size), dtype=np.float64)
+    check(vector.setting, values, lambda position: f"value {position} of item {item.row}")
+    return values
+
+
+def vector_items(vector: Vector, seed: int) -> Floats:
+    """(items, size); a single vector is one row."""
+    return np.array([vector_item(VectorItem(vector, row), seed) for row in range(len(vector.labels) or 1)])
+
+
+def _formula(formula: Formula, variables: Mapping[str, Any], chance: Any) -> Any:
+    # The lower half of the bits, so that a case's `random` is independent of the distribution that it picks.
+    return formula.compute(variables, chance * 2.0**26 % 1 if formula.draws else None)
+
+
 def _compute(value: Value, variables: Mapping[str, Any], chance: Any) -> Any:
     match value:
         case Formula():
-            return value.compute(variables)
+            return _formula(value, variables, chance)
         case Uniform(low, high):
             return np.minimum(low + (high - low) * chance, high)
         case Normal():
@@ -73,7 +94,9 @@ def _compute(value: Value, variables: Mapping[str, Any], chance: Any) -> Any:
         case Cases(cases, otherwise):
             result = _compute(otherwise, variables, chance)
             for condition, inner in reversed(cases):
-                result = np.where(condition.compute(variables), _compute(inner, variables, chance), result)
+                result = np.where(
+                    _formula(condition, variables, chance), _compute(inner, variables, chance), result
+                )
             return result
     return value
 

@@ -5,7 +5,7 @@ saved together. The datasets `pre`, `post`, `weight` and `delay` (steps) are in 
 """
 
 import bisect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,7 @@ import numpy as np
 from nestspec.plan.parts import Edges
 from nestspec.spec.saved_weights import FOLDER, Header, find_header, headers_in, opened, path_in, read_header
 
-__all__ = ["FOLDER", "WeightFile", "describe", "find", "path_in", "saved_in", "write"]
-
-_COLUMNS = {"pre": np.int32, "post": np.int32, "weight": np.float64, "delay": np.int32}
-_ROWS_PER_BLOCK = 1 << 14
+__all__ = ["FOLDER", "WeightFile", "describe", "find", "path_in", "saved_in"]
 
 
 @dataclass(frozen=True)
@@ -38,43 +35,6 @@ class WeightFile(Header):
         with opened(self.path) as file:
             for first in range(0, self.count, rows):
                 yield _rows(file, first, first + rows)
-
-
-def write(
-    path: Path,
-    *,
-    projection: str,
-    phase: str,
-    trial: int,
-    unit: str,
-    dt: float,
-    shape: tuple[int, int],
-    chunks: Iterable[Edges],
-) -> None:
-    """Stream synapses into a file, which appears under its name only once it is whole."""
-    import h5py  # most specs never need it
-
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(path.name + ".partial")
-    try:
-        # Through a Python file, a full disk is an OSError, and leaves no half-closed HDF5 object behind.
-        with partial.open("w+b") as stream, h5py.File(stream, "w") as file:
-            file.attrs.update(projection=projection, phase=phase, trial=trial, unit=unit, dt=dt, shape=shape)
-            columns = {
-                name: file.create_dataset(name, (0,), dtype, maxshape=(None,), chunks=(_ROWS_PER_BLOCK,))
-                for name, dtype in _COLUMNS.items()
-            }
-            count = 0
-            for edges in chunks:
-                if not len(edges.post):
-                    continue
-                for name, dataset in columns.items():
-                    dataset.resize((count + len(edges.post),))
-                    dataset[count:] = np.ascontiguousarray(getattr(edges, name), dataset.dtype)
-                count += len(edges.post)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def describe(path: Path) -> WeightFile:

@@ -1,6 +1,7 @@
 """`layout.json` and `layout.h5`: what the numbers in a run's data stand for, so that no spec is needed."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +31,10 @@ class SavedSignal:
     unit: str
     every: int  # steps
     indices: Indices  # within the population: one for each column
+    phases: Sequence[str] | None = None  # the only ones in which it is sampled; None for all
+
+    def covers(self, phase: str) -> bool:
+        return self.phases is None or phase in self.phases
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +54,7 @@ class Layout:
     signals: tuple[SavedSignal, ...]
     projections: tuple[SavedProjection, ...]  # those whose weights are saved
     weights_after: tuple[str, ...] = ()  # the phases at whose ends they are; none stands for all
+    vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
 
     @property
     def size(self) -> int:
@@ -78,10 +84,11 @@ class Layout:
             phases=tuple(phase.name for phase in blueprint.phases),
             recorded=recording.spikes,
             signals=tuple(
-                SavedSignal(s.selection, s.population, s.variable, s.unit, s.every, s.indices)
+                SavedSignal(s.selection, s.population, s.variable, s.unit, s.every, s.indices, s.phases)
                 for s in recording.signals
             ),
             projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
+            vectors=blueprint.vectors,
             weights_after=recording.weights_after,
         )
 
@@ -90,6 +97,8 @@ class Layout:
         content["populations"] = [asdict(population) for population in self.populations]
         with write_hdf5(directory / FILES[1]) as file:
             file.put("recorded", self.recorded)
+            for name, values in self.vectors.items():
+                file.put(f"vectors/{name}", values)
             for family, members in (("signals", self.signals), ("projections", self.projections)):
                 content[family] = []
                 for k, member in enumerate(members):
@@ -120,5 +129,6 @@ class Layout:
                 recorded=file["recorded"][:],
                 signals=tuple(SavedSignal(**fields) for fields in members("signals")),
                 projections=tuple(SavedProjection(**fields) for fields in members("projections")),
+                vectors={name: values[:] for name, values in file.get("vectors", {}).items()},
                 weights_after=tuple(content.get("weights_after", ())),
             )

@@ -58,7 +58,7 @@ def make_block(
         # Neo's `append` searches the whole list each time; a list of its own kind is taken over as it is.
         segment.spiketrains = SpikeTrainList(items=trains, parent=segment)
         for signal, values, kept in zip(layout.signals, fragment.signals, columns, strict=True):
-            if len(kept):
+            if len(kept) and signal.covers(trial.phase):
                 segment.analogsignals.append(_signal(layout, signal, values[:, kept], signal.indices[kept]))
         segment.block = block
         segments.append(segment)

@@ -47,6 +47,17 @@ class Spikes:
         return len(self.neurons)
 
 
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """One trial's samples of a variable."""
+
+    trial: SavedTrial
+    times: Floats  # ms from the trial's start
+    values: Floats  # (samples, neurons)
+    indices: Indices  # of those neurons, within their population
+    unit: str
+
+
 class Run:
     """What a run had saved when it was opened.
 
@@ -144,6 +155,34 @@ class Run:
             columns.append(np.stack([neurons, stamps - fragment.trial.start, index, stamps]))
         neurons, steps, index, stamps = np.concatenate(columns, axis=1)
         return Spikes(neurons.copy(), self.layout.times(steps), index.copy(), self.layout.times(stamps))
+
+    def traces(self, name: str, phase: str | None = None, trials: Choice = None) -> Iterator[Trace]:
+        """A variable such as `exc.x` in each trial that sampled it. Of several, the widest and finest."""
+        signals = self.layout.signals
+        names = [f"{signal.population}.{signal.variable}" for signal in signals]
+        if name not in names:
+            has = ", ".join(dict.fromkeys(names)) or "none; a run saves those listed under record.signals"
+            raise UsageError(f'the run has no signal "{name}"; it has: {has}')
+        ranked = sorted(
+            (k for k, other in enumerate(names) if other == name),
+            key=lambda k: (-len(signals[k].indices), signals[k].every),
+        )
+        chosen = [t for t in self.trials(phase, trials) if any(signals[k].covers(t.phase) for k in ranked)]
+
+        def trace(whole: Fragment) -> Trace:
+            k = next(k for k in ranked if signals[k].covers(whole.trial.phase))
+            times = self.layout.times(signals[k].every * np.arange(1, len(whole.signals[k]) + 1))
+            return Trace(whole.trial, times, whole.signals[k], signals[k].indices, signals[k].unit)
+
+        return map(trace, whole_trials(self._activity.read(chosen, signals=max(ranked) + 1)))
+
+    def vector(self, name: str) -> Floats:
+        """One of the spec's `vectors` as it was drawn: (items, size)."""
+        if name not in self.layout.vectors:
+            raise UsageError(
+                f'the run has no vector "{name}"; it has: {", ".join(self.layout.vectors) or "none"}'
+            )
+        return self.layout.vectors[name]
 
     def neo(self, phase: str | None = None, trials: Choice = None, selection: Selection | None = None) -> Any:
         """A `neo.Block` with one Segment per trial; `selection` narrows it down to some neurons."""

@@ -20,7 +20,6 @@ from nestspec.results.run import FIGURE, REPORT, SPEC, SPEC_COPIES
 from nestspec.runner import checkpoints
 from nestspec.runner.checkpoints import Position
 from nestspec.spec import Spec
-from nestspec.spec.nodes import Node, children
 
 RUNS = Path("runs")
 LOCK = ".lock"
@@ -160,23 +159,12 @@ def inspect(
                     f"Undo the change, or resume with the saved spec, {path / SPEC}"
                 )
             return record
-    for file in _files_read(spec):
+    for file in spec.files:
         if any(file.resolve().is_relative_to(path.resolve() / entry) for entry in _ENTRIES):
             raise UsageError(
                 f"replacing {path} would delete {file}, which this run reads; choose another directory"
             )
     return None
-
-
-def _files_read(spec: Spec) -> list[Path]:
-    texts: set[str] = set()
-    nodes: list[Node] = [spec.document]
-    while nodes:
-        node = nodes.pop()
-        texts.add(node.origin.file)
-        nodes += children(node)
-    attached = (file.path for files in spec.experiment.attachments.values() for file in files)
-    return [*map(Path, sorted(texts)), *attached]
 
 
 def start(path: Path, spec: Spec, contents: Layout, record: Provenance) -> None:

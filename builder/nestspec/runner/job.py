@@ -161,7 +161,8 @@ class Job:
 
         with handling_stop_signals(loop.request_stop):
             ranks.on_root(prepare)
-            observer.say(f"Simulating {self._time(plan.total_steps - step)} into {self._path}")
+            limit = "at most " * any(phase.until for phase in plan.blueprint.phases)
+            observer.say(f"Simulating {limit}{self._time(plan.total_steps - step)} into {self._path}")
             try:
                 with observer.simulating(step, plan.total_steps, plan.blueprint.dt):
                     self._follow(loop, record)

@@ -125,7 +125,7 @@ class ProtocolLoop:
             with self._timing("simulate"):
                 activity = network.advance(min(self._chunks.of(name), stop - before))
             seconds = self._stopwatch.last
-            ended = network.step >= stop
+            ended = activity.ended or network.step >= stop
             with self._timing("record"):
                 if ended and trial.ends_phase:
                     self.recorder.save_weights(network, trial)

@@ -44,7 +44,12 @@ class Recorder:
         if len(stamps) and not (first_step < stamps[0] and stamps[-1] <= trial.stop):
             raise _fault(f"stamps {stamps[0]} to {stamps[-1]} for the steps {first_step} to {trial.stop}")
         steps = (first_step - trial.start, trial.stop - trial.start)
-        signals = tuple(self._samples(k, *steps, shares) for k in range(len(self._layout.signals)))
+        signals = tuple(
+            self._samples(k, *steps, shares)
+            if signal.covers(trial.phase)
+            else np.empty((0, len(signal.indices)))
+            for k, signal in enumerate(self._layout.signals)
+        )
         fragment = Fragment(trial, neurons, stamps, signals)
         self._writer.add(fragment)
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:

@@ -41,7 +41,9 @@ def _entry(text: str, origin: Origin, node: Node, scope: Scope, context: Context
         settings = {}
         for name, value in table.entries.items():
             if variable := attempt(state_variable, model, name, table.keys[name]):
-                reader = SettingReader(variable, context.report, variables=variables, length=length)
+                reader = SettingReader(
+                    variable, context.report, variables=variables, length=length, vectors=context.vectors
+                )
                 if setting := attempt(reader.read, value, scope):
                     settings[name] = setting
         found.append(AssignmentSpec(span, settings))

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
-ModelKind = Literal["nestml", "nest", "pynn"]
+from nestspec.spec.rate.equations import Equations
+
+ModelKind = Literal["nestml", "nest", "pynn", "rate"]
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,12 @@ class NeuronModel:
     parameters: Mapping[str, Variable]
     state: Mapping[str, Variable]  # what `init` and `set` may assign
     recordables: Mapping[str, Variable]
-    receptors: Mapping[str, Variable]  # for spikes, each with the unit of its weights
+    receptors: Mapping[
+        str, Variable
+    ]  # for spikes, with the unit of their weights; or of a rate model's input
     currents: Mapping[str, Variable] = field(default_factory=dict)  # for `current`; the first is the default
     file: Path | None = None  # of a NESTML model
+    equations: Equations | None = None  # of a rate model
 
 
 @dataclass(frozen=True)
@@ -40,6 +45,7 @@ class SynapseModel:
     learns: bool  # true: it belongs under `plasticity`; false: under `dynamics`
     weight_unit: str | None = None  # the only unit of weights that it works with; None for any
     file: Path | None = None
+    equations: Equations | None = None
 
 
 Model = NeuronModel | SynapseModel

@@ -36,8 +36,10 @@ class Fact:
 Facts = dict[str, Fact]  # by dotted key
 
 
-def facts(document: Table, attachments: Mapping[Node, list[Attachment]]) -> Facts:
-    defaults = {f"simulation.{key}": _fact(str(field.default)) for key, field in keys_of(Simulation).items()}
+def facts(document: Table, attachments: Mapping[Node, list[Attachment]], method: str) -> Facts:
+    """`method` is the one in use, since its default depends on the models."""
+    usual = {key: field.default for key, field in keys_of(Simulation).items()} | {"method": method}
+    defaults = {f"simulation.{key}": _fact(str(value)) for key, value in usual.items() if value is not None}
     return defaults | dict(_part(document, "", attachments))
 
 

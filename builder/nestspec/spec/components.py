@@ -10,8 +10,9 @@ from nestspec.spec.context import Context
 from nestspec.spec.documents import check_version
 from nestspec.spec.expressions import KEYWORDS, parse_unit
 from nestspec.spec.nodes import Node, Table, as_scalar, as_table
-from nestspec.spec.parameters import Definition
-from nestspec.spec.problems import Report, located, unknown
+from nestspec.spec.parameters import Definition, Scope
+from nestspec.spec.problems import Report, error, located, nearest, unknown
+from nestspec.spec.rate import models as rate_models
 from nestspec.spec.section import Section
 from nestspec.spec.sources import find_file
 from nestspec.spec.text import plain_symbols
@@ -71,7 +72,12 @@ def entries(parts: list[Component], key: str) -> Iterator[tuple[str, Node, Origi
             yield part.prefix + name, node, origin, part.prefix
 
 
-def read_model(node: Node, context: Context) -> Model:
+def read_model(name: str, node: Node, scope: Scope, context: Context) -> Model:
+    if isinstance(node, Table) and not any(
+        nearest(key, forms.keys_of(forms.ModelFile)) for key in node.entries
+    ):
+        with context.usage.fixing(f'a default of model "{name}"'):
+            return rate_models.read_model(name, node, scope, context.report)
     weight_unit = None
     if isinstance(node, Table):
         section = Section(node, forms.ModelFile, context.report)
@@ -83,5 +89,9 @@ def read_model(node: Node, context: Context) -> Model:
             weight_unit = plain_symbols(unit.text).strip()
     file = find_file(node)
     context.attach(node, file)
+    if file.suffix in (".yaml", ".yml"):
+        if weight_unit is not None:
+            raise error(node.origin, '"weight_unit" goes with NESTML; a rate model gives its receptors units')
+        return rate_models.read_file(file, scope.parameters.time_unit, context.report)
     with located(node.origin):
         return context.catalog.read(file, weight_unit)

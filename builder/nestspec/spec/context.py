@@ -12,8 +12,10 @@ from nestspec.spec.nodes import Node, Scalar, as_list, as_scalar
 from nestspec.spec.parameters import Scope, Usage
 from nestspec.spec.problems import Report, consequence, error, located, quoted, unknown
 from nestspec.spec.quantities import steps
+from nestspec.spec.rate import models as rate_models
 from nestspec.spec.selections import Selection, Span, joined, parse_selection
 from nestspec.spec.units import Unit
+from nestspec.spec.values import Vector
 
 M = TypeVar("M", bound=Model)
 
@@ -32,6 +34,13 @@ class Context:
     unsized: set[str] = field(default_factory=set)  # populations left out of the layout for a mistake
     neuron_models: dict[str, NeuronModel] = field(default_factory=dict)  # by population
     attachments: dict[Node, list[Attachment]] = field(default_factory=dict)
+    vectors: dict[str, Vector | None] = field(default_factory=dict)  # None for one with a mistake
+    rounds: int = 0  # of all `for` loops so far
+
+    @property
+    def rates(self) -> bool:
+        """Whether the network is of rate units. Its first population decides."""
+        return next((model.kind == "rate" for model in self.neuron_models.values()), False)
 
     def steps(self, node: Node, scope: Scope, least: int = 0) -> int:
         if self.dt is None:
@@ -51,14 +60,19 @@ class Context:
             model = self.own_models[scope.prefix + name]
             if model is None:
                 raise consequence()
-        elif name.endswith(".nestml"):
+        elif name in rate_models.bundled_files():
+            model = rate_models.read_file(
+                rate_models.bundled_files()[name], scope.parameters.time_unit, self.report
+            )
+        elif name.endswith((".nestml", ".yaml")):
             raise error(node.origin, 'give the file a name under "models", and use that name here')
         else:
             with located(node.origin):
                 model = self.catalog.find(name) if re.fullmatch(r"\w+", name, re.ASCII) else None
                 if model is None:
                     own = [key.removeprefix(scope.prefix) for key in self.own_models]
-                    raise error(node.origin, unknown("model", name, [*own, *self.catalog.names()]))
+                    known = [*own, *rate_models.bundled_files(), *self.catalog.names()]
+                    raise error(node.origin, unknown("model", name, known))
         if not isinstance(model, kind):
             found, wanted = ("neuron", "synapse") if isinstance(model, NeuronModel) else ("synapse", "neuron")
             raise error(node.origin, f"{quoted(name)} is a {found} model, but a {wanted} model belongs here")

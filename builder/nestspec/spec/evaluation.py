@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.spec.expressions import COMPARISONS, Expression, Name
+from nestspec.spec.expressions import COMPARISONS, INDEXING, Expression, Name
 from nestspec.spec.problems import Mistake, unknown
 from nestspec.spec.units import PLAIN, Dimension, Quantity, kind_of, power, product
 
@@ -122,6 +122,8 @@ def _apply(operator: str, operands: list[Quantity]) -> Quantity:
 
 
 def _check_call(operator: str, count: int) -> None:
+    if operator == INDEXING:
+        raise Mistake("only a vector's name takes brackets here")
     if not operator[0].isalpha() and operator[0] != "_":
         return
     if operator == "negate" and count == 1:

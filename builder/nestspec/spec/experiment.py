@@ -15,22 +15,15 @@ from nestspec.spec.nodes import Node, Scalar, Table
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.patterns import Library, PatternReader
 from nestspec.spec.populations import PopulationSpec, read_population
-from nestspec.spec.problems import Report, error
+from nestspec.spec.problems import Report
 from nestspec.spec.projections import ProjectionSpec, read_projection
 from nestspec.spec.protocol import Block, ProtocolReader
-from nestspec.spec.quantities import in_ms, number, whole
 from nestspec.spec.recording import RecordSpec, read_record
 from nestspec.spec.section import Section
 from nestspec.spec.selections import Selection
-
-
-@dataclass(frozen=True)
-class SimulationSpec:
-    dt: float  # ms
-    seed: int
-    method: str
-    engine: str
-    origin: Origin
+from nestspec.spec.simulation import SimulationSpec, fitted, read_simulation
+from nestspec.spec.values import Vector
+from nestspec.spec.vectors import read_vector
 
 
 @dataclass(frozen=True)
@@ -40,12 +33,18 @@ class Experiment:
     simulation: SimulationSpec
     populations: tuple[PopulationSpec, ...]
     projections: tuple[ProjectionSpec, ...]
+    vectors: tuple[Vector, ...]
     protocol: Block
     record: RecordSpec
     measures: tuple[MeasureSpec, ...]
     attachments: Mapping[Node, list[Attachment]]  # by the value that names them
     warnings: tuple[Problem, ...]
     origin: Origin
+
+    @property
+    def rates(self) -> bool:
+        """Whether the network is of rate units, and not of spiking neurons."""
+        return self.populations[0].model.kind == "rate"
 
 
 def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experiment:
@@ -58,9 +57,12 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
     assert parts
     parameters = Parameters({k: v for part in parts for k, v in part.parameters.items()}, context.usage)
     scope = Scope(parameters)
-    simulation = _simulation(root, scope, context)
-    for name, node, _, _ in entries(parts, "models"):
-        context.own_models[name] = attempt(read_model, node, context)
+    settings = Section(root.table("simulation"), forms.Simulation, report)
+    simulation = read_simulation(settings, scope, context)
+    for name, node, _, prefix in entries(parts, "models"):
+        context.own_models[name] = attempt(read_model, name, node, Scope(parameters, prefix), context)
+    for name, node, _, prefix in entries(parts, "vectors"):
+        context.vectors[name] = attempt(read_vector, name, node, Scope(parameters, prefix), context)
 
     populations, sections = [], {}
     for name, node, _, prefix in entries(parts, "populations"):
@@ -69,6 +71,8 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
             sections[name] = found[1], prefix
     if not context.layout and not context.unsized:
         report.add(root.origin, 'the spec has no neurons; add "populations"')
+    if context.neuron_models:
+        simulation = fitted(simulation, settings, context.rates)
     projections = {
         name: attempt(read_projection, name, node, Scope(parameters, prefix), context)
         for name, node, _, prefix in entries(parts, "projections")
@@ -106,6 +110,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
         simulation=simulation,
         populations=tuple(populations),
         projections=tuple(projection for projection in projections.values() if projection),
+        vectors=tuple(vector for vector in context.vectors.values() if vector),
         protocol=protocol,
         record=record,
         measures=tuple(measure for measure in measures if measure),
@@ -113,23 +118,6 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
         warnings=tuple(dict.fromkeys(report.warnings)),
         origin=Origin(document.origin.file),
     )
-
-
-def _simulation(root: Section, scope: Scope, context: Context) -> SimulationSpec:
-    attempt = context.report.attempt
-    section = Section(root.table("simulation"), forms.Simulation, context.report)
-    with context.usage.fixing('"simulation"'):
-        context.dt = attempt(_dt, section["dt"], scope)
-        seed = attempt(whole, section["seed"], scope, 0, 2**63 - 1)
-    method, engine = (attempt(section.choice, key) or "" for key in ("method", "engine"))
-    return SimulationSpec(context.dt or 0.0, seed or 0, method, engine, section.origin)
-
-
-def _dt(node: Node, scope: Scope) -> float:
-    dt = number(node, scope, "ms")
-    if not 1e-9 <= dt <= 1e9:
-        raise error(node.origin, f"must lie between 1e-9 ms and 1e9 ms, got {in_ms(dt)}")
-    return dt
 
 
 def _check_parameter(parameters: Parameters, name: str) -> None:

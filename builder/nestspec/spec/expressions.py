@@ -29,9 +29,10 @@ Expression = Quantity | Name | Operation
 
 KEYWORDS = ("and", "or", "not", "true", "false", "True", "False", "TRUE", "FALSE")
 COMPARISONS = ("==", "!=", "<", "<=", ">", ">=")
+INDEXING = "[]"  # the operator of `name[i]` and `name[i:j]`
 NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _WORD = r"[^\W\d]\w*"
-_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{_WORD}(?:\.{_WORD})*)|\*\*|[=!<>]=|[-+*/%<>(),]")
+_TOKEN = re.compile(rf"(?P<number>{NUMBER})|(?P<name>{_WORD}(?:\.{_WORD})*)|\*\*|[=!<>]=|[-+*/%<>(),\[\]:]")
 _FIRST_UNIT = re.compile(rf" *()({_WORD})(?:\*\*(-?[0-9](?:\.[0-9]+)?)(?![0-9]))?")
 _NEXT_UNIT = re.compile(rf"([*/])({_WORD})(?![\w.(])(?:\*\*(-?[0-9](?:\.[0-9]+)?)(?![0-9]))?")
 _SPACE = re.compile(r"\s*")
@@ -54,9 +55,9 @@ class _Token:
 
 
 @lru_cache(maxsize=4096)
-def parse(text: str) -> Expression:
-    """Raises `Mistake`."""
-    return _Parser(_tokens(plain_symbols(plain_spaces(text)))).whole()
+def parse(text: str, indexing: bool = False) -> Expression:
+    """Raises `Mistake`. With `indexing`, brackets may follow a name."""
+    return _Parser(_tokens(plain_symbols(plain_spaces(text)), indexing)).whole()
 
 
 def names(tree: Expression) -> Iterator[Name]:
@@ -67,7 +68,7 @@ def names(tree: Expression) -> Iterator[Name]:
             yield from names(operand)
 
 
-def substitute(tree: Expression, values: Mapping[str, Quantity]) -> Expression:
+def substitute(tree: Expression, values: Mapping[str, Expression]) -> Expression:
     if isinstance(tree, Name):
         return values.get(tree.name, tree)
     if isinstance(tree, Operation):
@@ -99,7 +100,7 @@ def parse_unit(text: str) -> Unit:
     return fold(parse(text)) if text.strip() else Unit()
 
 
-def _tokens(text: str) -> list[_Token]:
+def _tokens(text: str, indexing: bool) -> list[_Token]:
     tokens: list[_Token] = []
     position = 0
     while (position := _end(_SPACE.match(text, position))) < len(text):
@@ -107,7 +108,7 @@ def _tokens(text: str) -> list[_Token]:
             limit = limits.EXPRESSION_TOKENS
             raise Mistake(f"longer than the limit of {limit} terms and operators; split it into parameters")
         found = _TOKEN.match(text, position)
-        if not found:
+        if not found or (found[0] in ("[", "]", ":") and not indexing):
             hint = _HINTS.get(text[position])
             raise Mistake(f"unexpected {quoted(text[position])}{f'; {hint}' if hint else ''}", position)
         end, word = found.end(), found[0]
@@ -236,11 +237,16 @@ class _Parser:
             while self.take(","):
                 arguments.append(self.nested(self.either))
             return self.closed(Operation(atom.name, tuple(arguments), atom.offset))
+        if isinstance(atom, Name) and self.take("["):
+            ends = [self.nested(self.sum)]
+            if self.take(":"):
+                ends.append(self.nested(self.sum))
+            return self.closed(Operation(INDEXING, (atom, *ends), atom.offset), "]")
         return atom
 
-    def closed(self, tree: Expression) -> Expression:
-        if not self.take(")"):
-            raise self.unexpected('")"')
+    def closed(self, tree: Expression, bracket: str = ")") -> Expression:
+        if not self.take(bracket):
+            raise self.unexpected(quoted(bracket))
         return tree
 
 

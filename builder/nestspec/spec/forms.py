@@ -48,13 +48,45 @@ Value = Number | bool | Distribution | list[Case] | list[Number]
 class Simulation(Form):
     dt: Number = key("The time step.", "0.1 ms")
     seed: Number = key("The whole number from which every random draw derives.", 1)
-    method: Literal["euler", "mixed", "rk45"] = key("How NESTML neurons are integrated.", "euler")
+    method: Literal[
+        "euler", "mixed", "rk45", "euler_maruyama", "rk4", "RK45", "RK23", "DOP853", "Radau", "BDF", "LSODA"
+    ] = key("How equations are integrated. Rate models take RK45, or euler_maruyama if noisy.", "euler")
     engine: Literal["auto", "standard", "vector"] = key("What runs NESTML models.", "auto")
+    time_unit: Number = key("What a bare time means, for rate models whose time has no dimension.")
+    rtol: Number = key("The relative tolerance of an adaptive method; by default 1e-8.")
+    atol: Number = key("Its absolute tolerance; by default 1e-12.")
 
 
 class ModelFile(Form):
-    file: str = key("A .nestml file.", ...)
+    file: str = key("A .nestml file, or a .yaml file with a rate model.", ...)
     weight_unit: str = key("The unit of the weights that the model takes, such as nS.")
+
+
+class Bound(Form):
+    min: Number = key("The variable never falls below this number or expression of parameters.")
+    max: Number = key("It never rises above this.")
+    reflect: Flag = key("Whether a step beyond the bound is mirrored at it, instead of cut off.", False)
+
+
+class RateModel(Form):
+    """The equations of a unit or of a synapse."""
+
+    description: str = key("Free text.")
+    equations: Names = key("Lines such as dx/dt = (drive - x) / tau, and name = expression.")
+    params: dict[str, Number] = key("Each parameter's default, which also settles its unit.")
+    state: dict[str, Number] = key("Each state variable's initial value and unit; by default a plain 0.")
+    receptors: Names | dict[str, Number] = key("A unit's inputs, as names or as names with units.")
+    noise: Names = key("The names of independent white noises.")
+    bounds: dict[str, Bound] = key("By state variable, the range that it keeps to.")
+    output: Number = key("What a unit sends, or what a synapse transmits in place of w * pre.output.")
+
+
+class Vector(Form):
+    size: Number = key("The number of values: one for each neuron that it is used with.", ...)
+    items: Number | list[str] = key("A count or names, for several vectors under one name.")
+    binary: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("Two values to draw from.")
+    probability: Number = key("That of the second of the two values.", 0.5)
+    value: Value = key("Any other values. A formula may read index and item.")
 
 
 class Population(Form):
@@ -117,6 +149,7 @@ class Input(Form):
     poisson: Value = key("The rate of each target's own Poisson train.")
     spike_times: Number | list[Number] = key("When spikes arrive, counted from the input's start.")
     current: Value = key("An injected current.")
+    value: Value = key("What is added to a receptor of rate units.")
     weight: Value = key("The weight of each spike.")
     receptor: str = key("By default excitatory, or for a current the model's first port.")
     signed: Flag = key("Whether the weight may be negative.", False)
@@ -135,6 +168,7 @@ class Pattern(Defaults):
     play: str = key("Another pattern's name.")
     pause: Number = key("A time without input.")
     each: Defaults = key("Defaults for the items.")
+    for_: dict[str, Any] = key("Lists the items once for each value of a new name.", alias="for")
 
 
 class Phase(Form):
@@ -145,6 +179,10 @@ class Phase(Form):
     plasticity: bool | Names = key("true, false, or the projections that learn.", True)
     play: str | Pattern | list[Pattern | str] = key("The patterns played in each trial.")
     with_: dict[str, Value] = key("Parameter values for this phase alone.", alias="with")
+    for_: dict[str, Any] = key("Goes through the phase once for each value: a list or a count.", alias="for")
+    until: str = key("A condition on rate units that ends the trial; duration is then the limit.")
+    clamp: dict[str, Names] = key("By selection, the variables of rate units that are held still.")
+    restore: Flag = key("Whether rate units return, after each trial, to their state before it.", False)
     phases: "dict[str, Phase]" = key("Inner phases, repeated as a block.")
     before: str = key("The phase that this one goes in front of.")
     after: str = key("The phase that this one follows.")
@@ -153,11 +191,12 @@ class Phase(Form):
 class Signal(Form):
     variables: Names = key("The variables to sample.", ...)
     every: Number = key("The time between samples; by default one step.")
+    phases: Names = key("The phases in which rate units are sampled; by default all.")
 
 
 class Record(Form):
     spikes: Selection = key("The neurons whose spikes are kept.")
-    signals: dict[str, Signal] = key("By selection, the variables that are sampled.")
+    signals: dict[str, Signal | list[Signal]] = key("By selection, the variables that are sampled.")
     weights: Names = key("The projections whose weights are saved at each phase's end.")
     weights_after: Names = key("The phases at whose ends they are saved; by default all.")
 
@@ -184,7 +223,8 @@ class Part(Form):
     description: str = key("Free text.")
     extends: str = key("A spec to build on, by relative path or bundled name.")
     parameters: dict[str, Value] = key("Named values: the knobs that --set, with and sweeps turn.")
-    models: dict[str, str | ModelFile] = key("Your own NESTML models.")
+    models: dict[str, str | ModelFile | RateModel] = key("Your own NESTML files and rate models.")
+    vectors: dict[str, Vector] = key("Patterns of activity, to use as inputs and to measure against.")
     components: "dict[str, Component]" = key("Other specs, used as parts of this one.")
     populations: dict[str, Population] = key("Neurons of one model.")
     projections: dict[str, Projection] = key("Synapses between two selections of neurons.")

@@ -17,16 +17,17 @@ from nestspec.spec.selections import Selection
 from nestspec.spec.settings import SettingReader
 from nestspec.spec.values import Bounds, Setting
 
-KINDS = ("poisson", "spike_times", "current")
+AMOUNTS = ("current", "value")  # the kinds without spikes, and so without a weight
+KINDS = ("poisson", "spike_times", *AMOUNTS)
 INPUT_KEYS = ("to", *KINDS, "weight", "receptor", "signed")
 
 
 @dataclass(frozen=True)
 class InputSpec:
-    kind: Literal["poisson", "spikes", "current"]
+    kind: Literal["poisson", "spikes", "current", "value"]
     targets: Selection
     receptor: str
-    amount: Setting | None  # the rate or the current
+    amount: Setting | None  # the rate, the current or the value
     weight: Setting | None
     signed: bool
     stamps: tuple[int, ...]  # ascending, counted from its start
@@ -36,7 +37,10 @@ def read_input(
     kind: str, nodes: Mapping[str, Node], origin: Origin, scope: Scope, context: Context
 ) -> InputSpec:
     attempt = context.report.attempt
-    for key in ("to",) if kind == "current" else ("to", "weight"):
+    if context.neuron_models and context.rates != (kind == "value"):
+        takers, advice = ("rate units", '"value"') if context.rates else ("spiking neurons", '"current"')
+        raise error(nodes[kind].origin, f'{takers} take no "{kind}"; use {advice}')
+    for key in ("to",) if kind in AMOUNTS else ("to", "weight"):
         if key not in nodes:
             context.report.add(origin, f'"{key}" is missing')
     targets = attempt(context.selection, nodes["to"], scope) if "to" in nodes else None
@@ -47,7 +51,8 @@ def read_input(
 
     def setting(key: str, variable: Variable, bounds: Bounds) -> Setting | None:
         variables = context.neuron_variables(targets or Selection(()))
-        reader = SettingReader(variable, context.report, bounds, variables, targets.size if targets else None)
+        length = targets.size if targets else None
+        reader = SettingReader(variable, context.report, bounds, variables, length, vectors=context.vectors)
         return attempt(reader.read, nodes[key], scope) if key in nodes else None
 
     rate = setting("poisson", Variable("Hz"), Bounds(0, math.inf, "is negative, which a rate cannot be"))
@@ -55,8 +60,11 @@ def read_input(
     if not (targets and port):
         raise consequence()
     receptor, variable = port
-    if kind == "current":
-        return InputSpec("current", targets, receptor, setting(kind, variable, Bounds()), None, False, ())
+    if kind in AMOUNTS:
+        amount = setting(kind, variable, Bounds())
+        return InputSpec(
+            "value" if kind == "value" else "current", targets, receptor, amount, None, False, ()
+        )
     weight = setting("weight", variable, MAGNITUDE if signed is False else Bounds())
     if stamps is None:
         raise consequence()

@@ -12,6 +12,7 @@ EXPRESSION_NESTING = 32
 PARAMETER_DEPTH = 64  # parameters that are defined through each other
 PATTERN_DEPTH = 32
 STIMULI = 200_000  # inputs in all phases together; a loop counts once
+ROUNDS = 20_000  # of all `for` loops together
 NEURONS = 100_000_000
 GROUPS = 100_000  # in one population
 WHOLE_NUMBER = 2**53  # any count, and a run's steps: beyond it, floats skip whole numbers

@@ -11,7 +11,7 @@ from nestspec.spec.catalog import Catalog
 from nestspec.spec.documents import Gatherer
 from nestspec.spec.experiment import Experiment, read_experiment
 from nestspec.spec.merging import order_phases
-from nestspec.spec.nodes import Table, as_table, extent
+from nestspec.spec.nodes import Node, Table, as_table, children, extent
 from nestspec.spec.overrides import apply_override
 from nestspec.spec.problems import Report, error, located
 from nestspec.spec.reader import parse
@@ -42,6 +42,19 @@ class Spec:
         """Equal for two specs exactly if `differences` finds none."""
         return comparing.fingerprint(self._facts)
 
+    @property
+    def files(self) -> list[Path]:
+        """Every file that went into it: specs, models, edge lists and start weights."""
+        texts: set[str] = set()
+        nodes: list[Node] = [self.document]
+        while nodes:
+            node = nodes.pop()
+            if node.origin.line:  # an override has none
+                texts.add(node.origin.file)
+            nodes += children(node)
+        attached = (file.path for files in self.experiment.attachments.values() for file in files)
+        return list(dict.fromkeys(path.absolute() for path in (*map(Path, sorted(texts)), *attached)))
+
     def with_overrides(self, overrides: Mapping[str, object]) -> "Spec":
         return _finish(self.name, self.document, overrides, self.catalog, Report())
 
@@ -55,7 +68,7 @@ class Spec:
 
     @cached_property
     def _facts(self) -> comparing.Facts:
-        return comparing.facts(self.document, self.experiment.attachments)
+        return comparing.facts(self.document, self.experiment.attachments, self.experiment.simulation.method)
 
 
 def load(source: str | Path, overrides: Mapping[str, object] | None = None, *, catalog: Catalog) -> Spec:

@@ -15,7 +15,8 @@ _PHASE["phases"] = {"*": _PHASE}
 _DOCUMENT: Shape = {
     "parameters": {},
     "simulation": {},
-    "models": {"*": {}},
+    "models": {"*": {"params": {}, "state": {}, "bounds": {}}},
+    "vectors": {"*": {}},
     "populations": {"*": {"params": {}, "init": {}}},
     "projections": {"*": {"plasticity": _RULE, "dynamics": _RULE}},
     "inputs": {"*": {}},

@@ -17,8 +17,8 @@ from nestspec.spec.reader import parse
 from nestspec.spec.section import as_text
 from nestspec.spec.text import plain_spaces
 
-_NAMED = ("models", "components", "populations", "projections", "inputs", "patterns", "protocol", "measures")
-_FROM_COMPONENTS = ("models", "populations", "projections", "inputs", "patterns")
+_FROM_COMPONENTS = ("models", "vectors", "populations", "projections", "inputs", "patterns")
+_NAMED = (*_FROM_COMPONENTS, "components", "protocol", "measures")
 
 
 def apply_override(document: Table, name: str, value: object) -> Table:

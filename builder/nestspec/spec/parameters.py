@@ -1,9 +1,10 @@
 """Named values: those of a spec and of all its components, each under its dotted name."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from nestspec.errors import Origin, SpecError
 from nestspec.spec import limits
@@ -44,16 +45,21 @@ class Usage:
 class Parameters:
     """Evaluates each parameter once, when it is first needed."""
 
-    def __init__(self, definitions: Mapping[str, Definition], usage: Usage) -> None:
+    def __init__(
+        self, definitions: Mapping[str, Definition], usage: Usage, time_unit: float | None = None
+    ) -> None:
         self.definitions = definitions
         self.usage = usage
+        self.time_unit = time_unit  # ms: what a bare time means, if one is allowed
         self._results: dict[str, Quantity | SpecError] = {}
         self._sources: dict[str, set[str]] = {}  # the parameters that each one is computed from
         self._pending: list[str] = []
 
     def changed(self, values: Mapping[str, Node]) -> "Parameters":
-        changes = {name: Definition(node, "", self) for name, node in values.items()}
-        return Parameters({**self.definitions, **changes}, self.usage)
+        return self.defining({name: Definition(node, "", self) for name, node in values.items()})
+
+    def defining(self, definitions: Mapping[str, Definition]) -> "Parameters":
+        return Parameters({**self.definitions, **definitions}, self.usage, self.time_unit)
 
     def lookup(self, name: str) -> tuple[Node, "Scope"]:
         definition = self.definitions[name]
@@ -106,9 +112,9 @@ class Scope:
         with located(scalar.origin, scalar.text):
             return evaluate(self.bind(scalar.text), {})
 
-    def bind(self, text: str, variables: tuple[str, ...] = ()) -> Expression:
+    def bind(self, text: str, variables: tuple[str, ...] = (), tree: Expression | None = None) -> Expression:
         """An expression's tree, with values in place of all names but the variables. Raises `Mistake`."""
-        tree = parse(text)
+        tree = tree or parse(text)
         values = {}
         for name in names(tree):
             if name.name not in variables:
@@ -126,6 +132,14 @@ class Scope:
         for name in chain:
             self.parameters.note(name)
         return last, scope
+
+    def word(self, name: str, words: Collection[str]) -> str:
+        """The text behind a parameter's bare name, which may be one of `words` and then is no number."""
+        chain, last, _ = self._chain(Scalar(name, name, Origin(""), Path()))
+        text = last.text if isinstance(last, Scalar) else ""
+        for parameter in chain if text in words else ():
+            self.parameters.note(parameter)
+        return text
 
     def source(self, node: Node) -> Origin:
         """Where the value behind a parameter's bare name is written."""

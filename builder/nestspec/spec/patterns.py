@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from nestspec.errors import Origin, SpecError
 from nestspec.spec import forms, limits
 from nestspec.spec.context import Context
-from nestspec.spec.inputs import INPUT_KEYS, KINDS, InputSpec, read_input
+from nestspec.spec.inputs import AMOUNTS, INPUT_KEYS, KINDS, InputSpec, read_input
+from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.problems import consequence, error, listing, unknown
@@ -78,8 +79,12 @@ class PatternReader:
             raise consequence()
         return element
 
-    def items(self, nodes: Sequence[Node], scope: Scope, defaults: Mapping[str, Node]) -> tuple[Element, ...]:
-        found = [self.context.report.attempt(self._element, node, scope, defaults) for node in nodes]
+    def items(
+        self, nodes: Sequence[Node], scopes: Sequence[Scope], defaults: Mapping[str, Node]
+    ) -> tuple[Element, ...]:
+        """All the nodes, once in each scope."""
+        attempt = self.context.report.attempt
+        found = [attempt(self._element, node, scope, defaults) for scope in scopes for node in nodes]
         seen: Counter[str] = Counter()
         elements = []
         for element in found:
@@ -130,9 +135,10 @@ class PatternReader:
     def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
         if kind not in ("sequence", "together"):
             section.refuse(["each"], 'gives defaults to the items of a "sequence" or "together"')
+            section.refuse(["for"], 'goes through the items of a "sequence" or "together"')
         if kind in KINDS:
-            unused = ("weight", "signed") if kind == "current" else ()
-            section.refuse(unused, "does nothing for a current")
+            unused = ("weight", "signed") if kind in AMOUNTS else ()
+            section.refuse(unused, f"does nothing for a {kind}")
             keys = {"to", kind, "weight", "receptor", "signed"} - set(unused)
             nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
             self._used_defaults.update(nodes.values())
@@ -161,11 +167,23 @@ class PatternReader:
         if each and any(key in each for key in KINDS):
             each.one_of(KINDS)
             defaults = {key: node for key, node in defaults.items() if key not in KINDS}
-        children = self.items(items.items, scope, defaults | (each.nodes if each else {}))
+        children = self.items(
+            items.items, self._scopes(section, scope), defaults | (each.nodes if each else {})
+        )
         for key, node in each.nodes.items() if each else ():
             if node not in self._used_defaults and each:
                 self.context.report.warn(each.keys[key], "no item takes this default")
         return children
+
+    def _scopes(self, section: Section, scope: Scope) -> list[Scope]:
+        if "for" not in section:
+            return [scope]
+        for name, origin in section.table("for").keys.items():
+            if scope.prefix + name in scope.parameters.definitions:  # patterns played by name would miss it
+                raise error(
+                    origin, f'"{name}" is a parameter, which only a phase can change; take a new name'
+                )
+        return [Scope(parameters, scope.prefix) for parameters in rounds(section["for"], scope, self.context)]
 
     def _played_name(self, node: Scalar, scope: Scope) -> str:
         name = scope.prefix + node.text

@@ -37,7 +37,11 @@ def read_population(name: str, node: Node, scope: Scope, context: Context) -> tu
     context.unsized.add(name)
     section = Section(node, forms.Population, report)
     if model := report.attempt(lambda: context.model(section["model"], scope, NeuronModel)):
-        context.neuron_models[name] = model
+        if context.neuron_models and context.rates != (model.kind == "rate"):
+            report.add(section["model"].origin, _mixed(name, context))
+            model = None
+        else:
+            context.neuron_models[name] = model
     with context.usage.fixing(f'the size or groups of population "{name}"'):
         report.attempt(_lay_out, name, section, scope, context)
     if model is None:
@@ -53,6 +57,12 @@ def read_population(name: str, node: Node, scope: Scope, context: Context) -> tu
     if name in context.unsized:
         raise consequence()
     return PopulationSpec(name, model, *context.layout[name], params, init, section.origin), section
+
+
+def _mixed(name: str, context: Context) -> str:
+    first = next(iter(context.neuron_models))
+    rate, spiking = (first, name) if context.rates else (name, first)
+    return f'"{rate}" has rate units and "{spiking}" has spiking neurons, but a spec can hold only one kind'
 
 
 def read_neuron_params(name: str, section: Section, scope: Scope, context: Context) -> NeuronParams:
@@ -90,10 +100,12 @@ def state_variable(model: NeuronModel, key: str, origin: Origin) -> Variable:
 
 def _reader(name: str, variable: Variable, context: Context) -> SettingReader:
     if name in context.unsized:
+        if context.vectors:  # whose lengths cannot be checked
+            raise consequence()
         return SettingReader(variable, context.report, variables=context.neuron_variables(Selection(())))
     size = context.layout[name][1]
     variables = context.neuron_variables(Selection((Span(name, 0, size),)))
-    return SettingReader(variable, context.report, variables=variables, length=size)
+    return SettingReader(variable, context.report, variables=variables, length=size, vectors=context.vectors)
 
 
 def _param(reader: SettingReader, node: Node, scope: Scope) -> Setting | tuple[float, ...]:

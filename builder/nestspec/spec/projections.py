@@ -12,9 +12,10 @@ from nestspec.spec.nodes import Node, Table, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, consequence, error, located, nearest, quoted
 from nestspec.spec.quantities import flag, in_ms
+from nestspec.spec.rate.models import check_synapse, weight_variable
 from nestspec.spec.receptors import MAGNITUDE, find_receptor
 from nestspec.spec.rules import RuleSpec, read_rule
-from nestspec.spec.saved_weights import Header, find_header
+from nestspec.spec.saved_weights import Header, find_header, unfinished_status
 from nestspec.spec.section import Section
 from nestspec.spec.selections import Selection
 from nestspec.spec.settings import SettingReader
@@ -58,13 +59,16 @@ class _ProjectionReader:
         self.attempt = context.report.attempt
         with context.usage.fixing(f'the connections of projection "{name}"'):
             self.pre, self.post = (self.attempt(self._selection, key) for key in ("from", "to"))
-            self.signed = self.attempt(flag, section["signed"], scope)
+            by_default = context.rates and "signed" not in section
+            self.signed = by_default or self.attempt(flag, section["signed"], scope)
         self.variables: dict[str, Unit] = {}
         for prefix, selection in (("pre.", self.pre), ("post.", self.post)):
             self.variables |= context.neuron_variables(selection or Selection(()), prefix)
-        self.receptor, port = self.attempt(self._receptor) or ("", None)
+        self.port: Variable | None
+        self.receptor, self.port = self.attempt(self._receptor) or ("", None)
+        weight = self.attempt(self._rate_weight) if context.rates else self.port
         bounds = MAGNITUDE if self.signed is False else Bounds()
-        self.weights = SettingReader(port, context.report, bounds, self.variables) if port else None
+        self.weights = SettingReader(weight, context.report, bounds, self.variables) if weight else None
 
     def read(self) -> ProjectionSpec:
         section, fixing = self.section, self.context.usage.fixing
@@ -84,6 +88,10 @@ class _ProjectionReader:
         complete = all(key in rules for key in ("plasticity", "dynamics") if key in section)
         if not (self.pre and self.post and connect and self.weights and complete):
             raise consequence()
+        for rule in rules.values():
+            if rule.model.equations and self.port:
+                sides = {"pre.": self.context.models_of(self.pre), "post.": self.context.models_of(self.post)}
+                check_synapse(rule.model.equations, sides, self.weights.variable, self.port, section.report)
         return ProjectionSpec(
             name=self.name,
             pre=self.pre,
@@ -106,6 +114,11 @@ class _ProjectionReader:
         if self.post is None:
             raise consequence()
         return find_receptor(self.section.nodes.get("receptor"), self.section["to"], self.post, self.context)
+
+    def _rate_weight(self) -> Variable:
+        if not (self.pre and self.port):
+            raise consequence()
+        return weight_variable(self.port, self.context.models_of(self.pre), self.section["from"].origin)
 
     def _connect(self) -> ConnectSpec:
         if not (self.pre and self.post):
@@ -149,6 +162,12 @@ class _ProjectionReader:
         return self.weights.read(self.section["weight"], self.scope)
 
     def _delay(self, connect: ConnectSpec | None) -> Setting | None:
+        if self.context.rates:
+            reason = "projections between rate units act at once"
+            self.section.refuse(["delay"], f"cannot be given: {reason}")
+            if connect and connect.edges and "delay" in connect.edges.columns:
+                raise error(connect.origin, f'the file has a column "delay", but {reason}')
+            return Setting(0.0, "ms", Bounds(), self.section.origin)
         if self._in_file("delay", connect):
             return None
         reader = self._delays()
@@ -181,5 +200,8 @@ class _ProjectionReader:
         if header.unit != weights.variable.unit:
             saved, here = header.unit or "plain numbers", weights.variable.unit or "plain numbers"
             raise error(section.origin, f"the saved weights are in {saved}, but these targets take {here}")
+        if status := unfinished_status(run):
+            saved = f'these are its weights after trial {header.trial}, in phase "{header.phase}"'
+            self.context.report.warn(named.origin, f"that run is unfinished ({status}); {saved}")
         self.context.attach(named, header.path, is_weights=True)
         return SavedWeights(header, weights.bounds, section.origin)

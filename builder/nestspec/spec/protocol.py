@@ -7,6 +7,7 @@ from nestspec.errors import Origin
 from nestspec.spec import forms, limits
 from nestspec.spec.assignments import AssignmentSpec, read_assignments
 from nestspec.spec.context import Context
+from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Node, Scalar, Table, as_list, as_scalar
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.patterns import Element, Library, PatternReader
@@ -14,10 +15,12 @@ from nestspec.spec.populations import NeuronParams, read_neuron_params
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.projections import ProjectionSpec
 from nestspec.spec.quantities import flag, whole
+from nestspec.spec.rate.conditions import Condition, Probe, read_clamp, read_until
 from nestspec.spec.rules import read_rule_params
 from nestspec.spec.section import Section
 
-_INHERITED = ("duration", "reset", "set", "plasticity", "play")
+_OF_RATES = ("until", "clamp", "restore")
+_INHERITED = ("duration", "reset", "set", "plasticity", "play", *_OF_RATES)
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,9 @@ class PhaseSpec:
     played: tuple[Element, ...]
     assignments: tuple[AssignmentSpec, ...]
     params: ParamValues | None  # None outside any `with`
+    until: Condition | None
+    clamped: tuple[Probe, ...]
+    restore: bool
     origin: Origin
 
     @property
@@ -124,22 +130,49 @@ class ProtocolReader:
         patterns: PatternReader,
         params: ParamValues | None,
     ) -> Block | PhaseSpec:
+        section = Section(node, forms.Phase, self.context.report)
+        if self.context.neuron_models and not self.context.rates:
+            section.refuse(_OF_RATES, "goes with rate units, and these neurons spike")
+        if "for" not in section:
+            return self._round(name, section, inherited, patterns, params, section["repeat"])
+        self.names.append(name)
+        scope = Scope(patterns.parameters)
+        for key, origin in section.table("for").keys.items():
+            self._may_change(key, origin)
+        phases = []
+        for k, parameters in enumerate(rounds(section["for"], scope, self.context)):
+            inner = PatternReader(self.library, parameters, self.context)
+            phases.append(
+                self._round(f"{name}.{k}", section, inherited, inner, self._params(parameters), None)
+            )
+        return Block(whole(section["repeat"], scope), tuple(phases))
+
+    def _round(
+        self,
+        name: str,
+        section: Section,
+        inherited: Mapping[str, Node],
+        patterns: PatternReader,
+        params: ParamValues | None,
+        repeats: Node | None,
+    ) -> Block | PhaseSpec:
+        """A phase, or one round of its `for`."""
         context, attempt = self.context, self.context.report.attempt
         self.names.append(name)
-        section = Section(node, forms.Phase, context.report)
         if "with" in section:
             patterns = PatternReader(
                 self.library, self._changed(section.table("with"), patterns.parameters), context
             )
             params = self._params(patterns.parameters)
         scope = Scope(patterns.parameters)
-        repeat = attempt(whole, section["repeat"], scope) or 0
+        repeat = (attempt(whole, repeats, scope) or 0) if repeats else 1
         section.nodes = {**inherited, **section.nodes}
         if "phases" in section:
             if not section.table("phases").entries:
                 raise error(section.keys["phases"], "needs at least one phase")
             defaults = {key: section[key] for key in _INHERITED if key in section}
             return Block(repeat, self._phases(section, "phases", f"{name}.", defaults, patterns, params))
+        given = {key for key in _OF_RATES if key in section and context.rates}
         return PhaseSpec(
             name=name,
             repeat=repeat,
@@ -151,6 +184,9 @@ class ProtocolReader:
             assignments=("set" in section and attempt(read_assignments, section["set"], scope, context))
             or (),
             params=params,
+            until=attempt(read_until, section["until"], scope, context) if "until" in given else None,
+            clamped=("clamp" in given and attempt(read_clamp, section["clamp"], scope, context)) or (),
+            restore=bool(attempt(flag, section["restore"], scope)),
             origin=section.origin,
         )
 
@@ -159,14 +195,17 @@ class ProtocolReader:
         for name, node in table.entries.items():
             if name not in parameters.definitions:
                 self.context.report.add(table.keys[name], unknown("parameter", name, parameters.definitions))
-            elif purpose := self.context.usage.fixed.get(name):
-                reason = f"it reaches {purpose}, which is settled when the network is built"
-                self.context.report.add(table.keys[name], f'a phase cannot change "{name}": {reason}')
-            else:
+            elif self._may_change(name, table.keys[name]):
                 values[name] = node
         changed = parameters.changed(values)
         self.changes += [(changed, name) for name in values]
         return changed
+
+    def _may_change(self, name: str, origin: Origin) -> bool:
+        if purpose := self.context.usage.fixed.get(name):
+            reason = f"it reaches {purpose}, which is settled when the network is built"
+            self.context.report.add(origin, f'a phase cannot change "{name}": {reason}')
+        return not purpose
 
     def _params(self, parameters: Parameters) -> ParamValues:
         populations = {
@@ -194,7 +233,7 @@ class ProtocolReader:
                 node = section["play"]
                 if not (isinstance(node, Scalar) and node.text in self.library.patterns):
                     node, scope = scope.follow(node)
-                played = patterns.items(as_list(node), scope, {})
+                played = patterns.items(as_list(node), [scope], {})
         finally:
             self.played |= patterns.played
         within = self._stimuli <= limits.STIMULI

@@ -9,7 +9,7 @@ from nestspec.spec.nodes import Node, Scalar, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, error, located, quoted
 from nestspec.spec.text import plain_symbols
-from nestspec.spec.units import PLAIN, UNITS, Quantity, kind_of
+from nestspec.spec.units import PLAIN, UNITS, Quantity, Unit, kind_of
 
 _LITERAL = re.compile(rf"([-+]?{NUMBER}) *([^\W\d]\S*)?")
 
@@ -33,10 +33,16 @@ def got(node: Scalar, scope: Scope, quantity: Quantity) -> str:
     return f"{quoted(node.text)}, which is {value}" + (f" (from {source})" if source != node.origin else "")
 
 
-def check_dimension(node: Scalar, scope: Scope, quantity: Quantity, unit: str) -> None:
-    dimension = parse_unit(unit).dimension
+def checked_unit(node: Scalar, scope: Scope, quantity: Quantity, unit: str) -> Unit:
+    """What expresses the quantity as a number of `unit`."""
+    wanted, time_unit = parse_unit(unit), scope.parameters.time_unit
+    dimension = wanted.dimension
     if quantity.dimension == dimension and not quantity.is_truth:
-        return
+        return wanted
+    # Not for frequencies: a bare 5 for a rate is more likely meant in Hz than per time unit.
+    is_time = dimension[0] > 0 and dimension[1:] == PLAIN[1:]
+    if time_unit and is_time and quantity.dimension == PLAIN and not quantity.is_truth:
+        return Unit(PLAIN, wanted.exponent, wanted.factor / time_unit ** dimension[0])
     message = f"expected {expected(unit, node.text)}, got {got(node, scope, quantity)}"
     literal = _LITERAL.fullmatch(plain_symbols(node.text))
     typed = (literal and literal[2]) or ""
@@ -50,8 +56,7 @@ def check_dimension(node: Scalar, scope: Scope, quantity: Quantity, unit: str) -
 def number(node: Node, scope: Scope, unit: str = "") -> float:
     scalar = as_scalar(node, expected(unit))
     quantity = scope.quantity(scalar, expected(unit))
-    check_dimension(scalar, scope, quantity, unit)
-    value = float(parse_unit(unit).express(quantity))
+    value = float(checked_unit(scalar, scope, quantity, unit).express(quantity))
     if not math.isfinite(value):
         raise error(node.origin, f"{quoted(scalar.text)} is too large")
     return value

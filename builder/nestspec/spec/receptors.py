@@ -34,14 +34,15 @@ def find_receptor(
 def _port(model: NeuronModel, named: Node | None, to: Node, current: bool) -> tuple[str, Variable]:
     ports = model.currents if current else model.receptors
     if not ports:
-        raise error(to.origin, f"{model.name} takes no {'current' if current else 'spikes'}")
+        what = "current" if current else "input" if model.equations else "spikes"
+        raise error(to.origin, f"{model.name} takes no {what}")
     if named is not None:
         name = as_scalar(named, "a receptor's name").text
         if name not in ports:
             what = "port for a current" if current else "receptor"
             raise error(named.origin, unknown(what, name, ports, f"of {model.name}"))
     else:
-        name = next(iter(ports)) if current else "excitatory"
+        name = next(iter(ports)) if current or model.equations else "excitatory"
         if name not in ports:
             raise error(
                 to.origin,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from nestspec.errors import Origin
 from nestspec.spec import forms
-from nestspec.spec.context import Context
+from nestspec.spec.context import Context, covers
 from nestspec.spec.nodes import Node, as_list, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error, unknown
@@ -21,6 +21,7 @@ class SignalSpec:
     unit: str
     every: int  # steps
     origin: Origin
+    phases: tuple[str, ...] | None = None  # in which it is sampled, inner ones included; None for all
 
 
 @dataclass(frozen=True)
@@ -39,10 +40,13 @@ def read_record(
     spikes: Selection | None = Selection(())
     if "spikes" in section and as_list(section["spikes"]):
         spikes = attempt(context.selection, section["spikes"], scope)
+        if context.rates:
+            section.refuse(["spikes"], 'cannot be recorded from rate units; use "signals"')
     signals: list[SignalSpec] = []
     table = section.table("signals")
     for text, entry in table.entries.items():
-        signals += attempt(_signals, text, table.keys[text], entry, scope, context) or ()
+        for item in as_list(entry):
+            signals += attempt(_signals, text, table.keys[text], item, phases, scope, context) or ()
     weights: list[str] = []
     for item in as_list(section["weights"]) if "weights" in section else ():
         if name := attempt(_new_name, item, "projection", projections, weights):
@@ -66,7 +70,9 @@ def _new_name(node: Node, what: str, known: Collection[str], taken: Collection[s
     return name
 
 
-def _signals(text: str, origin: Origin, node: Node, scope: Scope, context: Context) -> list[SignalSpec]:
+def _signals(
+    text: str, origin: Origin, node: Node, phases: Collection[str], scope: Scope, context: Context
+) -> list[SignalSpec]:
     attempt = context.report.attempt
     section = Section(node, forms.Signal, context.report)
     every = (attempt(context.steps, section["every"], scope, 1) if "every" in section else None) or 1
@@ -74,6 +80,7 @@ def _signals(text: str, origin: Origin, node: Node, scope: Scope, context: Conte
     models = context.models_of(selection)
     if not as_list(section["variables"]):
         raise error(section["variables"].origin, "needs at least one variable")
+    sampled = _phases(section, phases, context) if "phases" in section else None
     signals = []
     for span in selection.spans:
         model = models[span.population]
@@ -82,6 +89,13 @@ def _signals(text: str, origin: Origin, node: Node, scope: Scope, context: Conte
             if name := attempt(_new_name, item, "variable", model.recordables, names, f"of {model.name}"):
                 names.append(name)
                 signals.append(
-                    SignalSpec(text, span, name, model.recordables[name].unit or "", every, origin)
+                    SignalSpec(text, span, name, model.recordables[name].unit or "", every, origin, sampled)
                 )
     return signals
+
+
+def _phases(section: Section, phases: Collection[str], context: Context) -> tuple[str, ...]:
+    if context.neuron_models and not context.rates:
+        section.refuse(["phases"], "goes with rate units; spiking neurons are sampled in every phase")
+    chosen = [_new_name(item, "phase", phases, ()) for item in as_list(section["phases"])]
+    return tuple(phase for phase in phases if any(covers(outer, phase) for outer in chosen))

@@ -41,6 +41,13 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
             normalize = report.attempt(_normalize, section["normalize"], scope, context)
     model = context.model(section["model"], scope, SynapseModel)
     origin = section["model"].origin
+    if context.neuron_models and context.rates != (model.kind == "rate"):
+        own, here = ("spiking neurons", "rate units") if context.rates else ("rate units", "spiking neurons")
+        raise error(origin, f"{model.name} is a synapse between {own}, but these are {here}")
+    if context.rates:
+        section.refuse(
+            ["normalize"], "goes with spiking neurons; use sum_incoming(w) or sum_outgoing(w) in dw/dt"
+        )
     if model.learns != (key == "plasticity"):
         kind, place = ("a learning rule", "plasticity") if model.learns else ("no learning rule", "dynamics")
         raise error(origin, f'{model.name} is {kind}; put it under "{place}"')

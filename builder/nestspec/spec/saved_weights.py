@@ -1,5 +1,6 @@
 """Finds the weights that a run saved, by its files' attributes. `plan.weight_files` has their layout."""
 
+import json
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -57,6 +58,17 @@ def read_header(path: Path) -> Header:
             shape=(rows, columns),
             count=count,
         )
+
+
+def unfinished_status(run: Path) -> str | None:
+    """None for a finished run, and for weights without a record, such as a saved spec's copies."""
+    try:
+        status = str(json.loads((run / "run.json").read_bytes())["status"])
+    except FileNotFoundError:
+        return None
+    except (OSError, ValueError, KeyError, TypeError):
+        return "its run.json is damaged"
+    return None if status == "finished" else status
 
 
 def headers_in(run: Path) -> list[Header]:

@@ -10,13 +10,25 @@ from nestspec.errors import Origin
 from nestspec.spec import forms, quantities
 from nestspec.spec.catalog import Variable
 from nestspec.spec.evaluation import evaluate
-from nestspec.spec.expressions import Expression, names, parse_unit
+from nestspec.spec.expressions import names, parse, parse_unit
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
 from nestspec.spec.parameters import Scope
+from nestspec.spec.picking import pick_items
 from nestspec.spec.problems import Mistake, Report, consequence, error, located, quoted
 from nestspec.spec.section import Section
 from nestspec.spec.units import PLAIN, UNITS, Quantity, Unit, kind_of, usual_unit
-from nestspec.spec.values import Bounds, Cases, Formula, Listed, Normal, Setting, Uniform, Value
+from nestspec.spec.values import (
+    RANDOM,
+    Bounds,
+    Cases,
+    Formula,
+    Listed,
+    Normal,
+    Setting,
+    Uniform,
+    Value,
+    Vector,
+)
 
 # NEST's models take these in more than one unit: Hz or 1/ms, MΩ or GΩ, and so on.
 _AMBIGUOUS = {UNITS[symbol].dimension for symbol in ("Hz", "Ohm", "M", "m", "C", "mol")}
@@ -32,6 +44,7 @@ class SettingReader:
     variables: Mapping[str, Unit] = field(default_factory=dict)  # what formulas may read
     length: int | None = None  # of a list with one value for each neuron, where that is allowed
     grid: float | None = None  # ms; fixed values must be multiples of it
+    vectors: Mapping[str, Vector | None] = field(default_factory=dict)  # that formulas may read
 
     def read(self, node: Node, scope: Scope) -> Setting:
         if self.variable.type == "integer":
@@ -83,23 +96,29 @@ class SettingReader:
     def _listed(self, node: Node, scope: Scope) -> float:
         return self._fixed(self._number(node, scope), node)
 
-    def _tree(self, node: Scalar, scope: Scope) -> tuple[Expression, dict[str, Unit], Quantity]:
-        """An expression, the variables that it reads, and a trial result that shows its dimension."""
+    def _tree(self, node: Scalar, scope: Scope) -> tuple[Formula | None, Quantity]:
+        """An expression, unless it is constant, and a trial result that shows its dimension."""
         with located(node.origin, node.text):
-            tree = scope.bind(node.text, tuple(self.variables))
-            read = {name.name: self.variables[name.name] for name in names(tree)}
-            return (
-                tree,
-                read,
-                evaluate(tree, {name: unit.quantity(np.ones(1)) for name, unit in read.items()}),
-            )
+            tree, items = pick_items(parse(node.text, indexing=bool(self.vectors)), scope, self.vectors)
+            for item in items.values():
+                if item.vector.size != self.length:
+                    here = f"{self.length} neurons" if self.length else "several populations"
+                    raise Mistake(f'"{item.vector.name}" has {item.vector.size} values, for {here}')
+            free = RANDOM not in self.variables and scope.prefix + RANDOM not in scope.parameters.definitions
+            draws = free and any(name.name == RANDOM for name in names(tree))
+            plain = [*items, *[RANDOM] * draws]
+            tree = scope.bind(node.text, (*self.variables, *plain), tree)
+            read = {name.name: self.variables[name.name] for name in names(tree) if name.name not in plain}
+            trial = {name: unit.quantity(np.ones(1)) for name, unit in read.items()}
+            result = evaluate(tree, trial | dict.fromkeys(plain, Quantity(np.ones(1))))
+            return Formula(tree, read, Unit(), items, draws) if read or plain else None, result
 
     def _formula(self, node: Node, scope: Scope) -> float | Formula:
         scalar = as_scalar(node, quantities.expected(self.variable.unit or ""))
-        tree, read, result = self._tree(scalar, scope)
+        formula, result = self._tree(scalar, scope)
         unit = self._unit_of(scalar, scope, result)
-        if read:
-            return Formula(tree, read, unit)
+        if formula:
+            return replace(formula, unit=unit)
         value = float(unit.express(result))
         if not math.isfinite(value):
             raise error(node.origin, f"{quoted(scalar.text)} is too large")
@@ -108,7 +127,7 @@ class SettingReader:
     def _number(self, node: Node, scope: Scope) -> float:
         value = self._formula(node, scope)
         if isinstance(value, Formula):
-            raise error(node.origin, f'cannot depend on "{next(iter(value.variables))}"; use cases')
+            raise error(node.origin, f'cannot depend on "{next(names(value.tree)).name}"; use cases')
         return value
 
     def _unit_of(self, node: Scalar, scope: Scope, result: Quantity) -> Unit:
@@ -122,8 +141,7 @@ class SettingReader:
         assert self.variable.unit is not None
         if self.variable.bare and result.dimension == PLAIN and not result.is_truth:
             return Unit()
-        quantities.check_dimension(node, scope, result, self.variable.unit)
-        return parse_unit(self.variable.unit)
+        return quantities.checked_unit(node, scope, result, self.variable.unit)
 
     def _settle_unit(self, first: Quantity) -> None:
         if first.dimension in _AMBIGUOUS:
@@ -181,11 +199,11 @@ class SettingReader:
 
     def _condition(self, node: Node, scope: Scope) -> Formula | bool:
         scalar = as_scalar(node, "a condition")
-        tree, read, result = self._tree(scalar, scope)
+        formula, result = self._tree(scalar, scope)
         if not result.is_truth:
             example = f"{next(iter(self.variables), 'x')} == 0"
             raise error(node.origin, f'expected a condition such as "{example}", got {quoted(scalar.text)}')
-        return Formula(tree, read, Unit()) if read else bool(result.magnitude)
+        return formula or bool(result.magnitude)
 
     def _distribution(self, node: Table, scope: Scope) -> Value:
         if self.variable.type in ("integer", "boolean"):

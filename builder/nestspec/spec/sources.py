@@ -10,7 +10,7 @@ from nestspec.spec.text import existing_file
 
 
 def bundled_files() -> dict[str, Path]:
-    files = sorted(paths.SPECS.rglob("*.yaml"))
+    files = sorted(file for file in paths.SPECS.rglob("*.yaml") if file.parent != paths.RATE_MODELS)
     return {file.relative_to(paths.SPECS).with_suffix("").as_posix(): file for file in files}
 
 

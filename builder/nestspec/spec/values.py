@@ -10,7 +10,9 @@ import numpy as np
 from nestspec.errors import Origin
 from nestspec.spec.evaluation import evaluate
 from nestspec.spec.expressions import Expression
-from nestspec.spec.units import Unit
+from nestspec.spec.units import Quantity, Unit
+
+RANDOM = "random"  # in a formula: a uniform number between 0 and 1, for each neuron or synapse its own
 
 
 @dataclass(frozen=True)
@@ -20,9 +22,14 @@ class Formula:
     tree: Expression
     variables: Mapping[str, Unit]  # those that it reads, each with the unit in which it is given
     unit: Unit  # of the result
+    items: Mapping[str, "VectorItem"] = field(default_factory=dict)  # the vectors that it reads
+    draws: bool = False  # whether it reads `RANDOM`
 
-    def compute(self, arrays: Mapping[str, Any]) -> Any:
+    def compute(self, arrays: Mapping[str, Any], random: Any = None) -> Any:
         given = {name: unit.quantity(arrays[name]) for name, unit in self.variables.items()}
+        given |= {name: Quantity(arrays[name]) for name in self.items}
+        if self.draws:
+            given[RANDOM] = Quantity(random)
         result = evaluate(self.tree, given)
         return result.magnitude if result.is_truth else self.unit.express(result)
 
@@ -93,8 +100,32 @@ class Setting:
         return {name for part in parts(self.value) if isinstance(part, Formula) for name in part.variables}
 
     @property
+    def items(self) -> dict[str, "VectorItem"]:
+        formulas = (part for part in parts(self.value) if isinstance(part, Formula))
+        return {name: item for formula in formulas for name, item in formula.items.items()}
+
+    @property
     def is_random(self) -> bool:
-        return any(isinstance(part, Uniform | Normal) for part in parts(self.value))
+        return any(
+            part.draws if isinstance(part, Formula) else isinstance(part, Uniform | Normal)
+            for part in parts(self.value)
+        )
+
+
+@dataclass(frozen=True)
+class Vector:
+    """Plain numbers, one for each of `size` neurons; or several such items."""
+
+    name: str
+    size: int
+    labels: tuple[str, ...]  # of its items; "0", "1", … when only counted; empty for a single vector
+    setting: Setting
+
+
+@dataclass(frozen=True)
+class VectorItem:
+    vector: Vector
+    row: int
 
 
 def parts(value: Value) -> Iterator[Value]:

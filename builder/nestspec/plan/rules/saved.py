@@ -28,7 +28,7 @@ class Saved(ConnectionRule):
         for batch in np.split(targets, np.flatnonzero(np.diff(targets // width)) + 1) if len(targets) else ():
             with located(self.saved.origin):
                 edges = file.read(int(batch[0]), int(batch[-1]) + 1)
-                inside = (edges.pre >= 0) & (edges.pre < self.pre.size) & (edges.delay >= 1)
+                inside = (edges.pre >= 0) & (edges.pre < self.pre.size) & (edges.delay >= 0)
                 if not inside.all() or (np.diff(edges.post * self.pre.size + edges.pre) < 0).any():
                     raise Mistake(f"{header.path} is damaged: its synapses are out of order or out of range")
             keep = np.isin(edges.post, batch)

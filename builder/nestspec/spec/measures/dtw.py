@@ -34,7 +34,7 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
 
 def _pattern(reader: ArgumentReader, neurons: Neurons | None) -> Element:
     node = as_scalar(reader.section["pattern"], "a pattern's name")
-    (pattern,) = reader.measurable.patterns.items([node], reader.scope, {})
+    (pattern,) = reader.measurable.patterns.items([node], [reader.scope], {})
     inputs, waiting = [], [pattern]
     while waiting:
         element = waiting.pop()

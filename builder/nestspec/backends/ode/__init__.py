@@ -1,0 +1,1 @@
+"""Networks of rate units: their equations become compiled functions over flat arrays."""

@@ -1,0 +1,57 @@
+"""Euler, Euler–Maruyama and Runge–Kutta steps of `dt`."""
+
+import numpy as np
+
+from nestspec.backends.ode import stepping
+from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
+from nestspec.backends.ode.noise import Noise
+from nestspec.backends.ode.stepping import Tape
+from nestspec.plan.parts import Floats, Phase
+
+
+class FixedSteps:
+    def __init__(self, machine: Machine, one_stage: bool) -> None:
+        self._machine = machine
+        self._noise = Noise(machine)
+        self._spare = np.zeros_like(machine.y)
+        self._stages = np.zeros((0 if one_stage else 2, len(machine.y)))
+        self._until = False
+
+    def enter(self, phase: Phase) -> None:
+        self._noise.enter(phase)
+        self._stages[:] = 0  # the slope of weights that are now frozen
+        self._until = phase.until is not None
+
+    def restart(self) -> None:
+        pass
+
+    def run(self, stretch: Stretch, tape: Tape) -> tuple[int, bool]:
+        machine, first = self._machine, stretch.first
+        noise = self._noise.rows(stretch.trial_start + first, stretch.last - first)
+        reached, outcome = stepping.take_steps(
+            machine.program,
+            tape,
+            machine.y,
+            self._spare,
+            self._stages,
+            noise,
+            self._noise.places,
+            self._until,
+            machine.dt,
+            first,
+            first + len(noise),
+        )
+        if reached == first:
+            culprit = int(np.argmin(np.isfinite(self._spare)))
+            what = f"{machine.system.describe(culprit)} is no longer finite"
+            advice = (
+                f"A step earlier it was {machine.y[culprit]:.6g}. Check the equations, or try a smaller dt"
+            )
+            raise Breakdown(what, (first + 1) * machine.dt, advice)
+        return reached, outcome == stepping.MET
+
+    def save(self) -> Floats:
+        return np.empty(0)
+
+    def load(self, saved: Floats) -> None:
+        pass

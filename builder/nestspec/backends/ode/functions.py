@@ -1,0 +1,63 @@
+"""What generated code calls. None has a branch, so that loops over them use SIMD; all pass NaN on."""
+
+import math
+from collections.abc import Callable
+from typing import Any, Protocol, TypeVar
+
+import numpy as np
+from numba import njit, types
+from numba.extending import intrinsic
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+class Decorator(Protocol):
+    def __call__(self, function: F, /) -> F: ...
+
+
+inlined: Decorator = njit(forceinline=True, fastmath=False, error_model="numpy")
+
+_LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
+_EXPONENT_BIAS = 2.0**52 + 1023  # adding it leaves a small whole number's biased exponent in the low bits
+_TAYLOR = tuple(1 / math.factorial(k) for k in range(13, 1, -1))
+
+
+@intrinsic
+def _select(_: Any, condition: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.select(*arguments)
+
+    return types.float64(types.boolean, types.float64, types.float64), generate
+
+
+where: Any = _select
+
+
+@inlined
+def larger(a: float, b: float) -> Any:
+    return where((a > b) | (a != a), a, b)
+
+
+@inlined
+def smaller(a: float, b: float) -> Any:
+    return where((a < b) | (a != a), a, b)
+
+
+@inlined
+def rounded(x: float) -> Any:
+    """Halves away from zero, as elsewhere in a spec."""
+    return np.copysign(np.floor(abs(x) + 0.5), x)
+
+
+@inlined
+def tanh(x: float) -> Any:
+    """Within 4 units of the last place. The C library's is not vectorised, and would take most of a step."""
+    twice = 2 * smaller(abs(x), 20.0)
+    n = np.rint(twice * (1 / math.log(2)))
+    rest = (twice - n * _LN2_HIGH) - n * _LN2_LOW
+    series = 0.0
+    for coefficient in _TAYLOR:
+        series = series * rest + coefficient
+    power = np.int64(np.float64(n + _EXPONENT_BIAS).view(np.int64) << 52).view(np.float64)  # 2**n
+    grown = power * (rest + rest * rest * series) + (power - 1)  # exp(2|x|) - 1, without cancellation
+    return np.copysign(grown / (grown + 2), x)

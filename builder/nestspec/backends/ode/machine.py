@@ -1,0 +1,84 @@
+"""A network's compiled functions with their arrays, and what an integrator must be able to do."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from nestspec.backends.ode import compiler, source, stepping
+from nestspec.backends.ode.stepping import Program, Tape
+from nestspec.backends.ode.system import Block, System
+from nestspec.errors import RunError
+from nestspec.plan.parts import Floats, Indices, Phase
+
+
+class Machine:
+    def __init__(self, system: System, one_stage: bool, say: Callable[[str], None]) -> None:
+        self.system, self.dt = system, system.blueprint.dt
+        self.source = source.write(system, one_stage)
+        module = compiler.load(self.source.text, say)
+        sizes = system.space.sizes
+        self.y, self.c = np.zeros(sizes["y"]), np.zeros(sizes["c"])
+        self.links = np.zeros(sizes["links"], np.int64)
+        derive, move, confine, test = (getattr(module, name).address for name in source.FUNCTIONS)
+        self.program = Program(derive, move, confine, test, self.c, self.links)
+        for synapses in system.synapses.values():
+            edges, weight = synapses.edges, synapses.weight
+            self.view(weight)[synapses.slots] = edges.weight * weight.scale
+            if not synapses.dense:
+                starts = np.searchsorted(edges.post, np.arange(synapses.shape[0] + 1))
+                self.links[synapses.row_starts.slice] = starts
+                self.links[synapses.sources.slice][synapses.slots] = edges.pre
+
+    def view(self, block: Block) -> Floats:
+        return (self.y if block.array == "y" else self.c)[block.slice]
+
+    def call(self, address: int, t: float, y: Floats, out: Floats) -> float:
+        return float(stepping.call(address, t, y, out, self.c, self.links))
+
+    def moving(self, phase: Phase) -> Indices:
+        """The places in `y` that can change in the phase, once it is entered."""
+        places = [np.empty(0, np.int64)]
+        for units in self.system.units.values():
+            places += [
+                units.blocks[n].start + np.flatnonzero(self.view(free)) for n, free in units.free.items()
+            ]
+        for synapses, _, rule in self.system.rules():
+            for block in (rule.blocks[name] for name in rule.equations.derivatives):
+                if block is not synapses.weight or synapses.projection.name in phase.learning:
+                    places.append(block.start + synapses.slots)
+        return np.concatenate(places)
+
+
+class Breakdown(RunError):
+    """An integrator cannot go on. The network adds where in the protocol that is."""
+
+    def __init__(self, what: str, time: float, advice: str) -> None:
+        super().__init__(what, time, advice)
+        self.what, self.time, self.advice = what, time, advice  # ms from the trial's start
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Steps of a trial, within which no input changes."""
+
+    first: int
+    last: int
+    horizon: int  # the next step at which one does, or at which the trial ends
+    trial_start: int  # on the run's clock
+
+
+class Integrator(Protocol):
+    def enter(self, phase: Phase) -> None: ...
+
+    def restart(self) -> None:
+        """A trial begins."""
+
+    def run(self, stretch: Stretch, tape: Tape) -> tuple[int, bool]:
+        """The step reached, and whether `until` is met. Raises `Breakdown` if it cannot take one step."""
+
+    def save(self) -> Floats:
+        """What it needs beside the state to go on as if it had never stopped."""
+
+    def load(self, saved: Floats) -> None: ...

@@ -1,0 +1,186 @@
+"""The compiled loops, which are the same for every network. They call its functions by their addresses."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from llvmlite import ir
+from numba import njit, types
+from numba.extending import intrinsic
+
+from nestspec.backends.ode.functions import Decorator
+from nestspec.backends.ode.system import STEP
+from nestspec.plan.parts import Floats, Indices
+
+DONE, MET, FAILED = range(3)
+HALVINGS = 32  # of a step, to find the instant at which a condition turns true
+# They allocate nothing, and counting references would cost more than a small network's step.
+_compiled: Decorator = njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+
+
+class Program(NamedTuple):
+    """The addresses of the functions that `source` describes, and their data."""
+
+    derive: int
+    move: int
+    confine: int
+    test: int
+    c: Floats
+    links: Indices
+
+
+class Tape(NamedTuple):
+    """Takes samples, row after row."""
+
+    signals: (
+        Indices  # for each: the steps between samples, its range in `places`, and its next place in `values`
+    )
+    places: Indices  # in `y`, or beyond its length in `c`
+    values: Floats
+
+
+@intrinsic
+def _call_at(_: Any, address: Any, t: Any, y: Any, out: Any, c: Any, links: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        arrays = zip(signature.args[2:], arguments[2:], strict=True)
+        values = [arguments[1], *(context.make_array(kind)(context, builder, a).data for kind, a in arrays)]
+        prototype = ir.FunctionType(ir.DoubleType(), [value.type for value in values])
+        return builder.call(builder.inttoptr(arguments[0], prototype.as_pointer()), values)
+
+    return types.float64(types.int64, types.float64, y, out, c, links), generate
+
+
+_call: Any = _call_at
+
+
+@_compiled
+def call(address: int, t: float, y: Floats, out: Floats, c: Floats, links: Indices) -> Any:
+    return _call(address, t, y, out, c, links)
+
+
+@_compiled
+def _holds(program: Program, until: bool, t: float, y: Floats) -> Any:
+    """Derives the values that go with `y`, and tests the condition if there is one."""
+    _call(program.derive, t, y, y, program.c, program.links)
+    return until and _call(program.test, t, y, y, program.c, program.links) != 0
+
+
+@_compiled
+def sample(tape: Tape, step: int, y: Floats, c: Floats) -> None:
+    for k in range(len(tape.signals)):
+        if step % tape.signals[k, 0] == 0:
+            for column in range(tape.signals[k, 1], tape.signals[k, 2]):
+                place = tape.places[column]
+                tape.values[tape.signals[k, 3]] = y[place] if place < len(y) else c[place - len(y)]
+                tape.signals[k, 3] += 1
+
+
+@_compiled
+def _copy(source: Floats, target: Floats) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@_compiled
+def _step(program: Program, stages: Floats, t: float, h: float, y: Floats, new: Floats) -> Any:
+    """From `y`, whose values are derived, to `new`; whether that is finite. Euler has no `stages`."""
+    c, links = program.c, program.links
+    if not len(stages):
+        c[STEP] = h
+        return _call(program.move, t, y, new, c, links) == 0
+    slope, total = stages[0], stages[1]
+    _call(program.move, t, y, slope, c, links)
+    _copy(slope, total)
+    for share, weight in ((0.5, 2.0), (0.5, 2.0), (1.0, 1.0)):
+        for i in range(len(y)):
+            new[i] = y[i] + share * h * slope[i]
+        _call(program.confine, t, new, new, c, links)
+        _call(program.derive, t + share * h, new, new, c, links)
+        _call(program.move, t + share * h, new, slope, c, links)
+        for i in range(len(y)):
+            total[i] += weight * slope[i]
+    finite = True
+    for i in range(len(y)):
+        new[i] = y[i] + h / 6 * total[i]
+        finite &= np.isfinite(new[i])
+    if finite:
+        _call(program.confine, t, new, new, c, links)
+    return finite
+
+
+@_compiled
+def _locate(program: Program, stages: Floats, t: float, dt: float, y: Floats, new: Floats) -> None:
+    """Shortens a step that made the condition true, until it only just does."""
+    short, long = 0.0, dt
+    for halving in range(HALVINGS + 1):
+        h = (short + long) / 2 if halving < HALVINGS else long
+        _holds(program, False, t, y)
+        _step(program, stages, t, h, y, new)
+        if _holds(program, True, t + h, new):
+            long = h
+        else:
+            short = h
+
+
+@_compiled
+def take_steps(
+    program: Program,
+    tape: Tape,
+    state: Floats,
+    spare: Floats,
+    stages: Floats,
+    noise: Floats,
+    noise_places: Indices,
+    until: bool,
+    dt: float,
+    first: int,
+    last: int,
+) -> tuple[int, int]:
+    """From step `first` of a trial to `last`, with a row of `noise` for each.
+
+    Gives the step reached, and why. After a failure, `state` is the last finite state, and `spare` the
+    one that came of it.
+    """
+    if _holds(program, until, first * dt, state):
+        sample(tape, first + 1, state, program.c)
+        return first + 1, MET
+    _copy(state, spare)
+    y, new, swapped = state, spare, False
+    step, outcome = first, DONE
+    while step < last and outcome == DONE:
+        for k in range(len(noise_places)):
+            program.c[noise_places[k]] = noise[step - first, k]
+        if not _step(program, stages, step * dt, dt, y, new):
+            outcome = FAILED
+            break
+        if _holds(program, until, (step + 1) * dt, new):
+            _locate(program, stages, step * dt, dt, y, new)
+            outcome = MET
+        y, new, swapped = new, y, not swapped
+        step += 1
+        sample(tape, step, y, program.c)
+    if swapped:
+        for i in range(len(state)):
+            state[i], spare[i] = spare[i], state[i]
+    return step, outcome
+
+
+@_compiled
+def scan(
+    program: Program,
+    tape: Tape,
+    y: Floats,
+    moving: Indices,
+    rows: Floats,
+    steps: Indices,
+    until: bool,
+    dt: float,
+) -> int:
+    """Samples a solver's `rows` of `y[moving]` at these steps, up to the first that meets the condition."""
+    for k in range(len(steps)):
+        for i in range(len(moving)):
+            y[moving[i]] = rows[k, i]
+        _call(program.confine, 0.0, y, y, program.c, program.links)
+        if _holds(program, until, steps[k] * dt, y):
+            return k
+        sample(tape, steps[k], y, program.c)
+    return len(steps)

@@ -1,0 +1,115 @@
+"""What can be said of a rate network from its equations alone, before anything is drawn."""
+
+from collections.abc import Iterator, Mapping
+from graphlib import CycleError, TopologicalSorter
+
+import numpy as np
+
+from nestspec.plan.parts import Blueprint, Indices, ParameterValue, Phase, Population, Projection, Rule
+from nestspec.spec.catalog import Model
+from nestspec.spec.expressions import Expression, Name, Operation, names
+from nestspec.spec.problems import error
+from nestspec.spec.rate.equations import OUTPUT, WEIGHT, Equations
+from nestspec.spec.selections import Span
+from nestspec.spec.units import Quantity
+
+Derived = tuple[str, str]  # a population, and one of its receptors or sub-expressions
+PLAIN_TRANSMISSION = Operation("*", (Name(WEIGHT), Name(f"pre.{OUTPUT}")))
+
+
+def equations_of(model: Model) -> Equations:
+    assert model.equations
+    return model.equations
+
+
+def rules_of(projection: Projection) -> dict[str, Rule]:
+    rules = {"plasticity": projection.plasticity, "dynamics": projection.dynamics}
+    return {key: rule for key, rule in rules.items() if rule}
+
+
+def spans_of(numbers: Indices, populations: tuple[Population, ...]) -> list[Span]:
+    """A selection's units as consecutive stretches, in its order."""
+    owners = np.searchsorted([population.first for population in populations], numbers, "right") - 1
+    breaks = np.flatnonzero((np.diff(numbers) != 1) | (np.diff(owners) != 0)) + 1
+    spans = []
+    for start, stop in zip([0, *breaks], [*breaks, len(numbers)], strict=True):
+        population = populations[owners[start]]
+        first = int(numbers[start]) - population.first
+        spans.append(Span(population.name, first, first + int(stop - start)))
+    return spans
+
+
+def derivation_order(blueprint: Blueprint) -> list[Derived]:
+    """Every receptor and sub-expression, after those that it reads. Raises `SpecError` for a circle."""
+    graph: dict[Derived, list[Derived]] = {}
+    for population in blueprint.populations:
+        equations = equations_of(population.model)
+        graph |= {(population.name, receptor): [] for receptor in equations.receptors}
+        for name, definition in equations.definitions.items():
+            graph[population.name, name] = [(population.name, read.name) for read in names(definition.tree)]
+    for projection in blueprint.projections:
+        sides = {
+            side: dict.fromkeys(span.population for span in spans_of(numbers, blueprint.populations))
+            for side, numbers in (("pre", projection.pre), ("post", projection.post))
+        }
+        read = {f"pre.{OUTPUT}"}
+        if projection.dynamics:
+            read = equations_of(projection.dynamics.model).reads(Name(OUTPUT))
+        for side, _, variable in (name.partition(".") for name in sorted(read) if "." in name):
+            for target in sides["post"]:
+                graph[target, projection.receptor] += [(source, variable) for source in sides[side]]
+    try:
+        return [node for node in TopologicalSorter(graph).static_order() if node in graph]
+    except CycleError as failure:
+        cycle: list[Derived] = failure.args[1]
+        origin = next(p.origin for p in blueprint.populations if p.name == cycle[0][0])
+        path = " → ".join(".".join(node) for node in cycle)
+        advice = "give one of them an equation in time"
+        raise error(origin, f"these depend on each other at the same instant: {path}; {advice}") from None
+
+
+def unit_params(population: Population, phase: Phase) -> Mapping[str, ParameterValue]:
+    """Those that the spec sets."""
+    return {**population.params, **phase.population_params.get(population.name, {})}
+
+
+def rule_params(projection: Projection, key: str, phase: Phase) -> Mapping[str, ParameterValue]:
+    changed = phase.plasticity_params if key == "plasticity" else phase.dynamics_params
+    return {**rules_of(projection)[key].params, **changed.get(projection.name, {})}
+
+
+def active_noises(blueprint: Blueprint, phase: Phase) -> Iterator[tuple[str, str, str]]:
+    """The population or projection, its role, and the name of each noise that is not multiplied by zero."""
+    owners = [(p.name, "units", p.model, unit_params(p, phase)) for p in blueprint.populations] + [
+        (projection.name, key, rule.model, rule_params(projection, key, phase))
+        for projection in blueprint.projections
+        for key, rule in rules_of(projection).items()
+    ]
+    for owner, role, model, params in owners:
+        equations = equations_of(model)
+        values = {name: default.magnitude for name, default in equations.defaults.items()} | dict(params)
+        zeros = {name for name, value in values.items() if not np.any(value)}
+        for name, definition in equations.definitions.items():
+            zeros |= {name} if _is_zero(definition.tree, zeros) else set()
+        for noise in equations.noises:
+            if any(_feels(derivative.tree, noise, zeros) for derivative in equations.derivatives.values()):
+                yield owner, role, noise
+
+
+def _is_zero(tree: Expression, zeros: set[str]) -> bool:
+    match tree:
+        case Quantity(magnitude):
+            return not magnitude
+        case Name(name):
+            return name in zeros
+        case Operation("*", operands):
+            return any(_is_zero(operand, zeros) for operand in operands)
+        case Operation("/" | "negate" | "sqrt", operands):
+            return _is_zero(operands[0], zeros)
+    return False
+
+
+def _feels(tree: Expression, noise: str, zeros: set[str]) -> bool:
+    if isinstance(tree, Operation):
+        return not _is_zero(tree, zeros) and any(_feels(operand, noise, zeros) for operand in tree.operands)
+    return tree == Name(noise)

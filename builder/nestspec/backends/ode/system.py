@@ -1,0 +1,158 @@
+"""Where each variable lies in the flat arrays that compiled code works on.
+
+`y` holds the state, `c` all else (parameters, inputs, derived values), and `links` the sparse connections.
+"""
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from nestspec.backends.ode.structure import equations_of, rules_of, spans_of
+from nestspec.plan.parts import Blueprint, Edges, Population, Projection, Rule
+from nestspec.spec.catalog import Variable
+from nestspec.spec.expressions import parse_unit
+from nestspec.spec.rate.equations import WEIGHT
+from nestspec.spec.units import Quantity, usual_unit
+
+Array = Literal["y", "c", "links"]
+STEP = 0  # the place in `c` of the step's length, in ms
+
+
+@dataclass(frozen=True)
+class Block:
+    array: Array
+    start: int
+    size: int
+    scale: float = 1.0  # what 1 of its unit is in ms, mV and pA, which the arrays hold
+
+    @property
+    def slice(self) -> slice:
+        return slice(self.start, self.start + self.size)
+
+    def at(self, index: str = "0", offset: int = 0) -> str:
+        """One element, as source code."""
+        return f"{self.array}[{self.start + offset} + {index}]"
+
+
+class Space:
+    """Hands out blocks."""
+
+    def __init__(self) -> None:
+        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": 0}
+
+    def take(self, array: Array, size: int, unit: str | None = "") -> Block:
+        start = self.sizes[array]
+        self.sizes[array] += size
+        return Block(array, start, size, float(parse_unit(unit or "").quantity(1.0).magnitude))
+
+    def each(self, array: Array, size: int, variables: Mapping[str, Variable]) -> dict[str, Block]:
+        return {name: self.take(array, size, variable.unit) for name, variable in variables.items()}
+
+
+class Units:
+    """A population. Every block has one value for each unit."""
+
+    def __init__(self, population: Population, space: Space) -> None:
+        model, size = population.model, population.size
+        self.population, self.equations = population, equations_of(model)
+        derived = {name: variable for name, variable in model.recordables.items() if name not in model.state}
+        self.blocks = space.each("y", size, model.state) | space.each(
+            "c", size, {**model.parameters, **derived}
+        )
+        self.blocks |= {noise: space.take("c", size) for noise in self.equations.noises}
+        self.inputs = space.each("c", size, model.receptors)
+        self.free = {name: space.take("c", size) for name in self.equations.derivatives}  # 0 where clamped
+
+
+class SynapseRule:
+    """A projection's `plasticity` or `dynamics`. A parameter's block has one value for all synapses."""
+
+    def __init__(self, rule: Rule, weight: Block, space: Space) -> None:
+        self.rule, self.equations = rule, equations_of(rule.model)
+        self.blocks = {WEIGHT: weight} | space.each("c", 1, rule.model.parameters)
+        for name, initial in self.equations.initial.items():
+            self.blocks[name] = space.take("y", weight.size, _unit(initial))
+        self.blocks |= {noise: space.take("c", weight.size) for noise in self.equations.noises}
+
+
+class Synapses:
+    """A projection: a matrix if it is full but for its diagonal, and else compressed rows."""
+
+    def __init__(self, projection: Projection, blueprint: Blueprint, space: Space) -> None:
+        self.projection = projection
+        self.shape = rows, columns = len(projection.post), len(projection.pre)
+        self.spans = {
+            "pre": spans_of(projection.pre, blueprint.populations),
+            "post": spans_of(projection.post, blueprint.populations),
+        }
+        self.edges = edges = _drawn(projection)
+        pairs = edges.post * columns + edges.pre
+        distinct = bool(np.all(np.diff(pairs) > 0))
+        self.hollow = (
+            rows == columns and len(pairs) == rows * (rows - 1) and not np.any(edges.pre == edges.post)
+        )
+        self.dense = distinct and (self.hollow or len(pairs) == rows * columns)
+        self.hollow &= self.dense
+        self.slots = pairs if self.dense else np.arange(len(pairs))  # each synapse's place in a block
+        # With room to spare, so that other seeds give the same offsets, and need no new compilation.
+        expected = projection.wiring.expected_count
+        room = max(len(pairs), math.ceil(expected + 6 * math.sqrt(expected)) + 1)
+        size = rows * columns if self.dense else room
+        self.row_starts = space.take("links", 0 if self.dense else rows + 1)
+        self.sources = space.take("links", 0 if self.dense else size)
+        self.weight = space.take("y" if projection.plasticity else "c", size, projection.weight_unit)
+        self.learning = space.take("c", 1)
+        self.rules = {
+            key: SynapseRule(rule, self.weight, space) for key, rule in rules_of(projection).items()
+        }
+
+
+class System:
+    def __init__(self, blueprint: Blueprint) -> None:
+        self.blueprint, self.space = blueprint, Space()
+        self.loops = itertools.count()  # numbers the generated loops
+        self.units = {population.name: Units(population, self.space) for population in blueprint.populations}
+        self.synapses = {p.name: Synapses(p, blueprint, self.space) for p in blueprint.projections}
+
+    def rules(self) -> Iterator[tuple[Synapses, str, SynapseRule]]:
+        for synapses in self.synapses.values():
+            for key, rule in synapses.rules.items():
+                yield synapses, key, rule
+
+    def describe(self, index: int) -> str:
+        """A place in `y`, in the spec's words."""
+
+        def holds(block: Block) -> bool:
+            return block.array == "y" and block.start <= index < block.start + block.size
+
+        for population, units in self.units.items():
+            for name, block in units.blocks.items():
+                if holds(block):
+                    return f'"{name}" of {population}[{index - block.start}]'
+        synapses, name, block = next(
+            (synapses, name, block)
+            for synapses, _, rule in self.rules()
+            for name, block in rule.blocks.items()
+            if holds(block)
+        )
+        k, edges = int(np.searchsorted(synapses.slots, index - block.start)), synapses.edges
+        return (
+            f'"{name}" of synapse {edges.pre[k]} → {edges.post[k]} in projection "{synapses.projection.name}"'
+        )
+
+
+def _unit(quantity: Quantity) -> str:
+    return usual_unit(quantity.dimension)[0]
+
+
+def _drawn(projection: Projection) -> Edges:
+    chunks = list(projection.wiring.draw(np.arange(len(projection.post))))
+    pre, post, weight = (
+        np.concatenate([np.empty(0, np.int64), *(getattr(chunk, column) for chunk in chunks)])
+        for column in ("pre", "post", "weight")
+    )
+    return Edges(pre, post, weight.astype(np.float64), np.broadcast_to(np.int64(0), len(pre)))

@@ -1,0 +1,112 @@
+"""Rate models as the rest of a spec sees them: in place, in a file of their own, or bundled."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+
+from nestspec import paths
+from nestspec.errors import Origin
+from nestspec.spec import forms, limits
+from nestspec.spec.catalog import Model, NeuronModel, SynapseModel, Variable
+from nestspec.spec.expressions import names, parse_unit
+from nestspec.spec.nodes import Node, as_table
+from nestspec.spec.parameters import Parameters, Scope, Usage
+from nestspec.spec.problems import Report, error, listing, located, unknown
+from nestspec.spec.rate.dimensions import check_dimensions
+from nestspec.spec.rate.equations import OUTPUT, SIDES, WEIGHT, Equations
+from nestspec.spec.rate.reading import EquationReader
+from nestspec.spec.reader import parse
+from nestspec.spec.section import Section, as_text
+from nestspec.spec.text import read_text
+from nestspec.spec.units import Dimension, power, product, usual_unit
+
+
+@cache
+def bundled_files() -> dict[str, Path]:
+    return {file.stem: file for file in sorted(paths.RATE_MODELS.glob("*.yaml"))}
+
+
+def bundled_models() -> dict[str, str]:
+    """The description of each bundled rate model, by its name."""
+    return {
+        name: as_text(as_table(_parsed(file, Report())).entries["description"]).strip()
+        for name, file in bundled_files().items()
+    }
+
+
+def read_file(file: Path, time_unit: float | None, report: Report) -> Model:
+    """A model in a file sees none of the spec's parameters."""
+    return read_model(file.stem, _parsed(file, report), Scope(Parameters({}, Usage(), time_unit)), report)
+
+
+def read_model(name: str, node: Node, scope: Scope, report: Report) -> Model:
+    reader = EquationReader(Section(node, forms.RateModel, report), scope)
+    equations = reader.read()
+    parameters = {key: _variable(value.dimension) for key, value in equations.defaults.items()}
+    if reader.is_synapse:
+        return SynapseModel(name, "rate", parameters, WEIGHT in equations.derivatives, equations=equations)
+    dimensions = check_dimensions(equations, {}, report)
+
+    def variables(*groups: Mapping[str, object]) -> dict[str, Variable]:
+        return {key: _variable(dimensions[key]) for group in groups for key in group}
+
+    return NeuronModel(
+        name,
+        "rate",
+        parameters,
+        state=variables(equations.initial),
+        recordables=variables(equations.initial, equations.definitions, equations.receptors),
+        receptors=variables(equations.receptors),
+        equations=equations,
+    )
+
+
+def weight_variable(receptor: Variable, sources: Mapping[str, NeuronModel], origin: Origin) -> Variable:
+    """A weight turns its source's output into what the receptor takes."""
+    output = _shared(OUTPUT, sources, origin)
+    return _variable(product(dimension_of(receptor), power(output, -1)))
+
+
+def check_synapse(
+    equations: Equations,
+    sides: Mapping[str, Mapping[str, NeuronModel]],  # the populations of "pre." and of "post."
+    weight: Variable,
+    receptor: Variable,
+    report: Report,
+) -> None:
+    """Whether a synapse's equations fit the units that it joins."""
+    outside = {WEIGHT: dimension_of(weight)}
+    for equation in (*equations.definitions.values(), *equations.derivatives.values()):
+        for name in names(equation.tree):
+            for side in filter(name.name.startswith, SIDES):
+                outside[name.name] = _shared(name.name.removeprefix(side), sides[side], equation.origin)
+    dimensions = check_dimensions(equations, outside, report)
+    if OUTPUT in dimensions and dimensions[OUTPUT] != dimension_of(receptor):
+        found, wanted = (v.unit or "plain numbers" for v in (_variable(dimensions[OUTPUT]), receptor))
+        raise error(equations.definitions[OUTPUT].origin, f"gives {found}, but the receptor takes {wanted}")
+
+
+def dimension_of(variable: Variable) -> Dimension:
+    return parse_unit(variable.unit or "").dimension
+
+
+def _variable(dimension: Dimension) -> Variable:
+    return Variable(usual_unit(dimension)[0])
+
+
+def _shared(name: str, models: Mapping[str, NeuronModel], origin: Origin) -> Dimension:
+    """The dimension of a variable that all these populations must have."""
+    found = set()
+    for population, model in models.items():
+        known = {**model.recordables, **model.parameters}
+        if name not in known:
+            raise error(origin, unknown("variable", name, known, f'of population "{population}"'))
+        found.add(dimension_of(known[name]))
+    if len(found) > 1:
+        raise error(origin, f'"{name}" has different units in {listing(models)}; write a projection for each')
+    return found.pop()
+
+
+def _parsed(file: Path, report: Report) -> Node:
+    with located(Origin(str(file))):
+        return parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, report)

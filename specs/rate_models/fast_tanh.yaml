@@ -1,0 +1,7 @@
+description: A tanh unit with a saturating dendrite for feedback, and a target that only learning rules read.
+equations:
+  - tau * dx/dt = tanh(beta * (recurrent + tanh(feedback) + drive)) - x + sigma * sqrt(tau) * xi
+params: {tau: 1 ms, beta: 2, sigma: 0}
+receptors: [drive, recurrent, feedback, target]
+noise: [xi]
+output: x

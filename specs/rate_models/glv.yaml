@@ -1,0 +1,13 @@
+description: >-
+  A generalised Lotka–Volterra unit, with a second drive that is filtered and a trace for learning rules. Noise
+  is added outside the bracket, and reflected at zero.
+equations:
+  - tau * dx/dt = x * (growth + drive + z - saturation * x - inhibition) + sigma * sqrt(tau) * xi
+  - tau_z * dz/dt = slow_drive - z
+  - tau_trace * dtrace/dt = x - trace
+params: {tau: 1 ms, tau_z: 1 ms, tau_trace: 10 ms, growth: 1, saturation: 1, sigma: 0}
+receptors: [drive, inhibition, slow_drive]
+noise: [xi]
+bounds:
+  x: {min: 0, reflect: true}
+output: x
