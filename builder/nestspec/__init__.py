@@ -7,6 +7,7 @@ from nestspec.errors import NestspecError, RunError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from nestspec.api import build, check, load_spec, run
+    from nestspec.report.page import write_report
     from nestspec.reproduction import reproduce
     from nestspec.results import Run, UnfinishedRunWarning, open_run
     from nestspec.runner.stopping import RunStopped
@@ -26,6 +27,7 @@ _HOMES = {
     "reproduce": "reproduction",
     "run": "api",
     "sweep": "sweeps",
+    "write_report": "report.page",
 }
 
 __all__ = [
@@ -44,6 +46,7 @@ __all__ = [
     "reproduce",
     "run",
     "sweep",
+    "write_report",
 ]
 
 

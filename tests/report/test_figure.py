@@ -54,7 +54,7 @@ def test_large_matrices_are_averaged_over_their_synapses(monkeypatch):
     result = run()
     blocks = result.weights("learn").toarray().reshape(4, 2, 4, 3)
     expected = np.ma.masked_equal(blocks, 0).mean(axis=(1, 3)).filled(np.nan)
-    np.testing.assert_allclose(weights.binned_means(result.weight_file("learn")), expected)
+    np.testing.assert_allclose(weights.Snapshot(result.weight_file("learn")).means, expected)
 
 
 def test_a_figure_that_fails_does_not_fail_the_run(monkeypatch):

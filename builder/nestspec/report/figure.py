@@ -1,46 +1,37 @@
-"""The figure that every run saves: rasters of a few trials above the latest weights."""
+"""The figure that every run saves: a few trials' rasters or signals above the latest weights."""
 
 from pathlib import Path
 
-import matplotlib.style
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.gridspec import SubplotSpec
 
-from nestspec.report.raster import draw_raster
+from nestspec.report.raster import draw_raster, trial_title
+from nestspec.report.signals import Envelope, draw_signal
+from nestspec.report.style import new_figure, save_png, styled, time_unit
 from nestspec.report.weights import draw_weights
 from nestspec.results import Run, SavedTrial
+from nestspec.results.batches import batches
 from nestspec.results.files import replacing
 
-_RASTERS = 3
+_TRIALS = 3
+_SIGNALS = 3
 _MATRICES_PER_ROW = 3
 _MATRICES = 6
-_STYLE = {
-    "font.size": 9,
-    "axes.titlesize": 10,
-    "axes.titlelocation": "left",
-    "axes.edgecolor": "0.6",
-    "axes.linewidth": 0.6,
-    "xtick.color": "0.6",
-    "ytick.color": "0.6",
-    "xtick.labelcolor": "0.15",
-    "ytick.labelcolor": "0.15",
-    "text.parse_math": False,  # names stay text
-}
 
 
 def save_figure(run: Run, path: Path) -> None:
-    """Saves nothing for a run that recorded neither spikes nor weights."""
-    trials = _telling_trials(run) if len(run.layout.recorded) else []
+    """Signals are drawn only for a run without recorded spikes. One that recorded nothing has no figure."""
+    spiking = len(run.layout.recorded) > 0
+    signals = () if spiking else run.layout.signals[:_SIGNALS]
+    trials = _telling([t for t in run.trials() if spiking or any(s.covers(t.phase) for s in signals)])
     projections = run.layout.projections[:_MATRICES]
     rows = -(-len(projections) // _MATRICES_PER_ROW)
-    heights = [height for height in (5.2 if trials else 0, 3.3 * rows) if height]  # inches
+    activity = (5.2 if spiking else 0.6 + 1.7 * len(signals)) if trials else 0
+    heights = [height for height in (activity, 3.3 * rows) if height]  # inches
     if not heights:
         return
-    # Not through pyplot, which would choose a backend for the user's own process.
-    with matplotlib.style.context(["default", _STYLE]):
-        width = 13 if max(len(trials), len(projections)) > 1 else 9
-        figure = Figure(figsize=(width, sum(heights) + 0.4), dpi=130, layout="constrained")
-        canvas = FigureCanvasAgg(figure)
+    with styled():
+        figure = new_figure(sum(heights) + 0.4, 13 if max(len(trials), len(projections)) > 1 else 9)
         title = f"{run.name}, seed {run.provenance['seed']}"
         if len(projections) < len(run.layout.projections):
             title += f" (the first {_MATRICES} of {len(run.layout.projections)} saved projections)"
@@ -49,19 +40,38 @@ def save_figure(run: Run, path: Path) -> None:
         if trials:
             cells = grid[0].subgridspec(1, len(trials))
             for k, trial in enumerate(trials):
-                draw_raster(figure.add_subplot(cells[k]), run, trial, names=k == 0)
+                if spiking:
+                    draw_raster(figure.add_subplot(cells[k]), run, trial, names=k == 0)
+                else:
+                    draw_signals(figure, cells[k], run, trial, len(signals))
         if projections:
             columns = min(len(projections), _MATRICES_PER_ROW)
             cells = grid[-1].subgridspec(rows, columns)
             for k, projection in enumerate(projections):
                 draw_weights(figure.add_subplot(cells[divmod(k, columns)]), run, projection)
         with replacing(path) as partial:
-            canvas.print_png(partial)
+            save_png(figure, partial)
 
 
-def _telling_trials(run: Run) -> list[SavedTrial]:
+def draw_signals(
+    figure: Figure, cell: SubplotSpec, run: Run, trial: SavedTrial, count: int, title: str | None = None
+) -> None:
+    """The first `count` signals through one trial, each below the other."""
+    envelopes = [Envelope(signal, trial.start, trial.stop) for signal in run.layout.signals[:count]]
+    for batch in batches(run, [trial], signals=True):
+        for envelope, samples in zip(envelopes, batch.signals, strict=False):
+            envelope.add(samples)
+    unit, length = time_unit(run.layout.time(trial.stop - trial.start))
+    cells = cell.subgridspec(len(envelopes), 1)
+    column = [figure.add_subplot(cells[k]) for k in range(len(envelopes))]
+    for axes, envelope in zip(column, envelopes, strict=True):
+        draw_signal(axes, envelope, trial.start, run.layout.dt / length)
+    column[0].set_title(title or trial_title(trial))
+    column[-1].set_xlabel(f"time in the trial ({unit})")
+
+
+def _telling(trials: list[SavedTrial]) -> list[SavedTrial]:
     """The first trial, and the last of each of the last phases."""
-    trials = run.trials()
     last_of_phase = {trial.phase: trial for trial in trials}
-    later = sorted(set(last_of_phase.values()) - {trials[0]}, key=lambda trial: trial.index)
-    return [trials[0], *later[-(_RASTERS - 1) :]]
+    later = sorted(set(last_of_phase.values()) - set(trials[:1]), key=lambda trial: trial.index)
+    return [*trials[:1], *later[-(_TRIALS - 1) :]]

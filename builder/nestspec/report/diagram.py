@@ -1,0 +1,146 @@
+"""The geometry of the diagram of populations and projections, which `templates/diagram.svg` draws."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nestspec.report import naming
+from nestspec.report.style import shortened
+from nestspec.results.layout import Layout
+from nestspec.results.outline import Outline, ProjectionOutline
+
+MOST_NODES = 20
+_HALF = complex(69, 27)  # of a node's box, in pixels. Points are complex numbers, with y downwards.
+_GAP = 5  # pixels between a box and the ends of its links
+_TINTS = ("#e3f1ea", "#ece6f5", "#fbf0dc", "#dff2f5", "#f7e6ef", "#eef1df")
+_ALONG = np.linspace(0, 1, 200)
+
+
+@dataclass(frozen=True)
+class Node:
+    x: float
+    y: float
+    name: str
+    lines: list[str]
+    title: str
+    tint: str
+
+
+@dataclass(frozen=True)
+class Link:
+    path: str
+    head: str
+    sense: str  # excitatory, inhibitory or other
+    plastic: bool
+    title: str
+
+
+@dataclass(frozen=True)
+class Diagram:
+    box: tuple[int, int, int, int]  # left, top, width and height
+    nodes: list[Node]
+    links: list[Link]
+    half: complex = _HALF
+
+
+def sense(projection: ProjectionOutline) -> str:
+    known = projection.receptor in ("excitatory", "inhibitory") and not projection.signed
+    return projection.receptor if known else "other"
+
+
+def links_of(layout: Layout, outline: Outline) -> dict[tuple[int, int, str, bool], list[str]]:
+    """The projections that share a source population, a target population, a sense and being plastic."""
+    found = defaultdict(list)
+    for projection in outline.projections:
+        sources, targets = (
+            dict.fromkeys(k for k, _, _ in naming.spans(layout, side))
+            for side in (projection.pre, projection.post)
+        )
+        for source in sources:
+            for target in targets:
+                found[source, target, sense(projection), bool(projection.plasticity)].append(projection.name)
+    return found
+
+
+def diagram(layout: Layout, outline: Outline) -> Diagram:
+    """Populations lie on an ellipse in the spec's order, which keeps those of a component together."""
+    count = len(layout.populations)
+    angles = math.pi + 2 * math.pi * np.arange(count) / count
+    radius = max(150, 43 * count)
+    centres = radius * (np.cos(angles) + 0.66j * np.sin(angles))
+    links, points = [], [centres - _HALF, centres + _HALF]
+    drawn: Counter[tuple[int, int]] = Counter()
+    for (source, target, kind, plastic), names in links_of(layout, outline).items():
+        a, b, earlier = centres[source], centres[target], drawn[source, target]
+        drawn[source, target] += 1
+        curve = _loop(a, earlier) if source == target else _arc(a, b, earlier)
+        curve = curve[_outside(curve, a) & _outside(curve, b)]
+        points.append(curve)
+        curve, head = _headed(curve, dot=kind == "inhibitory")
+        ends = f"{layout.populations[source].name} → {layout.populations[target].name}"
+        links.append(Link(_path(curve), _path(head), kind, plastic, f"{ends}: {naming.listed(names)}"))
+    links.sort(key=lambda link: link.plastic)  # on top
+    everything = np.concatenate(points)
+    left, top = int(everything.real.min()) - 12, int(everything.imag.min()) - 12
+    box = (left, top, int(everything.real.max()) + 12 - left, int(everything.imag.max()) + 12 - top)
+    return Diagram(box, _nodes(layout, outline, centres), links)
+
+
+def _nodes(layout: Layout, outline: Outline, centres: NDArray[np.complex128]) -> list[Node]:
+    inputs = defaultdict(list)
+    for given in outline.inputs:
+        for k, _, _ in naming.spans(layout, given.targets):
+            inputs[k].append("patterns" if given.played else given.kind)
+    owners = [population.name.rpartition(".")[0] for population in layout.populations]
+    tints = dict(zip(dict.fromkeys(filter(None, owners)), itertools.cycle(_TINTS)))  # one for each component
+    nodes = []
+    for k, (population, centre) in enumerate(zip(layout.populations, centres.round(1).tolist(), strict=True)):
+        size = f"{population.size:,}" + (f" in {len(population.groups):,} groups" * bool(population.groups))
+        lines = [size, *([f"input: {naming.listed(inputs[k])}"] if inputs[k] else [])]
+        title = f"{population.name}: {population.model}, {'; '.join(lines)}"
+        name, lines = shortened(population.name, 15), [shortened(line, 24) for line in lines]
+        nodes.append(Node(centre.real, centre.imag, name, lines, title, tints.get(owners[k], "#f1f3f5")))
+    return nodes
+
+
+def _arc(a: complex, b: complex, earlier: int) -> NDArray[np.complex128]:
+    """Bends to its own right, so that the way back and further links between the two stay apart."""
+    bend = 1j * (b - a) / abs(b - a) * (16 + 0.05 * abs(b - a) + 32 * earlier)
+    return np.asarray(a + (b - a) * _ALONG + 2 * bend * _ALONG * (1 - _ALONG))
+
+
+def _loop(centre: complex, earlier: int) -> NDArray[np.complex128]:
+    """A circle that overlaps the box on the side that faces away from the other nodes."""
+    if abs(centre.imag) < _HALF.imag:
+        outward, reach = complex(math.copysign(1, centre.real)), _HALF.real
+    else:
+        outward, reach = complex(0, math.copysign(1, centre.imag)), _HALF.imag
+    radius = 16 + 8 * earlier
+    middle = centre + outward * (reach + 0.75 * radius)
+    return np.asarray(middle - outward * radius * np.exp(2j * math.pi * _ALONG))
+
+
+def _headed(
+    curve: NDArray[np.complex128], *, dot: bool
+) -> tuple[NDArray[np.complex128], NDArray[np.complex128]]:
+    """The line, cut short, and the outline of the dot or arrowhead at its end."""
+    tip = curve[-1]
+    line = curve[: max(np.flatnonzero(abs(curve - tip) >= 6).max(initial=0) + 1, 1)]
+    forward = (tip - line[-1]) / (abs(tip - line[-1]) or 1)
+    shape = (
+        4.2 * np.exp(2j * math.pi * np.arange(14) / 14) - 3 if dot else np.array([1, -9 + 4.5j, -9 - 4.5j])
+    )
+    return line[np.linspace(0, len(line) - 1, 24).astype(int)], tip + forward * shape
+
+
+def _path(points: NDArray[np.complex128]) -> str:
+    return "M" + " ".join(f"{point.real:.1f},{point.imag:.1f}" for point in points)
+
+
+def _outside(points: NDArray[np.complex128], centre: complex) -> NDArray[np.bool_]:
+    offset = points - centre
+    return np.asarray((abs(offset.real) > _HALF.real + _GAP) | (abs(offset.imag) > _HALF.imag + _GAP))

@@ -1,0 +1,117 @@
+"""The section on the whole run: rates and signals on its clock, from one pass over all its data."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from nestspec.report import rates, signals
+from nestspec.report.blocks import Block, Picture, Table, number, omitted
+from nestspec.report.style import STRIPE, label_room, shortened, stacked, time_unit
+from nestspec.results import Run, SavedTrial
+from nestspec.results.batches import batches
+from nestspec.wording import simulated_time_in_words
+
+_MOST_RATES = 16
+_MOST_SIGNALS = 8
+_MOST_COLUMNS = 10  # phases in the table
+_MOST_STRETCHES = 12  # of one phase each, named above the picture
+_BINS = 400
+_BY_TRIAL_FROM = 20  # trials
+
+
+class Overview:
+    def __init__(self, run: Run, trials: Sequence[SavedTrial]) -> None:
+        """There must be a trial."""
+        layout, end = run.layout, trials[-1].stop
+        self.run, self.trials = run, trials
+        borders = np.array([0, *(trial.stop for trial in trials)])
+        self.by_trial = rates.Counts(layout, borders)
+        # Bins that cut through trials would beat against their rhythm.
+        self.trials_per_bin = -(-len(trials) // _BINS) if len(trials) >= _BY_TRIAL_FROM else 0
+        if self.trials_per_bin:
+            self.by_time = rates.Counts(layout, np.append(borders[: -1 : self.trials_per_bin], end))
+        else:
+            self.by_time = rates.Counts(layout, rates.even_edges(0, end, _BINS))
+        self.envelopes = [signals.Envelope(signal, 0, end) for signal in layout.signals[:_MOST_SIGNALS]]
+        self.fired = np.zeros(layout.size, bool)
+        for batch in batches(run, trials, signals=True):
+            self.by_trial.add(batch)
+            self.by_time.add(batch)
+            self.fired[batch.neurons] = True
+            for envelope, samples in zip(self.envelopes, batch.signals, strict=False):
+                envelope.add(samples)
+
+    @property
+    def spikes(self) -> int:
+        return int(self.by_trial.counts.sum())
+
+    def blocks(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[Block]:
+        blocks: list[Block] = []
+        if len(self.trials) > 1 or len(self.run.layout.recorded):  # else the trial's own picture is the same
+            blocks += self._picture()
+        if self.by_trial.populations:
+            blocks += self._table({name: trials for name, trials in families.items() if trials})
+        return blocks
+
+    def _picture(self) -> list[Block]:
+        layout, counts = self.run.layout, self.by_time
+        strips = range(min(len(counts.populations), _MOST_RATES))
+        heights = [0.9 if len(strips) < 4 else 0.5] * len(strips) + [1.4] * len(self.envelopes)  # inches
+        if not heights:
+            return []
+        left = label_room([counts.label(row) for row in strips])
+        figure, (grid,) = stacked(heights, 1, left, 1.1 if self.envelopes else 0.9)
+        unit, length = time_unit(self.run.duration)
+        scale = layout.dt / length
+        for row in strips:
+            rates.draw_rate(grid[row], counts, row, counts.edges * scale, counts.rates()[row].max())
+        for axes, envelope in zip(grid[len(strips) :], self.envelopes, strict=True):
+            signals.draw_signal(axes, envelope, 0, scale)
+        stretches = self._stretches()
+        for k, (name, start, stop) in enumerate(stretches):
+            for axes in grid if k % 2 else ():
+                axes.axvspan(start * scale, stop * scale, color=STRIPE, linewidth=0, zorder=-1)
+            if (letters := int(130 * (stop - start) / self.trials[-1].stop)) >= min(len(name), 6):
+                place = {"transform": grid[0].get_xaxis_transform(), "ha": "center", "va": "bottom"}
+                grid[0].text((start + stop) / 2 * scale, 1.05, shortened(name, letters), place)
+        for axes in grid:
+            axes.set(xlim=(0, self.run.duration / length), xlabel=f"time in the run ({unit})")
+        return [
+            Picture.of(figure, self._caption()),
+            *omitted(len(strips), len(counts.populations), "populations' rates"),
+            *omitted(len(self.envelopes), len(layout.signals), "signals"),
+        ]
+
+    def _stretches(self) -> list[tuple[str, int, int]]:
+        """The outermost phases, each from its first step to its last."""
+        found: dict[str, tuple[str, int, int]] = {}
+        for trial in self.trials:
+            name = trial.phase.partition(".")[0]
+            found[name] = (name, found[name][1] if name in found else trial.start, trial.stop)
+        return list(found.values()) if len(found) <= _MOST_STRETCHES else []
+
+    def _caption(self) -> str:
+        width = simulated_time_in_words(self.run.layout.time(int(self.by_time.edges[1])))
+        bins = {0: f"bins of {width}", 1: "each trial"}.get(
+            self.trials_per_bin, f"bins of {self.trials_per_bin} trials"
+        )
+        parts = [f"The rate per recorded neuron in {bins}."] * bool(self.by_time.populations)
+        if any(envelope.counts.max() > 1 for envelope in self.envelopes):
+            parts.append("Where samples are dense, lines keep their extremes and images show their mean.")
+        return " ".join(parts) or "The signals on the run's clock."
+
+    def _table(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[Block]:
+        counts, layout = self.by_trial, self.run.layout
+        names = list(families)[:_MOST_COLUMNS]
+        means = [counts.mean([trial.index for trial in families[name]]) for name in names]
+        rows = []
+        for row, k in enumerate(counts.populations):
+            population = layout.populations[k]
+            silent = (
+                counts.sizes[row] - self.fired[population.first : population.first + population.size].sum()
+            )
+            totals = [f"{value:,}" for value in (counts.sizes[row], silent, counts.counts[row].sum())]
+            rows.append([population.name, *totals, *(number(mean[row]) for mean in means)])
+        columns = ["Population", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
+        table = Table(columns, rows, numeric=range(1, len(columns)))
+        return [table, *omitted(len(names), len(families), "phases' rates")]

@@ -1,0 +1,105 @@
+"""The page about one run."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from nestspec.report import naming
+from nestspec.report.blocks import Block, Code, Folded, Page, Section, Table, Text
+from nestspec.report.excerpts import excerpt_blocks
+from nestspec.report.learning import weight_blocks
+from nestspec.report.network import network_blocks
+from nestspec.report.overview import Overview
+from nestspec.report.protocol import protocol_blocks
+from nestspec.results import Outcome, Run, provenance
+from nestspec.results.files import reading
+from nestspec.results.outline import Outline
+from nestspec.results.run import SPEC
+from nestspec.wording import counted, simulated_time_in_words, size_in_words, wall_time_in_words
+
+_SPEC_SHOWN = 200_000  # characters
+
+
+def run_page(directory: Path) -> Page:
+    record = provenance.load(directory)
+    if record.status == "starting":
+        notice = Text("This run is unfinished, and has saved nothing yet.", "bad")
+        section = Section("Provenance", [provenance_table(record.as_dict())])
+        return Page("Run", record.name, record.description, notices=[notice], sections=[section])
+    run, outline = Run(directory), Outline.load(directory)
+    layout, trials = run.layout, run.trials()
+    families = naming.by_family(layout, trials)
+    overview = Overview(run, trials) if trials else None
+    facts = [_fact(layout.size, "neuron")]
+    if outline and outline.projections:
+        facts.append((f"{sum(p.synapses for p in outline.projections):,.0f}", "synapses expected"))
+    facts += [(simulated_time_in_words(run.duration), "simulated"), _fact(len(trials), "trial")]
+    if overview and len(layout.recorded):
+        facts.append(_fact(overview.spikes, "recorded spike"))
+    sections = [
+        Section("Measures", _measures(run.outcomes.values()) if run.finished else []),
+        Section("Network", network_blocks(layout, outline)),
+        Section("Protocol", protocol_blocks(run, outline, families)),
+        Section("Activity by phase", excerpt_blocks(run, outline, families)),
+        Section("The whole run", overview.blocks(families) if overview else []),
+        Section("Weights", weight_blocks(run, trials)),
+        Section("Provenance", [provenance_table(run.provenance, layout.dt), _spec(directory)]),
+    ]
+    return Page("Run", run.name, record.description, facts, _notices(run, overview), sections)
+
+
+def _fact(count: int, noun: str) -> tuple[str, str]:
+    value, _, label = counted(count, noun).partition(" ")
+    return value, label
+
+
+def _notices(run: Run, overview: Overview | None) -> list[Text]:
+    record, layout, notices = run.provenance, run.layout, []
+    if not run.finished:
+        state = "it is under way, or was killed" if run.status == "running" else run.status
+        saved, planned = map(simulated_time_in_words, (run.duration, layout.time(record["total_steps"])))
+        text = f"This run is unfinished ({state}). It holds {saved} of {planned}, and has no measures yet."
+        notices.append(Text(f"{text}\n{record['error'] or ''}".strip(), "bad"))
+    if overview and len(layout.recorded) and not overview.spikes:
+        notices.append(Text("No recorded neuron fired: the run has no spikes.", "warn"))
+    if not len(layout.recorded) and not layout.signals:
+        notices.append(Text("The run recorded neither spikes nor signals.", "warn"))
+    if overview and not all(envelope.finite for envelope in overview.envelopes):
+        notices.append(Text("Some recorded values are not finite.", "bad"))
+    return notices
+
+
+def _measures(outcomes: Iterable[Outcome]) -> list[Block]:
+    verdicts = {True: Text("met", "good"), False: Text("missed", "bad"), None: Text("")}
+    rows: list[list[str | Text]] = [
+        [o.name, o.kind, "\n".join([o.summary, *o.notes]), o.expected or "", verdicts[o.met]]
+        for o in outcomes
+    ]
+    return [Table(["Measure", "Kind", "Result", "Expected", "Verdict"], rows)] if rows else []
+
+
+def provenance_table(record: dict[str, Any], dt: float | None = None) -> Table:
+    rows = {"Status": record["status"], "Seed": str(record["seed"]), "Engine": record["engine"]}
+    if dt is not None:
+        rows["Time step"] = simulated_time_in_words(dt)
+    for k, attempt in enumerate(record["attempts"]):
+        workers = f"{counted(attempt['ranks'], 'rank')} of {counted(attempt['threads'], 'thread')}"
+        rows[f"Resumed ({k})" if k else "Started"] = f"{attempt['started'].replace('T', ' ')}, on {workers}"
+        if not k or attempt["versions"] != record["attempts"][k - 1]["versions"]:
+            versions = ", ".join(f"{name} {version}" for name, version in attempt["versions"].items())
+            rows[f"Versions ({k})" if k else "Versions"] = versions
+    if timings := {name: seconds for name, seconds in record.get("timings", {}).items() if seconds}:
+        parts = ", ".join(f"{name} {wall_time_in_words(seconds)}" for name, seconds in timings.items())
+        rows["Wall time"] = f"{wall_time_in_words(sum(timings.values()))}: {parts}"
+    if peaks := record.get("peak_memory"):
+        rows["Peak memory"] = size_in_words(max(peaks)) + " in each rank, at most" * (len(peaks) > 1)
+    rows["Spec's fingerprint"] = record["fingerprint"]
+    return Table([], list(rows.items()))
+
+
+def _spec(directory: Path) -> Block:
+    if not (directory / SPEC).exists():
+        return Text(f"The run's {SPEC} is missing.", "warn")
+    with reading(directory / SPEC), (directory / SPEC).open(encoding="utf-8", errors="replace") as file:
+        text, rest = file.read(_SPEC_SHOWN), file.read(1)
+    return Folded("The resolved spec", [Code(text), *[Text(f"The rest is in {SPEC}.", "quiet")] * len(rest)])

@@ -1,0 +1,78 @@
+"""When and where a phase's inputs and patterns act within a trial."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+
+from nestspec.report import naming
+from nestspec.report.style import GREY, STRIPE, colour, shortened
+from nestspec.results.layout import Layout
+from nestspec.results.outline import PhaseOutline, StimulusOutline
+
+_MOST_REPEATS = 1000  # of one stimulus in view; more would be drawn as one bar anyway
+_MOST_ROWS = 12
+
+
+def changing(phase: PhaseOutline | None) -> list[StimulusOutline]:
+    """All but the inputs that stay on through the trial."""
+    if phase is None:
+        return []
+    return [
+        stimulus
+        for stimulus in phase.stimuli or ()
+        if stimulus.played or stimulus.kind == "spikes" or stimulus.start or stimulus.duration < phase.steps
+    ]
+
+
+def reached(layout: Layout, stimuli: Sequence[StimulusOutline]) -> list[int]:
+    """The positions of the populations that get a row."""
+    return sorted({k for s in stimuli for k, _, _ in naming.spans(layout, s.targets)})[:_MOST_ROWS]
+
+
+def draw_stimuli(
+    axes: Axes, layout: Layout, stimuli: Sequence[StimulusOutline], rows: list[int], view: range, scale: float
+) -> None:
+    """`view` is in steps of the trial, and `scale` turns those into the axis's unit."""
+    boxes = defaultdict(list)
+    grouped = any(population.groups for population in layout.populations)
+    for stimulus in stimuli:
+        times = stretches(stimulus, view)
+        for k, first, last in naming.spans(layout, stimulus.targets):
+            if k not in rows:
+                continue
+            population = layout.populations[k]
+            top, bottom = (rows.index(k) + 0.08 + 0.84 * index / population.size for index in (first, last))
+            group, end = (index * len(population.groups) // population.size for index in (first, last - 1))
+            shade = (colour(group) if population.groups and group == end else GREY) if grouped else colour(k)
+            for start, stop in times:
+                left, right = start * scale, stop * scale
+                boxes[shade].append([(left, top), (right, top), (right, bottom), (left, bottom)])
+    for shade, corners in boxes.items():
+        axes.add_collection(PolyCollection(corners, color=shade, alpha=0.75, linewidth=0.8))
+    for row in range(1, len(rows), 2):
+        axes.axhspan(row, row + 1, color=STRIPE, linewidth=0, zorder=0)
+    names = [f"to {shortened(layout.populations[k].name, 20)}" for k in rows]
+    axes.set_yticks([row + 0.5 for row in range(len(rows))], names)
+    axes.tick_params(axis="y", length=0)
+    axes.set_ylim(len(rows), 0)
+
+
+def stretches(stimulus: StimulusOutline, view: range) -> list[tuple[int, int]]:
+    """From which step to which it acts, as far as that touches the view. A spike has no length."""
+    starts, duration = [stimulus.start], stimulus.duration
+    stamps = stimulus.stamps
+    for depth, (period, count) in enumerate(stimulus.loops):
+        rounds = [
+            range(max((view.start - start) // period, 0), min((view.stop - start) // period + 1, count))
+            for start in starts
+        ]
+        if sum(map(len, rounds)) * max(len(stamps), 1) > _MOST_REPEATS:
+            duration += sum(period * (count - 1) for period, count in stimulus.loops[depth:])
+            stamps = []
+            break
+        starts = [start + k * period for start, ks in zip(starts, rounds, strict=True) for k in ks]
+    found = [(start + stamp, start + stamp) for start in starts for stamp in stamps]
+    found = found or [(start, start + duration) for start in starts]
+    return [(start, stop) for start, stop in found if start <= view.stop and stop > view.start]
