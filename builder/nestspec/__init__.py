@@ -7,6 +7,7 @@ from nestspec.errors import NestspecError, RunError, SpecError, UsageError
 
 if TYPE_CHECKING:
     from nestspec.api import build, check, load_spec, run
+    from nestspec.exports import export
     from nestspec.report.page import write_report
     from nestspec.reproduction import reproduce
     from nestspec.results import Run, UnfinishedRunWarning, open_run
@@ -22,6 +23,7 @@ _HOMES = {
     "UnfinishedRunWarning": "results",
     "build": "api",
     "check": "api",
+    "export": "exports",
     "load_spec": "api",
     "open_run": "results",
     "reproduce": "reproduction",
@@ -41,6 +43,7 @@ __all__ = [
     "UsageError",
     "build",
     "check",
+    "export",
     "load_spec",
     "open_run",
     "reproduce",

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from nestspec.cli import check, doctor, listing, report, reproduce, run, sweep
+from nestspec.cli import check, doctor, export, listing, new, report, reproduce, run, sweep
 from nestspec.errors import NestspecError, SpecError
 
 app = typer.Typer(
@@ -22,6 +22,8 @@ app.command("check")(check.check)
 app.command("sweep")(sweep.sweep)
 app.command("reproduce")(reproduce.reproduce)
 app.command("report")(report.report)
+app.command("export")(export.export)
+app.command("new")(new.new)
 app.command("list")(listing.list_bundled)
 app.command("schema")(listing.schema)
 app.command("doctor")(doctor.doctor)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -78,9 +79,7 @@ def _timeline(run: Run, families: Families, learning: set[str]) -> Picture:
                     edgecolor=shade,
                     linewidth=0.5,
                 )
-        borders = [
-            b.start * scale for a, b in zip(trials, trials[1:], strict=False) if few and a.stop == b.start
-        ]
+        borders = [b.start * scale for a, b in pairwise(trials) if few and a.stop == b.start]
         axes.vlines(borders, row - 0.33, row + 0.33, color="white", linewidth=0.7)
         if stops := [trial.stop * scale for trial in trials if trial.index in saved]:
             (legend["weights saved"],) = axes.plot(
