@@ -53,7 +53,7 @@ projections:
     to: elementary
     connect: all
     weight: start_P
-    plasticity: {model: competitive_hebbian, params: {tau: 30}}
+    plasticity: {model: competitive_hebbian, every: 1, params: {tau: 30}}
   V:
     from: elementary
     to: elementary
@@ -62,6 +62,7 @@ projections:
     weight: {uniform: [2.1, 2.2]}
     plasticity:
       model: bistable_order
+      every: 1
       params: {low: 0.5, middle: 1.4, high: 2.2, rate: 0.005, threshold: 0.2}
   W:
     from: chunking
@@ -71,6 +72,7 @@ projections:
     weight: {uniform: [1.1, 1.2]}
     plasticity:
       model: bistable_order
+      every: 1
       params: {low: 0.5, middle: 0.85, high: 1.2, rate: 8e-4, threshold: 0.1}
   Q:
     from: elementary
@@ -80,6 +82,7 @@ projections:
     weight: start_Q
     plasticity:
       model: bistable_association
+      every: 1
       params:
         potentiation: potentiation
         depression: depression
@@ -94,6 +97,7 @@ projections:
     weight: {uniform: [0.045, 0.055]}
     plasticity:
       model: bistable_release
+      every: 1
       params: {high: 0.35, joint_threshold: joint_threshold, threshold: threshold}
 
 patterns:

@@ -173,7 +173,7 @@ def _rule(rule: RuleSpec | None) -> Rule | None:
         return None
     n = rule.normalize
     normalize = Normalization(cast(Any, n.sums), cast(Any, n.mode), n.every, n.origin) if n else None
-    return Rule(rule.model, rule.params, rule.origin, normalize)
+    return Rule(rule.model, rule.params, rule.origin, normalize, rule.every)
 
 
 def _try_out(wiring: ProjectionWiring) -> None:

@@ -70,6 +70,7 @@ class Rule:
     params: Mapping[str, float]  # only those that the spec sets
     origin: Origin
     normalize: Normalization | None = None
+    every: int = 1  # between rate units: it takes one Euler step of this many steps at a time
 
 
 @dataclass(frozen=True, eq=False)

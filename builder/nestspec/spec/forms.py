@@ -128,6 +128,7 @@ class Dynamics(Form):
 
 class Plasticity(Dynamics):
     normalize: Normalize = key("Keeps sums of weights constant; frozen with the rule.")
+    every: Number = key("Between rate units: the length of the rule's own Euler steps; by default dt.")
 
 
 class Projection(Form):

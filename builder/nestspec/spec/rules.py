@@ -29,6 +29,7 @@ class RuleSpec:
     normalize: NormalizeSpec | None
     origin: Origin
     written: Table  # `params`, for a phase's `with` to read again
+    every: int = 1  # steps, between those of a rule for rate units
 
 
 def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> RuleSpec:
@@ -44,10 +45,15 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
     if context.neuron_models and context.rates != (model.kind == "rate"):
         own, here = ("spiking neurons", "rate units") if context.rates else ("rate units", "spiking neurons")
         raise error(origin, f"{model.name} is a synapse between {own}, but these are {here}")
+    every = 1
     if context.rates:
+        with context.usage.fixing("a rule's step"):
+            every = context.steps(section["every"], scope, 1) if "every" in section else 1
         section.refuse(
             ["normalize"], "goes with spiking neurons; use sum_incoming(w) or sum_outgoing(w) in dw/dt"
         )
+    else:
+        section.refuse(["every"], "goes with rate units; a rule for spiking neurons acts at each spike")
     if model.learns != (key == "plasticity"):
         kind, place = ("a learning rule", "plasticity") if model.learns else ("no learning rule", "dynamics")
         raise error(origin, f'{model.name} is {kind}; put it under "{place}"')
@@ -56,7 +62,12 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
         raise error(origin, f"{model.name} works with weights in {own}, but the targets take {given}")
     table = section.table("params")
     return RuleSpec(
-        model, read_rule_params(model, table, weight_unit, scope, context), normalize, section.origin, table
+        model,
+        read_rule_params(model, table, weight_unit, scope, context),
+        normalize,
+        section.origin,
+        table,
+        every,
     )
 
 

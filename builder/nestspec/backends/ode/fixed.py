@@ -28,19 +28,27 @@ class FixedSteps:
     def run(self, stretch: Stretch, tape: Tape) -> tuple[int, bool]:
         machine, first = self._machine, stretch.first
         noise = self._noise.rows(stretch.trial_start + first, stretch.last - first)
-        reached, outcome = stepping.take_steps(
-            machine.program,
-            tape,
-            machine.y,
-            self._spare,
-            self._stages,
-            noise,
-            self._noise.places,
-            self._until,
-            machine.dt,
-            first,
-            first + len(noise),
-        )
+        before, cursors = machine.y.copy(), tape.signals.copy()
+        # To look for NaN after each step would take a fifth of the time. It stays, so one look at the end
+        # will do, and only then are the steps taken again with care.
+        for careful in (False, True):
+            reached, outcome = stepping.take_steps(
+                machine.program,
+                tape,
+                machine.y,
+                self._spare,
+                self._stages,
+                noise,
+                self._noise.places,
+                self._until,
+                careful,
+                machine.dt,
+                first,
+                first + len(noise),
+            )
+            if stepping.is_finite(machine.y):
+                break
+            machine.y[:], tape.signals[:] = before, cursors
         if reached == first:
             culprit = int(np.argmin(np.isfinite(self._spare)))
             what = f"{machine.system.describe(culprit)} is no longer finite"

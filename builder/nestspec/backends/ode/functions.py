@@ -15,7 +15,7 @@ class Decorator(Protocol):
     def __call__(self, function: F, /) -> F: ...
 
 
-inlined: Decorator = njit(forceinline=True, fastmath=False, error_model="numpy")
+inlined: Decorator = njit(forceinline=True, fastmath={"contract"}, error_model="numpy")
 
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _EXPONENT_BIAS = 2.0**52 + 1023  # adding it leaves a small whole number's biased exponent in the low bits
@@ -55,8 +55,8 @@ def tanh(x: float) -> Any:
     twice = 2 * smaller(abs(x), 20.0)
     n = np.rint(twice * (1 / math.log(2)))
     rest = (twice - n * _LN2_HIGH) - n * _LN2_LOW
-    series = 0.0
-    for coefficient in _TAYLOR:
+    series = _TAYLOR[0]
+    for coefficient in _TAYLOR[1:]:
         series = series * rest + coefficient
     power = np.int64(np.float64(n + _EXPONENT_BIAS).view(np.int64) << 52).view(np.float64)  # 2**n
     grown = power * (rest + rest * rest * series) + (power - 1)  # exp(2|x|) - 1, without cancellation

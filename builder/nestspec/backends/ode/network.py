@@ -8,7 +8,7 @@ from nestspec.backends.network import Activity, SavedState, StatePart
 from nestspec.backends.ode.fixed import FixedSteps
 from nestspec.backends.ode.inputs import Inputs
 from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretch
-from nestspec.backends.ode.review import ENGINE, review
+from nestspec.backends.ode.review import ENGINE, ONE_STAGE, review
 from nestspec.backends.ode.sampling import Sampler
 from nestspec.backends.ode.structure import rule_params, unit_params
 from nestspec.backends.ode.system import Block, SynapseRule, System, Units
@@ -25,7 +25,7 @@ class OdeNetwork:
 
     def __init__(self, blueprint: Blueprint, say: Callable[[str], None]) -> None:
         method = review(blueprint).method
-        one_stage = method in ("euler", "euler_maruyama")
+        one_stage = method in ONE_STAGE
         self.step = 0
         self.local = np.ones(sum(population.size for population in blueprint.populations), bool)
         self._system = system = System(blueprint)

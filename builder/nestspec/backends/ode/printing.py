@@ -20,6 +20,7 @@ _TEMPLATES = {
     "clip": "smaller(larger({}, {}), {})",
 }
 _FOLDED = {"and": "({} * {})", "or": "larger({}, {})", "max": "larger({}, {})", "min": "smaller({}, {})"}
+_UNROLLED = range(8, 64)
 
 # The source of a name, or of any other part that the caller deals with; None for the rest.
 Leaf = Callable[[Expression], str | None]
@@ -46,4 +47,6 @@ def indented(lines: list[str]) -> list[str]:
 
 
 def loop(variable: str, count: int, body: list[str]) -> list[str]:
-    return [f"for {variable} in range({count}):", *indented(body)]
+    # LLVM would unroll a short loop of known length, and then not use SIMD for it.
+    hidden = " + zero" * (count in _UNROLLED)
+    return [f"for {variable} in range({count}{hidden}):", *indented(body)]

@@ -9,6 +9,7 @@ from nestspec.spec.problems import error
 from nestspec.spec.simulation import ADAPTIVE_METHODS, BY_NOISE
 
 ENGINE = "ode"
+ONE_STAGE = ("euler", "euler_maruyama")
 _BASE_BYTES = 250e6  # Python with Numba and SciPy
 _BYTES_PER_SYNAPSE = 60  # its pair and its weight, while they are drawn
 _COPIES = {"euler": 4, "euler_maruyama": 4, "rk4": 7, "DOP853": 60}  # of the state; the others need about 30
@@ -35,6 +36,13 @@ def review(blueprint: Blueprint) -> Review:
         owner, _, noise = noises[0]
         message = f'{method} cannot integrate the noise "{noise}" of "{owner}"; use "method: euler_maruyama"'
         raise error(blueprint.origin, message)
+    for rule in (p.plasticity for p in blueprint.projections if p.plasticity and p.plasticity.every > 1):
+        if method not in ONE_STAGE:
+            raise error(rule.origin, f'"every" does not go with {method}; use "method: euler"')
+        if equations_of(rule.model).noises:
+            raise error(rule.origin, '"every" does not go with a rule that has noise')
+        for phase in (phase for phase in blueprint.phases if phase.learning and phase.steps % rule.every):
+            raise error(rule.origin, f'"every" must divide the duration of phase "{phase.name}"')
     synapses = sum(projection.wiring.expected_count for projection in blueprint.projections)
     states = sum(p.size * len(equations_of(p.model).initial) for p in blueprint.populations) + sum(
         projection.wiring.expected_count * len(equations_of(rule.model).derivatives)

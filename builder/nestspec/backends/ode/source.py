@@ -1,8 +1,8 @@
 """Writes a network's four functions. All take `(t, y, out, c, links)`, as `system` lays those out.
 
 - `derive` computes receptors and sub-expressions into `c`. The others but `confine` rely on it.
-- `move` writes the state one step on into `out` or, for methods with stages, the derivative. It returns 0, or
-  NaN if one of these is not finite. What never changes, it leaves as it finds it.
+- `move` writes the state one step on into `out` or, for methods with stages, the derivative. What never
+  changes, it leaves as it finds it. A value that is not finite stays so.
 - `confine` writes the bounded variables into `out`, clipped.
 - `test` returns 1 if the current phase's `until` holds.
 """
@@ -16,7 +16,7 @@ from nestspec.backends.ode.condition_code import TestWriter, data_size
 from nestspec.backends.ode.printing import indented, loop, printed
 from nestspec.backends.ode.structure import PLAIN_TRANSMISSION, derivation_order
 from nestspec.backends.ode.synapse_code import SynapseLoop
-from nestspec.backends.ode.system import STEP, Block, System, Units
+from nestspec.backends.ode.system import STEP, ZERO, Block, System, Units
 from nestspec.plan.parts import Floats
 from nestspec.spec.expressions import Expression, Name
 from nestspec.spec.rate.equations import OUTPUT, TIME, WEIGHT, Bound, Equations
@@ -56,7 +56,7 @@ def write(system: System, one_stage: bool) -> Source:
     )
     text = _HEADER
     for name, body in zip(FUNCTIONS, bodies, strict=True):
-        lines = indented(["check = 0.0", *body, "return check"])
+        lines = indented([f"zero = links[{ZERO}]", *body, "return 0.0"])
         text += "\n".join(["", "", "@compiled", f"def {name}(t, y, out, c, links):", *lines, ""])
     return Source(
         text, block, {phase: np.append(numbers[test.lines], test.data) for phase, test in tests.items()}
@@ -103,25 +103,37 @@ def _derive(system: System) -> list[str]:
 def _each_variable(system: System, statement: Statement, moving: bool) -> list[str]:
     """A loop for each variable with an equation. While `moving`, clamps and frozen weights count."""
     lines: list[str] = []
-    checked = ["check += new * 0.0"] * moving  # NaN unless `new` is finite
     for units in system.units.values():
         for name, free in units.free.items():
             block = units.blocks[name]
             if body := statement(units.equations, name, block.at("i"), _unit_value(units)):
                 held = block.at("i") if statement is _stepped else "0.0"
                 body += [f"new = where({free.at('i')} != 0, new, {held})"] * moving
-                lines += loop("i", block.size, [*body, *checked, f"out[{block.start} + i] = new"])
+                lines += loop("i", block.size, [*body, f"out[{block.start} + i] = new"])
     for synapses, _, rule in system.rules():
         for name in rule.equations.derivatives:
             writer, block = SynapseLoop(system, synapses, rule), rule.blocks[name]
             if body := statement(rule.equations, name, writer.value(Name(name)), writer.value):
-                stored = [f"new = {writer.present('new')}", *checked, f"out[{block.start} + s] = new"]
-                writer.each_synapse += [*body, *stored]
-                if name == WEIGHT and moving:
-                    lines += [f"if {synapses.learning.at()} != 0:", *indented(writer.lines())]
-                else:
-                    lines += writer.lines()
+                writer.each_synapse += [*body, f"out[{block.start} + s] = new"]
+                # Quicker than to ask of each synapse whether it is on the diagonal.
+                absent = (f"out[{block.start} + i * {synapses.shape[1] + 1}] = 0.0",) * synapses.hollow
+                looped = writer.lines(absent)
+                if moving and rule.rule.every > 1:
+                    looped = _now_and_then(looped, block, rule.rule.every, system.blueprint.dt)
+                gated = name == WEIGHT and moving
+                lines += [f"if {synapses.learning.at()} != 0:", *indented(looped)] if gated else looped
     return lines
+
+
+def _now_and_then(lines: list[str], block: Block, every: int, dt: float) -> list[str]:
+    """One long step. `y` and `out` take turns, so the step after it brings the other up to date."""
+    return [
+        f"since = np.int64(t / {dt!r} + 0.5) % {every}",
+        "if since == 0:",
+        *indented([f"h = {every} * c[{STEP}]", *lines, f"h = c[{STEP}]"]),
+        "elif since == 1:",
+        *indented(loop("s", block.size, [f"out[{block.start} + s] = {block.at('s')}"])),
+    ]
 
 
 def _ends(bound: Bound | None, value: Value) -> list[tuple[str, str, str]]:

@@ -75,18 +75,27 @@ def sample(tape: Tape, step: int, y: Floats, c: Floats) -> None:
 
 
 @_compiled
+def is_finite(values: Floats) -> bool:
+    count = 0
+    for i in range(len(values)):
+        count += np.isfinite(values[i])
+    return count == len(values)
+
+
+@_compiled
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
 
 
 @_compiled
-def _step(program: Program, stages: Floats, t: float, h: float, y: Floats, new: Floats) -> Any:
-    """From `y`, whose values are derived, to `new`; whether that is finite. Euler has no `stages`."""
+def _step(program: Program, stages: Floats, t: float, h: float, y: Floats, new: Floats) -> None:
+    """From `y`, whose values are derived, to `new`. Euler has no `stages`."""
     c, links = program.c, program.links
     if not len(stages):
         c[STEP] = h
-        return _call(program.move, t, y, new, c, links) == 0
+        _call(program.move, t, y, new, c, links)
+        return
     slope, total = stages[0], stages[1]
     _call(program.move, t, y, slope, c, links)
     _copy(slope, total)
@@ -98,13 +107,10 @@ def _step(program: Program, stages: Floats, t: float, h: float, y: Floats, new: 
         _call(program.move, t + share * h, new, slope, c, links)
         for i in range(len(y)):
             total[i] += weight * slope[i]
-    finite = True
     for i in range(len(y)):
         new[i] = y[i] + h / 6 * total[i]
-        finite &= np.isfinite(new[i])
-    if finite:
+    if is_finite(new):  # a bound would hide an infinity
         _call(program.confine, t, new, new, c, links)
-    return finite
 
 
 @_compiled
@@ -131,14 +137,15 @@ def take_steps(
     noise: Floats,
     noise_places: Indices,
     until: bool,
+    careful: bool,
     dt: float,
     first: int,
     last: int,
 ) -> tuple[int, int]:
     """From step `first` of a trial to `last`, with a row of `noise` for each.
 
-    Gives the step reached, and why. After a failure, `state` is the last finite state, and `spare` the
-    one that came of it.
+    Gives the step reached, and why. If `careful`, it stops before a step whose result is not finite, and
+    leaves that result in `spare`.
     """
     if _holds(program, until, first * dt, state):
         sample(tape, first + 1, state, program.c)
@@ -149,7 +156,8 @@ def take_steps(
     while step < last and outcome == DONE:
         for k in range(len(noise_places)):
             program.c[noise_places[k]] = noise[step - first, k]
-        if not _step(program, stages, step * dt, dt, y, new):
+        _step(program, stages, step * dt, dt, y, new)
+        if careful and not is_finite(new):
             outcome = FAILED
             break
         if _holds(program, until, (step + 1) * dt, new):

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from nestspec.backends.ode.printing import indented, loop, printed
+from nestspec.backends.ode.structure import PLAIN_TRANSMISSION
 from nestspec.backends.ode.system import Block, SynapseRule, Synapses, System
 from nestspec.spec.expressions import Expression, Name, Operation
 from nestspec.spec.rate.equations import SUMS, TIME, WEIGHT
@@ -22,10 +23,6 @@ class SynapseLoop:
     def value(self, tree: Expression) -> str:
         return printed(tree, self._leaf)
 
-    def present(self, value: str) -> str:
-        """Zero where a matrix has no synapse."""
-        return f"where(i != j, {value}, 0.0)" if self.synapses.hollow else value
-
     def lines(self, after_row: tuple[str, ...] = ()) -> list[str]:
         synapses = self.synapses
         rows, columns = synapses.shape
@@ -42,7 +39,9 @@ class SynapseLoop:
     def summed(self, tree: Expression, incoming: bool) -> tuple[list[str], Block]:
         """The lines that sum an expression over each target's or each source's synapses; and where to."""
         sums = self.system.space.take("c", self.synapses.shape[not incoming])
-        value = self.present(self.value(tree))
+        value = self.value(tree)
+        if self.synapses.hollow and tree != PLAIN_TRANSMISSION:  # in which the diagonal's weight of 0 will do
+            value = f"where(i != j, {value}, 0.0)"
         if not incoming:
             self.before += loop("j", sums.size, [f"{sums.at('j')} = 0.0"])
             self.each_synapse.append(f"{sums.at('j')} += {value}")

@@ -20,6 +20,7 @@ from nestspec.spec.units import Quantity, usual_unit
 
 Array = Literal["y", "c", "links"]
 STEP = 0  # the place in `c` of the step's length, in ms
+ZERO = 0  # the place in `links` of a 0 that the compiler cannot know
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ class Space:
     """Hands out blocks."""
 
     def __init__(self) -> None:
-        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": 0}
+        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": ZERO + 1}
 
     def take(self, array: Array, size: int, unit: str | None = "") -> Block:
         start = self.sizes[array]

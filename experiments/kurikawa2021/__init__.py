@@ -1,0 +1,1 @@
+"""Maes, Barahona & Clopath 2021: one analysis for each figure in experiment.yaml."""
