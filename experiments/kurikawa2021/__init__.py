@@ -1,1 +1,1 @@
-"""Maes, Barahona & Clopath 2021: one analysis for each figure in experiment.yaml."""
+"""Kurikawa & Kaneko 2021: one analysis for each figure in experiment.yaml."""

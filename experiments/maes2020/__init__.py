@@ -1,1 +1,1 @@
-"""Maes, Barahona & Clopath 2021: one analysis for each figure in experiment.yaml."""
+"""Maes, Barahona & Clopath 2020: one analysis for each figure in experiment.yaml."""

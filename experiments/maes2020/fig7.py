@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from nestspec import Run
 from nestspec.analysis.words import winners
-from nestspec.plan.parts import Floats
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
 

@@ -10,16 +10,17 @@ from nestspec.analysis.words import winners
 from nestspec.results import Run
 
 
-def measure(run: Run, of: str, taught: str, items: int, start: float, phase: str | None) -> Reading:
+def measure(
+    run: Run, of: str, taught: str, items: int, trials: int, start: float, phase: str | None
+) -> Reading:
     lessons = [trial.index for trial in run.trials(taught)]
     expected, words, distances = [], [], []
     for trace in run.traces(of, phase):
         earlier = [index for index in lessons if index < trace.trial.index]
-        lesson = next(run.traces(of, trials=earlier[-1])).values if earlier else np.empty((0, 0))
+        parts = [lesson.values for lesson in run.traces(of, trials=earlier[-trials:])]
+        lesson = np.concatenate(parts) if len(parts) == trials else np.empty((0, 0))
         if len(lesson) < items:
-            return Reading(
-                math.nan, "", f'no value: no earlier trial of "{taught}" has a sample of each item'
-            )
+            return Reading(math.nan, "", f'no value: "{taught}" had not been sampled for each item')
         expected.append(lesson[np.arange(1, items + 1) * len(lesson) // items - 1].argmax(axis=1).tolist())
         words.append(winners(trace.values[trace.times > start])[0][:items].tolist())
         distances.append(levenshtein(expected[-1], words[-1]) / items)

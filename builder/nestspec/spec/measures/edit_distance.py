@@ -14,8 +14,9 @@ class EditDistance(Measure):
 
     kind: Literal["edit_distance"] = key("The analysis.", ...)
     of: str = key("A recorded variable of a population, such as modes.x.", ...)
-    taught: str = key("The phase whose latest trial shows which unit stands for each item.", ...)
-    items: Number = key("The number of items, which share that trial equally.", ...)
+    taught: str = key("The phase that shows which unit stands for each item.", ...)
+    items: Number = key("The number of items.", ...)
+    trials: Number = key("How many of that phase's latest trials the items share equally.", 1)
     start: Number = key("The time in each trial up to which samples are passed over.", "0 ms")
 
 
@@ -29,6 +30,7 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
         "of": reader.signal(section["of"]),
         "taught": taught.text,
         "items": whole(section["items"], reader.scope, 1),
+        "trials": whole(section["trials"], reader.scope, 1),
         "start": number(section["start"], reader.scope, "ms"),
     }
 
