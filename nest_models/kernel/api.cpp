@@ -344,6 +344,7 @@ const char* advance(Int steps) {
           shortcuts.emplace_back(hub->get_thread());
       simulation.run(nest::Time::step(steps));
     }
+    settle();  // the last samples are taken while their step's currents are still on
     kernel().cleanup();
   });
 }

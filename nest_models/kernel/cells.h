@@ -52,6 +52,7 @@ class Cells {
   // Inputs that act in the step about to be taken.
   virtual void add_spikes(int64_t step, const Targets&, Counts counts) = 0;
   virtual void add_current(const Targets&) = 0;
+  virtual void show_currents() {}  // after the step, to variables that are computed from them
   virtual void remove_currents() = 0;
 
   virtual Reader reader(const std::string& variable, size_t lane) = 0;

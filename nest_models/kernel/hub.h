@@ -75,6 +75,8 @@ class Hub : public nest::Node {
     for (const auto& synapses : projections) synapses->prefetch(arrived_);
     for (const auto& synapses : projections) synapses->step(now, arrived_, fired_);
     arrived_.clear(), fired_.clear();
+    if (not probes.empty())
+      for (const auto& cells : populations) cells->show_currents();
     for (Probe& probe : probes)
       if ((now - trial_start) % probe.every == 0)
         for (const Reader& read : probe.readers) probe.samples.push_back(read());

@@ -40,12 +40,21 @@ class NodeCells : public Cells {
   void add_current(const Targets& targets) override {
     for (size_t k = 0; k < targets.lanes.size(); ++k) {
       double& current = access_.current(*nodes_[targets.lanes[k]], targets.port);
-      if (access_.current_is_parameter()) borrowed_.emplace_back(&current, current);
+      if (access_.current_is_parameter())
+        borrowed_.emplace_back(&current, current);
+      else
+        replaced_.emplace_back(&current, targets.amounts[k]);
       current += targets.amounts[k];
     }
   }
 
+  void show_currents() override {
+    for (const auto [current, amount] : replaced_)
+      borrowed_.emplace_back(current, *current), *current += amount;
+  }
+
   void remove_currents() override {
+    replaced_.clear();
     for (; not borrowed_.empty(); borrowed_.pop_back()) *borrowed_.back().first = borrowed_.back().second;
   }
 
@@ -101,7 +110,8 @@ class NodeCells : public Cells {
   std::vector<nest::Node*> nodes_;
   const NodeAccess& access_;
   Archive initial_;
-  std::vector<std::pair<double*, double>> borrowed_;  // parameters that hold a current, and their own values
+  std::vector<std::pair<double*, double>> borrowed_;  // numbers that hold a current, and their own values
+  std::vector<std::pair<double*, double>> replaced_;  // buffers that the step replaces, and their currents
 };
 
 }  // namespace nestspec

@@ -13,6 +13,8 @@ model counter:
         arrived real = 0
         current pA = 0 pA
         events integer = 0
+    equations:
+        recordable inline shown pA = I_stim
     input:
         spikes <- spike
         I_stim pA <- continuous
@@ -65,7 +67,7 @@ def test_poisson_independence(tmp_path, hertz):
     second = {"to": "cells", "poisson": f"{hertz} Hz", "weight": 1000}
     other = counts(tmp_path, f"{hertz} Hz", size, second=second) // 1000
     pairs = [(drawn, other)]
-    pairs += [(drawn[lag:], drawn[:-lag]) for lag in (1, 2, 3, 4, 8)]  # four steps share one call of Philox
+    pairs += [(drawn[lag:], drawn[:-lag]) for lag in (1, 2, 3, 4, 8)]  # eight steps share one call of Philox
     pairs += [(drawn[:, lag:], drawn[:, :-lag]) for lag in (1, 2, 8, 16)]
     for a, b in pairs:
         if hertz < 1000:  # coincidences are too few for a normal approximation
@@ -93,7 +95,7 @@ def test_schedules_to_the_step(tmp_path, engine):
         },
         "empty": {"to": "cells", "spike_times": ["5 ms"], "weight": 0},
     }
-    spec = counters(tmp_path, 1, "6.2 ms", ("arrived", "current", "events"), patterns=patterns)
+    spec = counters(tmp_path, 1, "6.2 ms", ("arrived", "current", "events", "shown"), patterns=patterns)
     spec["protocol"]["only"] |= {"repeat": 2, "reset": True}
     run = simulate(tmp_path, spec, engine=engine)
     for trial in (0, 1):
@@ -110,6 +112,7 @@ def test_schedules_to_the_step(tmp_path, engine):
             42: 4,
             60: 2,
         }
+        np.testing.assert_array_equal(trace(run, "cells", "shown", trial)[:, 0], current)
         assert events[-1] == 8  # a spike of weight zero is an event too
 
 

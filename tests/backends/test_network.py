@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from simulating import SHIPPED, both_engines, ms, simulate, source, steps, trace
 
-from nestspec.backends.nest.simulator import nest
+from nestspec.backends.nest.simulator import nest, pynn
 from nestspec.errors import RunError
 
 
@@ -237,3 +237,34 @@ def test_a_spec_against_the_same_network_in_pynest(tmp_path, model):
     assert steps(run, "cell") == [
         np.round(times[senders == k + 1] * 10).astype(int).tolist() for k in range(30)
     ]
+
+
+@both_engines
+def test_reloaded_multapses_keep_their_delays(tmp_path, engine):
+    drawn = {"weight": {"uniform": ["1 pF", "9 pF"]}, "delay": {"uniform": ["0.1 ms", "5 ms"]}}
+    spec = through_a_synapse(cell("lif_conductance"), connect={"indegree": 12, "multapses": True}, **drawn)
+    first = simulate(tmp_path, spec, engine=engine)
+    spec["projections"]["link"]["weight"] = {"run": str(first.directory)}
+    again = simulate(tmp_path, spec, engine=engine)
+    np.testing.assert_allclose(trace(again, "cell"), trace(first, "cell"), rtol=1e-13)
+
+
+@pytest.mark.parametrize(
+    ("model", "current"), [("IF_curr_delta", "1 nA"), ("Izhikevich", "10 pA"), ("HH_cond_exp", "0.5 nA")]
+)
+def test_pynn_cell_types_against_pynn(tmp_path, model, current):
+    population = {"model": model, "size": 1, "params": {"i_offset": current}}
+    spec = cell(population, "100 ms", "v")
+    spec["protocol"]["only"] |= {"repeat": 2, "reset": True}
+    run = simulate(tmp_path, spec)
+
+    pynn.setup(timestep=0.1, min_delay=0.1, spike_precision="on_grid")
+    value, unit = current.split()
+    cell_type = getattr(pynn, model)(i_offset=float(value) / (1000 if unit == "pA" else 1))
+    cell_type.variable_map = {"v": "V_m"} | getattr(cell_type, "variable_map", {})  # IF_curr_delta lacks it
+    cells = pynn.Population(1, cell_type)
+    cells.record("spikes")
+    pynn.run(100)
+    expected = np.round(cells.get_data().segments[0].spiketrains[0].magnitude * 10).astype(int).tolist()
+    assert len(expected) >= 2
+    assert steps(run, "cell", 0) == steps(run, "cell", 1) == [expected]

@@ -40,6 +40,7 @@ _FAMILIES: Mapping[str, Mapping[str, str]] = {
 }
 _UNUSABLE = {
     r".*_ps(_lossless)?|iaf_chxk_2008": "its spikes fall between the steps of the time grid",
+    r"gif_pop_psc_exp": "it stands for a whole population, whose state cannot be reset or saved",
     r"eprop_.*|astrocyte.*|cm_default|siegert_neuron|spike_train_injector|iaf_tum_2000|iaf_bw_2001.*": (
         "it needs kinds of connection that a spec cannot describe"
     ),

@@ -38,6 +38,16 @@ def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
             if source := source_of(rule.model):
                 yield from _targets_of_rule(rule, source, targets)
     yield from _shared_traces(blueprint)
+    yield from _delayed_variables(blueprint)
+
+
+def _delayed_variables(blueprint: Blueprint) -> Iterator[Problem]:
+    resetting = next((phase for phase in blueprint.phases if phase.reset), None)
+    for source in filter(None, (source_of(population.model) for population in blueprint.populations)):
+        if resetting and any("delayed" in what for _, what in source.unsupported):
+            yield Problem(
+                resetting.origin, f"`reset` cannot clear the past of {source.name}'s delayed variables"
+            )
 
 
 def _signed(part: Stimulus | Projection, targets: list[Population]) -> Iterator[Problem]:

@@ -65,7 +65,10 @@ def review(blueprint: Blueprint) -> Review:
 
 
 def _resume_notes(blueprint: Blueprint) -> Iterator[str]:
-    parts: list[Population | Rule] = [*blueprint.populations, *filter(None, map(rule_of, blueprint.projections))]
+    parts: list[Population | Rule] = [
+        *blueprint.populations,
+        *filter(None, map(rule_of, blueprint.projections)),
+    ]
     for part in parts:
         name, source = part.model.name, source_of(part.model)
         unusual = " ".join(what for _, what in source.unsupported) if source else ""
