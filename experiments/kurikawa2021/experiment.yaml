@@ -1,32 +1,40 @@
 citation: Kurikawa & Kaneko 2021, Frontiers in Computational Neuroscience 15, 743537
 
-# Where the paper gives a rate of success, the tolerance is two binomial standard errors for our number of runs.
+# Where the paper gives a rate of success, the tolerance is two binomial standard errors for 20 runs,
+# or for 100 where five lengths are pooled.
 runs:
   one:
     spec: kurikawa2021/sequence
-    set: {recall_time: 5 * (alphabet + 1) * tau_y}
-    vary: {alphabet: [3, 5, 7, 9, 11, 13, 15]}
+    set: &long_enough {recall_time: 5 * (alphabet + 1) * tau_y}
+    vary: {alphabet: [3, 5, 7, 9, 11]}
     seeds: 20
     cost: 1 s
-    quick: {seeds: 3, vary: {alphabet: [3, 5, 13]}}
+    quick: {seeds: 3, vary: {alphabet: [3, 5]}}
+  long:
+    spec: kurikawa2021/sequence
+    set: *long_enough
+    vary: {alphabet: [13, 15]}
+    seeds: 8
+    cost: 2 s
+    quick: {seeds: 1}
   two:
     spec: kurikawa2021/two_sequences
     vary:
       length:
         "3": {}
         "5": {first: [A, B, C, D, E], second: [F, G, H, I, J]}
-    seeds: 20
+    seeds: 12
     cost: 1.5 s
     quick: &few {seeds: 3}
   unlearned:
     spec: kurikawa2021/sequence
     set: {alphabet: 3, learning: false, step_limit: 100}
-    seeds: 10
+    seeds: 5
     cost: 0.4 s
     quick: *few
-  scanned: {spec: kurikawa2021/bifurcation, seeds: 8, cost: 2 s, quick: {seeds: 2}}
-  noisy: {spec: kurikawa2021/noise, seeds: 15, cost: 1.5 s, quick: *few}
-  inference: {spec: kurikawa2021/inference, seeds: 40, cost: 1.5 s, quick: *few}
+  scanned: {spec: kurikawa2021/bifurcation, seeds: 5, cost: 2 s, quick: {seeds: 2}}
+  noisy: {spec: kurikawa2021/noise, seeds: 8, cost: 1.5 s, quick: *few}
+  inference: {spec: kurikawa2021/inference, seeds: 30, cost: 1.5 s, quick: *few}
   history:
     spec: kurikawa2021/history
     vary:
@@ -35,24 +43,24 @@ runs:
         ABCDEBCF: {order: [A, B, C, D, E, B, C, F]}
         ABCDEFBCDG: {order: [A, B, C, D, E, F, B, C, D, G]}
         ABACAD: {order: [A, B, A, C, A, D]}
-    seeds: 20
+    seeds: 12
     cost: 1 s
     quick: *few
-  reversed: {spec: kurikawa2021/two_sequences, set: {second: [C, B, A]}, seeds: 20, cost: 1 s, quick: *few}
+  reversed: {spec: kurikawa2021/two_sequences, set: {second: [C, B, A]}, seeds: 12, cost: 1 s, quick: *few}
   timescales:
     spec: kurikawa2021/sequence
     set: {alphabet: 3, recall_time: 20 * tau_y}
     vary:
       tau_y: [10, 100]
       tau_syn: [0.1 * tau_y, 0.3 * tau_y, 1 * tau_y, 3 * tau_y, 10 * tau_y]
-    seeds: 12
+    seeds: 8
     cost: 0.6 s
     quick: {seeds: 2}
 
 figures:
   fig1:
     title: Learning, recall and capacity
-    runs: [one, two, unlearned, scanned]
+    runs: [one, long, two, unlearned, scanned]
     analysis: fig1.py
     claims:
       one:

@@ -11,7 +11,11 @@ LABELS = ("ξ₁", "ξ₂", "ξ₃")
 
 
 def analyse(runs: Runs) -> Findings:
-    one = {length: successes(runs.of("one", alphabet=length)) for length in runs.values("one", "alphabet")}
+    one = {
+        length: successes(runs.of(name, alphabet=length))
+        for name in ("one", "long")
+        for length in runs.values(name, "alphabet")
+    }
     two = {int(length): successes(runs.of("two", length=length)) for length in runs.values("two", "length")}
     short = [hit for length, hits in one.items() if length <= 11 for hit in hits]
     long = [hit for length, hits in one.items() if length > 12 for hit in hits]
@@ -38,7 +42,7 @@ def analyse(runs: Runs) -> Findings:
     values_by_claim = {
         "one": Estimate(short, rates),
         "eleven": Estimate(one.get(11, [])),
-        "one_falls": Estimate(np.mean(short) - np.mean(long), seeds=len(one[3])),
+        "one_falls": Estimate(np.mean(short) - np.mean(long), seeds=len(one[13])),
         "two": Estimate(two[3]),
         "two_falls": Estimate(np.mean(two[3]) - np.mean(two[5]), seeds=len(two[3])),
     }

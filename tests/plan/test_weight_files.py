@@ -20,6 +20,7 @@ def saved(tmp_path):
     """A run whose weights were 1 after `early.inner`, and all different at its end."""
     edges = edges_of(plan_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).blueprint.projections[0])
     learnt = replace(edges, weight=np.arange(len(edges.pre)) / 7)
+    (tmp_path / "old").mkdir()
     projection = SavedProjection("p", "nS", np.arange(20), np.arange(20, 50))
     layout = Layout(0.1, (), (), np.arange(0), (), (projection,))
     for order, (phase, chunk) in enumerate([("early.inner", edges), ("late", learnt)]):

@@ -15,7 +15,7 @@ FIXED_METHODS = ("euler", "euler_maruyama", "rk4")
 ADAPTIVE_METHODS = ("RK45", "RK23", "DOP853", "Radau", "BDF", "LSODA")  # as SciPy names them
 BY_NOISE = "auto"  # a rate network's method if none is given
 _TOLERANCES = {"rtol": 1e-8, "atol": 1e-12}
-_LEAST_TOLERANCES = {"rtol": 1e-13, "atol": 1e-300}
+_LEAST_TOLERANCES = {"rtol": 1e-13, "atol": 1e-100}  # SciPy squares errors divided by atol
 
 
 @dataclass(frozen=True)

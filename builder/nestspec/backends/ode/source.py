@@ -146,17 +146,20 @@ def _stepped(equations: Equations, name: str, old: str, value: Value) -> list[st
     bound = equations.bounds.get(name)
     ends = _ends(bound, value)
     lines = [f"new = {old} + h * {value(equations.derivatives[name].tree)}"]
-    lines += ["new += new * 0.0"] * bool(ends)  # so that no bound hides an infinity
+    if not ends:
+        return lines
+    lines.append("unbounded = new")
     if bound and bound.reflect:
         lines += [f"new = where(new {beyond} {end}, 2 * {end} - new, new)" for end, beyond, _ in ends]
-    return lines + [f"new = {within}(new, {end})" for end, _, within in ends]
+    lines += [f"new = {within}(new, {end})" for end, _, within in ends]
+    return [*lines, "new = where(abs(unbounded) < np.inf, new, unbounded)"]  # no bound may hide an infinity
 
 
 def _slope(equations: Equations, name: str, old: str, value: Value) -> list[str]:
     return [
         f"new = {value(equations.derivatives[name].tree)}",
         *(
-            f"new = where(({old} {beyond}= {end}) & (new {beyond} 0), new * 0.0, new)"
+            f"new = where(({old} {beyond}= {end}) & (new {beyond} 0) & (abs(new) < np.inf), 0.0, new)"
             for end, beyond, _ in _ends(equations.bounds.get(name), value)
         ),
     ]
