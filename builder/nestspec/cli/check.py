@@ -9,7 +9,7 @@ def check(spec: options.SpecArgument, set_: options.Set = None, engine: options.
     from nestspec.runner import memory
     from nestspec.runner.progress import ConsoleObserver
     from nestspec.runner.ranks import Ranks
-    from nestspec.runner.wording import counted, simulated_time_in_words, size_in_words
+    from nestspec.wording import counted, simulated_time_in_words, size_in_words
 
     found = api.check(api.load_spec(spec, options.overrides(set_, engine=engine)))
     console = ConsoleObserver()

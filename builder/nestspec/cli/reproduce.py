@@ -41,7 +41,7 @@ def reproduce(
     from nestspec import reproduction
     from nestspec.runner.progress import ConsoleObserver, make_console
     from nestspec.runner.stopping import RunStopped
-    from nestspec.runner.wording import counted
+    from nestspec.wording import counted
 
     console = make_console()
     if not console.is_terminal:
@@ -102,7 +102,7 @@ def _show(console: "Console", figure: "FigureResult", folder: Path) -> None:
 
 def _list_papers(console: "Console") -> None:
     from nestspec.reproduction.experiment import bundled, read
-    from nestspec.runner.wording import counted, wall_time_in_words
+    from nestspec.wording import counted, wall_time_in_words
 
     for paper, folder in bundled().items():
         experiment = read(folder)

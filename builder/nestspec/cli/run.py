@@ -73,7 +73,7 @@ def _show(result: "Run") -> None:
 
     from nestspec.results.run import FIGURE
     from nestspec.runner.progress import make_console
-    from nestspec.runner.wording import simulated_time_in_words, size_in_words, wall_time_in_words
+    from nestspec.wording import simulated_time_in_words, size_in_words, wall_time_in_words
 
     console = make_console()
     record = result.provenance

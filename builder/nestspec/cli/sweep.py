@@ -39,7 +39,7 @@ def sweep(
     """Run every combination of values and seeds, and write one table. Only what is missing is run."""
     from nestspec import api, sweeps
     from nestspec.runner.progress import ConsoleObserver
-    from nestspec.runner.wording import counted
+    from nestspec.wording import counted
 
     overrides = options.overrides(set_, engine=engine)
     varied = options.assignments("--vary", vary, '"tau=10 ms,20 ms"')

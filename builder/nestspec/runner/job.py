@@ -26,8 +26,8 @@ from nestspec.runner.observer import Observer, Silent
 from nestspec.runner.protocol import ProtocolLoop, Stopwatch
 from nestspec.runner.ranks import Ranks
 from nestspec.runner.stopping import RunStopped, handling_stop_signals
-from nestspec.runner.wording import counted, simulated_time_in_words
 from nestspec.spec import Spec
+from nestspec.wording import counted, simulated_time_in_words
 
 
 @dataclass(frozen=True)

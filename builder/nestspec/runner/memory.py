@@ -10,7 +10,7 @@ from pathlib import Path
 
 from nestspec.errors import UsageError
 from nestspec.runner.ranks import Ranks
-from nestspec.runner.wording import size_in_words
+from nestspec.wording import size_in_words
 
 LIMIT_VARIABLE = "NESTSPEC_MEMORY_GB"
 

@@ -13,7 +13,7 @@ from nestspec.plan import Trial
 from nestspec.runner.launcher import TERMINAL_VARIABLE
 from nestspec.runner.observer import Observer
 from nestspec.runner.ranks import launched
-from nestspec.runner.wording import simulated_time_in_words, wall_time_in_words
+from nestspec.wording import simulated_time_in_words, wall_time_in_words
 
 _LINE_INTERVAL = (5.0, 300.0)  # seconds between plain lines: at least, and at most
 

@@ -17,10 +17,10 @@ from nestspec.results.files import write_json
 from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
-from nestspec.runner.wording import counted
 from nestspec.sweeps import table
 from nestspec.sweeps.points import Point, PointResult
 from nestspec.sweeps.scheduling import run_points
+from nestspec.wording import counted
 
 _TABLE_SECONDS = 2.0  # between rewrites of the table while points come in
 
