@@ -1,5 +1,6 @@
 """`nestspec new`."""
 
+import os
 import shlex
 from pathlib import Path
 from typing import Annotated
@@ -24,7 +25,8 @@ def new(
     from nestspec.results import destination
     from nestspec.spec.copying import copy_for
 
-    path = destination.claim(file if file.suffix or file.is_dir() else f"{file}.yaml", force=force)
+    is_whole = file.suffix or os.path.isdir(file)  # noqa: PTH112 (Path's raises for a name that is too long)
+    path = destination.claim(file if is_whole else f"{file}.yaml", force=force)
     if path.suffix.lower() not in (".yaml", ".yml"):
         raise UsageError(f'a spec\'s name ends in .yaml, got "{path.name}"')
     text = copy_for(source or str(paths.SPECS / _STARTER), path)

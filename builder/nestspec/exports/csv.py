@@ -14,6 +14,7 @@ from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
 from nestspec.plan.parts import Indices
 from nestspec.plan.weight_files import WeightFile
+from nestspec.results.batches import Batch
 from nestspec.results.spreadsheets import cell
 from nestspec.wording import counted
 
@@ -84,10 +85,8 @@ def _spikes(extract: Extract, feedback: Feedback) -> Chunks:
         silent[batch.neurons] = False
         owners = extract.owners(batch.stamps)
         yield (*trials[:, owners], *neurons[:, batch.neurons], *_times(extract, batch.stamps))
-    if silent.any():
-        feedback.say(
-            f"The table has no row for {counted(int(silent.sum()), 'silent neuron')}; --table counts lists all."
-        )
+    if count := int(silent.sum()):
+        feedback.say(f"There is no row for {counted(count, 'silent neuron')}; --table counts lists all.")
 
 
 def _counts(extract: Extract, feedback: Feedback) -> Chunks:
@@ -111,21 +110,23 @@ def _signals(extract: Extract, feedback: Feedback) -> Chunks:
     trials = _trial_cells(extract)
     firsts = {population.name: population.first for population in extract.layout.populations}
     neurons = [_neuron_cells(extract, firsts[s.population] + indices) for s, indices in extract.signals]
-    # Selections may overlap, and a sample that is listed twice would count twice in every mean.
-    listed: dict[tuple[str, str, int], list[int]] = {}
-    for k, (signal, indices) in enumerate(extract.signals):
-        for index in indices.tolist():
-            listed.setdefault((signal.population, signal.variable, index), []).append(k)
-    if twice := [key for key, signals in listed.items() if len(signals) > 1]:
-        population, variable, index = twice[0]
-        feedback.warn(f"{variable} of {population}[{index}] was recorded more than once, so its rows repeat")
     for batch in extract.batches(signals=True):
-        for (signal, _), labels, samples in zip(extract.signals, neurons, batch.signals, strict=True):
-            rows, columns = np.indices(samples.values.shape).reshape(2, -1)
+        for k, ((signal, _), samples) in enumerate(zip(extract.signals, batch.signals, strict=True)):
+            rows, columns = np.nonzero(_unlisted(extract, batch, k))
             stamps = samples.stamps[rows]
             variable, unit = _cells([signal.variable], [signal.unit])[:, np.zeros_like(rows)]
-            places = (*trials[:, extract.owners(stamps)], *labels[:, columns], *_times(extract, stamps))
-            yield (*places, variable, samples.values.ravel(), unit)
+            places = (*trials[:, extract.owners(stamps)], *neurons[k][:, columns], *_times(extract, stamps))
+            yield (*places, variable, samples.values[rows, columns], unit)
+
+
+def _unlisted(extract: Extract, batch: Batch, k: int) -> NDArray[np.bool_]:
+    """Which samples no earlier signal holds. Selections may overlap, and nothing may count twice."""
+    signal, indices = extract.signals[k]
+    fresh = np.ones(batch.signals[k].values.shape, bool)
+    for (other, others), samples in zip(extract.signals[:k], batch.signals, strict=False):
+        if (other.population, other.variable) == (signal.population, signal.variable):
+            fresh &= ~np.outer(np.isin(batch.signals[k].stamps, samples.stamps), np.isin(indices, others))
+    return fresh
 
 
 def _trials(extract: Extract, feedback: Feedback) -> Chunks:

@@ -30,7 +30,8 @@ class Extract:
     def __init__(self, run: Run, phases: Sequence[str], trials: Choice, selection: Selection | None) -> None:
         layout = run.layout
         self.run, self.layout, self.selection = run, layout, selection
-        chosen = {trial for phase in phases or [None] for trial in run.trials(phase, trials)}
+        scopes: Sequence[str | None] = phases or (None,)
+        chosen = {trial for phase in scopes for trial in run.trials(phase, trials)}
         self.trials: list[SavedTrial] = sorted(chosen, key=lambda trial: trial.index)
         if not self.trials:
             raise UsageError("there is nothing to export: no saved trial is among those chosen")

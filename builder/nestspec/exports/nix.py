@@ -1,16 +1,20 @@
 """NIX: the Block of `Run.neo`, as Neo writes it."""
 
+import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from neo.io import NixIO
 
+from nestspec.errors import RunError
 from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
-from nestspec.wording import wall_time_in_words
+from nestspec.wording import size_in_words, wall_time_in_words
 
-_SECONDS_EACH = 0.03  # for a train or a signal's column, however few values it has
+# What a train or a signal's column costs, however few values it has.
+_SECONDS_EACH = 0.03
+_BYTES_EACH = 27_000
 _WARN_FROM = 10.0  # seconds
 
 
@@ -30,14 +34,21 @@ class _Writer(NixIO):
 
 def write(extract: Extract, path: Path, feedback: Feedback) -> None:
     extract.require(spikes=True, signals=True)
-    count = len(extract.neurons) * len(extract.trials)
+    count, values = len(extract.neurons) * len(extract.trials), 0
     for signal, indices in extract.signals:
-        count += len(indices) * sum(signal.covers(trial.phase) for trial in extract.trials)
+        lengths = [trial.stop - trial.start for trial in extract.trials if signal.covers(trial.phase)]
+        count += len(indices) * len(lengths)
+        values += len(indices) * sum(lengths) // signal.every
+    values += sum(len(batch.stamps) for batch in extract.batches())
+    size, free = count * _BYTES_EACH + 8 * values, shutil.disk_usage(path.parent).free
+    advice = "Choose fewer with --phase, --trials or --select, or write NWB, which takes seconds"
+    if size > free:  # HDF5 does not recover from a full disk, and it would take hours to find out
+        sizes = f"about {size_in_words(size)}, and the disk has {size_in_words(free)} free"
+        raise RunError(f"as NIX, these {count:,} trains and traces need {sizes}. {advice}")
     if count * _SECONDS_EACH >= _WARN_FROM:
         feedback.warn(
             f"NIX stores each train and each trace apart, so these {count:,} will take about "
-            f"{wall_time_in_words(count * _SECONDS_EACH)}. Choose fewer with --phase, --trials or --select, "
-            "or write NWB, which takes seconds"
+            f"{wall_time_in_words(count * _SECONDS_EACH)} and {size_in_words(size)}. {advice}"
         )
     block = extract.run.neo(trials=[trial.index for trial in extract.trials], selection=extract.selection)
     for segment in block.segments:

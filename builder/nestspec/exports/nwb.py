@@ -1,5 +1,6 @@
 """NWB: units, trials and time series, in seconds on the run's clock."""
 
+import io
 import uuid
 from collections import Counter
 from collections.abc import Sequence
@@ -7,6 +8,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+import h5py
 import numpy as np
 from hdmf.common import DynamicTable, VectorData, VectorIndex
 from pynwb import NWBHDF5IO, H5DataIO, NWBFile, TimeSeries
@@ -31,8 +33,10 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
     if len(extract.neurons):
         file.units = _units(extract, batches)
     _add_signals(file, extract, batches)
-    with NWBHDF5IO(path, "w") as writer:
+    stream = io.BytesIO()  # HDF5 does not recover from a full disk, whereas Python does
+    with h5py.File(stream, "w") as hdf5, NWBHDF5IO(mode="w", file=hdf5) as writer:
         writer.write(file)
+    path.write_bytes(stream.getbuffer())
 
 
 def _file(extract: Extract) -> Any:
@@ -133,7 +137,7 @@ def _add_signals(file: Any, extract: Extract, batches: Sequence[Batch]) -> None:
             clock = {"timestamps": _compressed(_seconds(extract, stamps))}
         series = TimeSeries(
             name=name,
-            description=f"{signal.variable} of {signal.selection}. analysis/signal_columns names the neurons.",
+            description=f"{signal.variable} of {signal.selection}. See analysis/signal_columns.",
             data=np.concatenate([batch.signals[k].values for batch in batches]),
             unit=signal.unit or "dimensionless",
             **clock,

@@ -1,6 +1,6 @@
 """A SONATA spike file, in ms on the run's clock.
 
-The format knows neither trials nor silent neurons. They go into the group `nestspec`, which readers pass over.
+The format knows neither trials nor silent neurons. They go into the group `nestspec`, which readers skip.
 """
 
 from pathlib import Path

@@ -40,6 +40,12 @@ class Table:
     rows: Sequence[Sequence[str | Text]]
     numeric: Sequence[int] = ()  # the columns that align right
 
+    @property
+    def filled(self) -> list[int]:
+        """The columns that hold anything."""
+        cells = zip(*self.rows, strict=True)
+        return [k for k, column in enumerate(cells) if any(cell not in ("", Text("")) for cell in column)]
+
 
 @dataclass(eq=False)
 class Picture:

@@ -99,4 +99,6 @@ def _draw_line(axes: Axes, values: Mapping[float, Sequence[float]], shade: str, 
     dots = [(x, y) for x, ys in finite.items() for y in ys]
     axes.scatter([x for x, _ in dots], [y for _, y in dots], 22, shade, alpha=0.55, linewidths=0)
     if joined:
-        axes.plot(list(finite), [np.mean(ys) if ys else np.nan for ys in finite.values()], color=shade)
+        axes.plot(
+            list(finite), [math.fsum(ys) / len(ys) if ys else math.nan for ys in finite.values()], color=shade
+        )

@@ -12,6 +12,7 @@ from nestspec.report import naming
 from nestspec.report.style import shortened
 from nestspec.results.layout import Layout
 from nestspec.results.outline import Outline, ProjectionOutline
+from nestspec.wording import counted
 
 MOST_NODES = 20
 _HALF = complex(69, 27)  # of a node's box, in pixels. Points are complex numbers, with y downwards.
@@ -99,7 +100,9 @@ def _nodes(layout: Layout, outline: Outline, centres: NDArray[np.complex128]) ->
     tints = dict(zip(dict.fromkeys(filter(None, owners)), itertools.cycle(_TINTS)))  # one for each component
     nodes = []
     for k, (population, centre) in enumerate(zip(layout.populations, centres.round(1).tolist(), strict=True)):
-        size = f"{population.size:,}" + (f" in {len(population.groups):,} groups" * bool(population.groups))
+        size = counted(population.size, "neuron")
+        if population.groups:
+            size = f"{population.size:,} in {counted(len(population.groups), 'group')}"
         lines = [size, *([f"input: {naming.listed(inputs[k])}"] if inputs[k] else [])]
         title = f"{population.name}: {population.model}, {'; '.join(lines)}"
         name, lines = shortened(population.name, 15), [shortened(line, 24) for line in lines]

@@ -14,6 +14,7 @@ from nestspec.results.outline import Outline
 from nestspec.wording import simulated_time_in_words
 
 _MOST_PHASES = 8
+_MOST_TARGETS = 12
 _MOST_RATES = 10
 _MOST_SIGNALS = 6
 _RATE_BINS = 200
@@ -45,12 +46,8 @@ def excerpt_blocks(
     return blocks
 
 
-def _sampled(run: Run, trial: SavedTrial) -> list[int]:
-    return [k for k, signal in enumerate(run.layout.signals) if signal.covers(trial.phase)]
-
-
 def _has_data(run: Run, trial: SavedTrial) -> bool:
-    return bool(len(run.layout.recorded) or _sampled(run, trial))
+    return bool(len(run.layout.recorded) or signals.sampled(run.layout, trial))
 
 
 def views(run: Run, trials: Sequence[SavedTrial]) -> list[tuple[SavedTrial, range]]:
@@ -64,16 +61,19 @@ def views(run: Run, trials: Sequence[SavedTrial]) -> list[tuple[SavedTrial, rang
 
 def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> list[Block]:
     layout = run.layout
-    sampled = _sampled(run, trials[0])
+    sampled = signals.sampled(layout, trials[0])
     excerpts = [Excerpt(run, trial, view, sampled[:_MOST_SIGNALS]) for trial, view in views(run, trials)]
     phases = {phase.name: phase for phase in outline.phases} if outline else {}
     given = [stimuli.changing(phases.get(excerpt.trial.phase)) for excerpt in excerpts]
-    targets = stimuli.reached(layout, [stimulus for column in given for stimulus in column])
+    reached = stimuli.reached(layout, [stimulus for column in given for stimulus in column])
+    targets = reached[:_MOST_TARGETS]
     counts = excerpts[0].counts
     strips = range(min(len(counts.populations), _MOST_RATES))
     heights = [0.1 + 0.24 * len(targets)] * bool(targets)  # inches
     heights += [float(np.clip(1.9 + 0.3 * len(counts.populations), 2.6, 4.6))] * bool(strips)
-    heights += [0.75 if len(strips) < 4 else 0.34] * len(strips) + [1.4] * len(excerpts[0].envelopes)
+    heights += [0.75 if len(strips) < 4 else 0.34] * len(strips) + [
+        signals.height(envelope.signal) for envelope in excerpts[0].envelopes
+    ]
     labels = [counts.label(row) for row in strips] + [layout.populations[k].name[:20] for k in targets]
     figure, grid = stacked(heights, len(excerpts), label_room(labels), 1.1 if sampled else 0.9)
     unit, length = ("ms", 1.0) if strips else time_unit(layout.time(max(e.view.stop for e in excerpts)))
@@ -102,6 +102,7 @@ def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> l
             axes.yaxis.set_visible(column == 0)
     return [
         Picture.of(figure, _caption(run, excerpts, bool(targets))),
+        *omitted(len(targets), len(reached), "populations' inputs"),
         *omitted(len(strips), len(counts.populations), "populations' rates"),
         *omitted(_MOST_SIGNALS, len(sampled), "signals"),
     ]
@@ -123,7 +124,10 @@ def _caption(run: Run, excerpts: Sequence[Excerpt], with_stimuli: bool) -> str:
         widths = dict.fromkeys(run.layout.time(int(np.diff(e.counts.edges)[0])) for e in excerpts)
         bins = " and ".join(map(simulated_time_in_words, widths))
         grouped = any(population.groups for population in run.layout.populations)
-        parts += ["spikes" + ", coloured by group" * grouped, f"the rate per neuron in bins of {bins}"]
+        parts += [
+            "spikes" + ", coloured by group" * grouped,
+            f"the rate per recorded neuron in bins of {bins}",
+        ]
     parts += ["signals"] * bool(excerpts[0].envelopes)
     cut = any(len(excerpt.view) < excerpt.trial.stop - excerpt.trial.start for excerpt in excerpts)
     limit = simulated_time_in_words(raster.LONGEST)

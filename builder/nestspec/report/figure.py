@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from matplotlib.gridspec import SubplotSpec
 
 from nestspec.report.raster import draw_raster, trial_title
-from nestspec.report.signals import Envelope, draw_signal
+from nestspec.report.signals import Envelope, draw_signal, sampled
 from nestspec.report.style import new_figure, save_png, styled, time_unit
 from nestspec.report.weights import draw_weights
 from nestspec.results import Run, SavedTrial
@@ -22,11 +22,11 @@ _MATRICES = 6
 def save_figure(run: Run, path: Path) -> None:
     """Signals are drawn only for a run without recorded spikes. One that recorded nothing has no figure."""
     spiking = len(run.layout.recorded) > 0
-    signals = () if spiking else run.layout.signals[:_SIGNALS]
-    trials = _telling([t for t in run.trials() if spiking or any(s.covers(t.phase) for s in signals)])
+    trials = _telling(recorded_trials(run))
+    signals = max((len(sampled(run.layout, trial)[:_SIGNALS]) for trial in trials), default=0)
     projections = run.layout.projections[:_MATRICES]
     rows = -(-len(projections) // _MATRICES_PER_ROW)
-    activity = (5.2 if spiking else 0.6 + 1.7 * len(signals)) if trials else 0
+    activity = (5.2 if spiking else 0.6 + 2 * signals) if trials else 0
     heights = [height for height in (activity, 3.3 * rows) if height]  # inches
     if not heights:
         return
@@ -43,7 +43,7 @@ def save_figure(run: Run, path: Path) -> None:
                 if spiking:
                     draw_raster(figure.add_subplot(cells[k]), run, trial, names=k == 0)
                 else:
-                    draw_signals(figure, cells[k], run, trial, len(signals))
+                    draw_signals(figure, cells[k], run, trial, _SIGNALS)
         if projections:
             columns = min(len(projections), _MATRICES_PER_ROW)
             cells = grid[-1].subgridspec(rows, columns)
@@ -57,10 +57,11 @@ def draw_signals(
     figure: Figure, cell: SubplotSpec, run: Run, trial: SavedTrial, count: int, title: str | None = None
 ) -> None:
     """The first `count` signals through one trial, each below the other."""
-    envelopes = [Envelope(signal, trial.start, trial.stop) for signal in run.layout.signals[:count]]
+    shown = sampled(run.layout, trial)[:count]
+    envelopes = [Envelope(run.layout.signals[k], trial.start, trial.stop) for k in shown]
     for batch in batches(run, [trial], signals=True):
-        for envelope, samples in zip(envelopes, batch.signals, strict=False):
-            envelope.add(samples)
+        for k, envelope in zip(shown, envelopes, strict=True):
+            envelope.add(batch.signals[k])
     unit, length = time_unit(run.layout.time(trial.stop - trial.start))
     cells = cell.subgridspec(len(envelopes), 1)
     column = [figure.add_subplot(cells[k]) for k in range(len(envelopes))]
@@ -68,6 +69,10 @@ def draw_signals(
         draw_signal(axes, envelope, trial.start, run.layout.dt / length)
     column[0].set_title(title or trial_title(trial))
     column[-1].set_xlabel(f"time in the trial ({unit})")
+
+
+def recorded_trials(run: Run) -> list[SavedTrial]:
+    return [trial for trial in run.trials() if len(run.layout.recorded) or sampled(run.layout, trial)]
 
 
 def _telling(trials: list[SavedTrial]) -> list[SavedTrial]:

@@ -78,6 +78,8 @@ def _projection(
         return blocks if last.file.count else [Text("It has no synapses.", "warn")]
 
     course = len(snapshots) > 2 and len(changed) > 1
+    if last.file.count == 1 and not course:  # the table says it all
+        return blocks
     figure = new_figure(3.5, WIDTH)
     grid = figure.add_gridspec(
         1 + course, len(shown) + 1, width_ratios=[1] * len(shown) + [0.45 + 0.15 * len(shown)]
@@ -94,6 +96,7 @@ def _projection(
     _draw_distribution(figure.add_subplot(grid[0, -1]), last)
     if course:
         _draw_course(figure.add_subplot(grid[1, -1]), run, trials, snapshots)
+    if course and len(snapshots) < saved:
         caption += f" The course is that of {len(snapshots)} of the {saved:,} saved moments."
     return [Picture.of(figure, caption), *blocks]
 
@@ -106,6 +109,7 @@ def _draw_distribution(axes: Axes, snapshot: Snapshot) -> None:
     counts = sum(np.histogram(chunk.weight, _BARS + 1, (low, high))[0] for chunk in snapshot.file.chunks())
     axes.stairs(100 * np.asarray(counts) / snapshot.file.count, edges, fill=True, color=COLOURS[0])
     axes.set(title="as last saved", xlabel=with_unit("weight", snapshot.file.unit), ylabel="% of synapses")
+    axes.locator_params(axis="x", nbins=5)
     axes.spines[["top", "right"]].set_visible(False)
 
 

@@ -18,10 +18,11 @@ _UNFOLDED_ROWS = 12
 
 def network_blocks(layout: Layout, outline: Outline | None) -> list[Block]:
     bounds = np.searchsorted(layout.recorded, [*(p.first for p in layout.populations), layout.size])
+    any_spikes = len(layout.recorded) > 0
     populations = Table(
         ["Population", "Model", "Neurons", "With spikes recorded", "Groups"],
         [
-            [p.name, p.model, f"{p.size:,}", f"{recorded:,}", _groups(p.groups)]
+            [p.name, p.model, f"{p.size:,}", f"{recorded:,}" * any_spikes, _groups(p.groups)]
             for p, recorded in zip(layout.populations, np.diff(bounds).tolist(), strict=True)
         ],
         numeric=[2, 3],

@@ -56,7 +56,9 @@ class Overview:
     def _picture(self) -> list[Block]:
         layout, counts = self.run.layout, self.by_time
         strips = range(min(len(counts.populations), _MOST_RATES))
-        heights = [0.9 if len(strips) < 4 else 0.5] * len(strips) + [1.4] * len(self.envelopes)  # inches
+        heights = [0.9 if len(strips) < 4 else 0.5] * len(strips) + [
+            signals.height(e.signal) for e in self.envelopes
+        ]
         if not heights:
             return []
         left = label_room([counts.label(row) for row in strips])

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
+from matplotlib.artist import Artist
 
 from nestspec.report import naming
 from nestspec.report.blocks import Block, Picture, Table, omitted
@@ -66,7 +67,7 @@ def _timeline(run: Run, families: Families, learning: set[str]) -> Picture:
     axes = figure.add_subplot()
     saved = {trial for trial, _, _ in weights.saved(run.directory)}
     few = sum(map(len, families.values())) <= _BORDERS_UP_TO
-    legend = {}
+    legend: dict[str, Artist] = {}
     for row, trials in enumerate(families.values()):
         for learns, label, shade in ((True, "learning", _LEARNING), (False, "trials", _FIXED)):
             chosen = [(t.start, t.stop) for t in trials if (t.phase in learning) == learns]
@@ -93,7 +94,8 @@ def _timeline(run: Run, families: Families, learning: set[str]) -> Picture:
     axes.set(xlim=(0, end / length), ylim=(len(families) - 0.5, -0.6), xlabel=f"time in the run ({unit})")
     axes.tick_params(axis="y", length=0)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(legend.values(), legend, loc="outside upper right", ncols=4)
+    if set(legend) - {"trials"}:
+        figure.legend(legend.values(), legend, loc="outside upper right", ncols=4)
     return Picture.of(figure, "The trials of each phase on the run's clock.")
 
 

@@ -21,7 +21,8 @@ def draw_raster(axes: Axes, run: Run, trial: SavedTrial, *, names: bool, view: r
     neurons, stamps, stride = _spikes(run, trial, trial.start + view.start, trial.start + view.stop)
     heights, shades, bands = _arrange(layout)
     times = layout.times(stamps - trial.start)
-    size = float(np.clip(200 / np.sqrt(len(times) + 1), 1.1, 4))  # points
+    # In points. It does not follow the number of spikes, which would hide differences between trials.
+    size = float(np.clip(32 / np.sqrt(len(layout.recorded)), 1.1, 4))
     for shade in np.unique(shades[neurons]):
         mine = shades[neurons] == shade
         axes.plot(

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from nestspec.plan.parts import Floats, Indices
 from nestspec.report.style import colour, shortened
@@ -53,13 +54,13 @@ def even_edges(start: int, stop: int, most: int) -> Indices:
     return np.append(np.arange(start, stop - width + 1, width), stop)
 
 
-def draw_rate(axes: Axes, counts: Counts, row: int, times: Floats, top: float) -> None:
+def draw_rate(axes: Axes, counts: Counts, row: int, times: ArrayLike, top: float) -> None:
     """One population's rate as a strip. `times` are the bins' edges in the axis's unit."""
     shade = colour(counts.populations[row])
     corners = np.repeat(times, 2)[1:-1], np.repeat(counts.rates()[row], 2)  # `stairs` is far slower
     axes.fill_between(*corners, color=shade, alpha=0.25, linewidth=0)
     axes.plot(*corners, color=shade, linewidth=0.9)
-    axes.set_ylim(0, 1.1 * top or 1)
+    axes.set_ylim(0, 1.1 * top or 0.9)  # no tick at the very top, where it would meet the next strip's
     axes.locator_params(axis="y", nbins=2)
     axes.tick_params(axis="y", labelsize=7)
     axes.spines[["top", "right"]].set_visible(False)

@@ -32,7 +32,8 @@ def run_page(directory: Path) -> Page:
     overview = Overview(run, trials) if trials else None
     facts = [_fact(layout.size, "neuron")]
     if outline and outline.projections:
-        facts.append((f"{sum(p.synapses for p in outline.projections):,.0f}", "synapses expected"))
+        value, label = _fact(round(sum(p.synapses for p in outline.projections)), "synapse")
+        facts.append((value, f"{label} expected"))
     facts += [(simulated_time_in_words(run.duration), "simulated"), _fact(len(trials), "trial")]
     if overview and len(layout.recorded):
         facts.append(_fact(overview.spikes, "recorded spike"))

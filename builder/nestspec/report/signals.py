@@ -10,11 +10,14 @@ from nestspec.plan.parts import Floats
 from nestspec.report.blocks import with_unit
 from nestspec.report.style import COLOURS, say_empty, shortened
 from nestspec.results.batches import Samples
-from nestspec.results.layout import SavedSignal
+from nestspec.results.layout import Layout, SavedSignal
+from nestspec.results.trials import SavedTrial
 
-_BINS = 1500  # more than the pixels across a picture
+_LINE_BINS = 1500  # more than the pixels across a picture
 _MOST_LINES = len(COLOURS)  # more neurons make an image
-_MOST_COLUMNS = 400
+# An image has no more cells than pixels, or else some would vanish.
+_IMAGE_BINS = 400
+_MOST_COLUMNS = 200
 
 
 class Envelope:
@@ -24,7 +27,8 @@ class Envelope:
         self.signal, self.start, self.stop = signal, start, stop
         self.stride = -(-len(signal.indices) // _MOST_COLUMNS)
         self.indices = signal.indices[:: self.stride]
-        self.width = signal.every * -(-(stop - start) // (signal.every * _BINS))  # steps
+        most = _IMAGE_BINS if is_image(signal) else _LINE_BINS
+        self.width = signal.every * -(-(stop - start) // (signal.every * most))  # steps
         shape = (-(-(stop - start) // self.width), len(self.indices))
         self.counts, self._stamps = np.zeros(shape[0]), np.zeros(shape[0])
         self.low, self.high, self._sums = np.full(shape, np.nan), np.full(shape, np.nan), np.zeros(shape)
@@ -62,8 +66,18 @@ class Envelope:
         return float(np.fmin.reduce(low, None)), float(np.fmax.reduce(high, None))
 
 
+def sampled(layout: Layout, trial: SavedTrial) -> list[int]:
+    """The positions of the signals that are recorded in it."""
+    return [k for k, signal in enumerate(layout.signals) if signal.covers(trial.phase)]
+
+
 def is_image(signal: SavedSignal) -> bool:
     return len(signal.indices) > _MOST_LINES
+
+
+def height(signal: SavedSignal) -> float:
+    """Of its panel, in inches."""
+    return 1.7 if is_image(signal) else 1.4
 
 
 def draw_signal(

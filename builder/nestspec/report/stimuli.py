@@ -12,7 +12,6 @@ from nestspec.results.layout import Layout
 from nestspec.results.outline import PhaseOutline, StimulusOutline
 
 _MOST_REPEATS = 1000  # of one stimulus in view; more would be drawn as one bar anyway
-_MOST_ROWS = 12
 
 
 def changing(phase: PhaseOutline | None) -> list[StimulusOutline]:
@@ -27,8 +26,8 @@ def changing(phase: PhaseOutline | None) -> list[StimulusOutline]:
 
 
 def reached(layout: Layout, stimuli: Sequence[StimulusOutline]) -> list[int]:
-    """The positions of the populations that get a row."""
-    return sorted({k for s in stimuli for k, _, _ in naming.spans(layout, s.targets)})[:_MOST_ROWS]
+    """The positions of the populations that they act on."""
+    return sorted({k for s in stimuli for k, _, _ in naming.spans(layout, s.targets)})
 
 
 def draw_stimuli(

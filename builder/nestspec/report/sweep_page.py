@@ -2,6 +2,7 @@
 
 import math
 import statistics
+import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,7 +13,7 @@ from nestspec.errors import UsageError
 from nestspec.report import naming
 from nestspec.report.blocks import Block, Folded, Page, Picture, Section, Table, Text, number, with_unit
 from nestspec.report.curves import curve_blocks
-from nestspec.report.figure import draw_signals
+from nestspec.report.figure import draw_signals, recorded_trials
 from nestspec.report.network import network_blocks
 from nestspec.report.protocol import protocol_blocks
 from nestspec.report.raster import draw_raster, trial_title
@@ -38,9 +39,10 @@ def sweep_page(directory: Path) -> Page:
     first = next(iter(runs.values()), None)
     units = {name: outcome.unit for name, outcome in first.outcomes.items()} if first else {}
     table = _points(saved, units)
-    unfolded = len(points) <= _UNFOLDED_ROWS or states["failed"]
+    unfolded = len(points) <= _UNFOLDED_ROWS
     sections = [
         Section("Measures", [*curve_blocks(saved, units), *_summary(saved, units)]),
+        Section("Failures", _failures(points)),
         Section("Activity", _glances(runs)),
         Section("Points", [table if unfolded else Folded(counted(len(points), "point"), [table])]),
     ]
@@ -72,12 +74,9 @@ def _examples(points: Sequence[SavedPoint], notices: list[Text]) -> dict[str, Ru
     runs, errors = {}, []
     for k in np.linspace(0, len(pool) - 1, min(len(pool), _MOST_GLANCES)).round().astype(int):
         point = pool[k]
-        label = ", ".join(
-            [*(f"{name} = {value}" for name, value in point.values.items()), f"seed {point.seed}"]
-        )
         try:
             if (run := Run(point.directory)).finished:
-                runs[label] = run
+                runs[_label(point)] = run
             else:
                 errors.append(f"the run in {point.directory} is unfinished")
         except UsageError as error:  # the table outlives runs that were deleted to make room
@@ -114,26 +113,33 @@ def _spread(values: Sequence[float]) -> str:
     return text + f" ({len(finite)} with a value)" * (len(finite) < len(values))
 
 
+def _label(point: SavedPoint) -> str:
+    return ", ".join([*(f"{name} = {value}" for name, value in point.values.items()), f"seed {point.seed}"])
+
+
+def _failures(points: Sequence[SavedPoint]) -> list[Block]:
+    labels = defaultdict(list)
+    for point in points:
+        if point.status == "failed":
+            labels[point.error].append(_label(point))
+    rows = [[error, f"{len(failed):,}", failed[0]] for error, failed in labels.items()]
+    return [Table(["Error", "Points", "The first of them"], rows, numeric=[1])] if rows else []
+
+
 def _points(saved: SavedSweep, units: Mapping[str, str]) -> Table:
     rows: list[list[str | Text]] = []
-    # Failures come first, so that a table that is cut short still shows them.
-    for point in sorted(saved.points, key=lambda point: point.status != "failed"):
+    for point in saved.points:
         state = Text(point.status, "bad" if point.status == "failed" else "")
-        remark = point.error or (f"missed {', '.join(point.missed)}" if point.missed else "")
-        numbers = [number(value) for value in point.measures.values()]
-        rows.append([*point.values.values(), str(point.seed), *numbers, state, remark, point.directory.name])
+        numbers = [str(point.seed), *map(number, point.measures.values())]
+        rows.append([*point.values.values(), *numbers, state, ", ".join(point.missed), point.directory.name])
     measures = [with_unit(name, units.get(name, "")) for name in saved.measures]
-    columns = [*saved.varied, "Seed", *measures, "Status", "Remark", "Folder"]
-    return Table(columns, rows, numeric=range(len(saved.varied), len(columns) - 3))
+    columns = [*saved.varied, "Seed", *measures, "Status", "Missed", "Folder"]
+    return Table(columns, rows, numeric=range(len(columns) - 3))
 
 
 def _glances(runs: Mapping[str, Run]) -> list[Block]:
     """The last trial of each that has something to show."""
-    shown = {}
-    for label, run in runs.items():
-        spiking, signals = len(run.layout.recorded) > 0, run.layout.signals[:1]
-        if trials := [t for t in run.trials() if spiking or any(s.covers(t.phase) for s in signals)]:
-            shown[label] = (run, trials[-1])
+    shown = {label: (run, trials[-1]) for label, run in runs.items() if (trials := recorded_trials(run))}
     if not shown:
         return []
     columns = 2 if len(shown) == 4 else min(len(shown), 3)
@@ -141,10 +147,10 @@ def _glances(runs: Mapping[str, Run]) -> list[Block]:
     figure = new_figure(3.2 * rows)
     grid = figure.add_gridspec(rows, columns)
     for k, (label, (run, trial)) in enumerate(shown.items()):
-        cell, title = grid[divmod(k, columns)], shortened(label, 130 // columns)
+        cell, title = grid[divmod(k, columns)], textwrap.fill(shortened(label, 160), 120 // columns)
         if len(run.layout.recorded):
             draw_raster(axes := figure.add_subplot(cell), run, trial, names=True)
-            axes.set_title(f"{title}\n{axes.get_title('left')}", size=9)
+            axes.set_title(f"{title}\n{axes.get_title('left')}")
         else:
             draw_signals(figure, cell, run, trial, 1, f"{title}\n{trial_title(trial)}")
     return [Picture.of(figure, f"The last recorded trial of {counted(len(shown), 'point')}.")]

@@ -201,7 +201,7 @@ class Run:
         return weights.connections(self.weight_file(projection, phase, trial), self.layout)
 
     def weight_file(
-        self, projection: str, phase: str | None = None, trial: int | None = None
+        self, projection: str, phase: str | None = None, trial: Choice = None
     ) -> weight_files.WeightFile:
         """The file behind `weights`, which can be read in parts."""
         names = [saved.name for saved in self.layout.projections]
@@ -219,7 +219,9 @@ class Run:
                 return weight_files.describe(path)
             if ends[candidate.index] and self.layout.saves_weights(candidate.phase):
                 raise UsageError(f"{path} is missing")
-        where = "any trial" if trial is None else f"trial {trial}"
+        where = (
+            f"trial {trial}" if isinstance(trial, int) else "any trial" if trial is None else "these trials"
+        )
         where += f' of phase "{phase}"' if phase else ""
         raise UsageError(
             f'the run has no weights of "{projection}" after {where}; '

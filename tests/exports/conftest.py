@@ -1,0 +1,1 @@
+from toy.helpers import command, start, toy  # noqa: F401
