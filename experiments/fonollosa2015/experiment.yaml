@@ -6,18 +6,18 @@ runs:
     spec: fonollosa2015/chunking
     set: {simulation.seed: 101}
     seeds: 8
-    cost: 9 s
-    quick: {seeds: 2, set: {tests: 8}, cost: 3 s}
+    cost: 3 s
+    quick: {seeds: 2}
   three_controls:
     spec: fonollosa2015/chunking
-    set: {simulation.seed: 101, tests: 1, epochs_per_test: 120}
+    set: {simulation.seed: 101, tests: 1, epochs_per_test: 40}
     vary:
       frozen:
         everything: {learning: false}
         Q and R: {learning: [P, V, W]}
     seeds: 2
-    cost: 7 s
-    quick: {seeds: 1, set: {epochs_per_test: 40}, cost: 3 s}
+    cost: 3 s
+    quick: &one {seeds: 1}
   many:
     spec: fonollosa2015/many_chunks
     set: {simulation.seed: 101}
@@ -26,29 +26,29 @@ runs:
         nothing: {}
         Q and R: {learning: [P, V, W]}
     seeds: 4
-    cost: 5 s
-    quick: &brief {seeds: 1, set: {tests: 6}, cost: 3 s}
+    cost: 3.5 s
+    quick: *one
   noisy:
     spec: fonollosa2015/noisy_pixels
     set: {simulation.seed: 101}
     vary: {pixel_noise: [0.05, 0.15, 0.4]}
     seeds: 3
-    cost: 6 s
-    quick: *brief
+    cost: 4 s
+    quick: *one
   potentiation:
     spec: fonollosa2015/many_chunks
     set: &thirty_epochs {simulation.seed: 101, tests: 1, epochs_per_test: 30}
     vary: {potentiation: [0.005, 0.01, 0.02, 0.04]}
     seeds: 4
     cost: 2.5 s
-    quick: {seeds: 1}
+    quick: *one
   filter:
     spec: fonollosa2015/many_chunks
     set: *thirty_epochs
     vary: {tau_z: [1, 3, 6, 12]}
     seeds: 4
     cost: 2.5 s
-    quick: {seeds: 1}
+    quick: *one
 
 figures:
   fig3:
