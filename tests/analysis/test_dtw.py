@@ -8,7 +8,7 @@ import nestspec
 from nestspec.analysis.dtw import distance
 
 
-@pytest.mark.parametrize("lengths", [(1, 1), (1, 6), (7, 1), (9, 14), (20, 11)])
+@pytest.mark.parametrize("lengths", [(1, 1), (1, 6), (7, 1), (9, 14), (140, 11)])
 def test_the_distance_is_that_of_the_textbook_recursion(lengths):
     a, b = (np.random.default_rng(n).random((3, n)) + k for k, n in enumerate(lengths))
     total = np.full((lengths[0] + 1, lengths[1] + 1), np.inf)

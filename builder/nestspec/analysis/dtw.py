@@ -1,5 +1,7 @@
 """The dynamic-time-warping error between the rates of some groups and a pattern."""
 
+import itertools
+
 import numpy as np
 
 from nestspec.analysis.groups import Groups, bin_steps, rates
@@ -7,6 +9,8 @@ from nestspec.analysis.reading import Reading, without_trials
 from nestspec.plan.parts import Floats, Indices
 from nestspec.plan.stimuli import Footprint
 from nestspec.results import Run
+
+_BINS_AT_ONCE = 64  # so that the table of distances is never held whole
 
 
 def measure(
@@ -47,10 +51,12 @@ def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats
 
 def distance(a: Floats, b: Floats) -> float:
     """The least sum of Euclidean distances between columns, over all warping paths from first to last."""
+    from scipy.spatial.distance import cdist  # slow to import, and most runs never need it
+
+    blocks = (cdist(a.T[start : start + _BINS_AT_ONCE], b.T) for start in range(0, a.shape[1], _BINS_AT_ONCE))
     previous = np.full(b.shape[1] + 1, np.inf)
     previous[0] = 0
-    for column in a.T:
-        cost = np.linalg.norm(b - column[:, None], axis=0)
+    for cost in itertools.chain.from_iterable(blocks):
         entered = cost + np.minimum(previous[1:], previous[:-1])
         # total[j] = min(entered[j], total[j - 1] + cost[j]), a running minimum once costs are taken off.
         summed = np.cumsum(cost)
