@@ -97,6 +97,9 @@ def test_a_paper_from_first_figure_to_missed_claim(paper, command):
     for k, run in enumerate(runs[2:]):  # each starts from the weights of its own seed
         np.testing.assert_equal(run.connections("learn").weight, runs[k % 2].connections("learn").weight)
 
+    (first,) = nestspec.reproduce("doe/fires", max_seeds=1).figures[0].claims
+    assert (first.values, first.seeds) == ([rates[0, 0]], 1)
+
     # The quick form's runs are among those, and its verdicts are labelled.
     before = stamps("runs/doe")
     status, output, _ = command("reproduce", paper / "paces", "--quick", "-o", "runs/doe")

@@ -29,6 +29,9 @@ def reproduce(
         Path | None, typer.Option("--out", "-o", metavar="DIR", help="The folder; by default runs/PAPER.")
     ] = None,
     quick: Annotated[bool, typer.Option("--quick", help="Run the smaller form of each figure.")] = False,
+    max_seeds: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Run only the first N seeds of everything.")
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A running Dask scheduler; by default a local one.")
     ] = None,
@@ -54,6 +57,7 @@ def reproduce(
             target,
             out,
             quick=quick,
+            max_seeds=max_seeds,
             scheduler=scheduler,
             workers=workers,
             threads=threads,

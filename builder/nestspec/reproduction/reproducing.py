@@ -26,6 +26,7 @@ def reproduce(
     out: api.PathLike | None = None,
     *,
     quick: bool = False,
+    max_seeds: int | None = None,
     scheduler: Any = None,
     workers: int | None = None,
     threads: int = 1,
@@ -41,7 +42,10 @@ def reproduce(
     observer = api.observer_for(progress)
     default = directory.RUNS / f"{directory.slug(experiment.name)}{'-quick' if quick else ''}"
     path = default if out is None else Path(out).expanduser()
-    stages = Stages(experiment, path, quick, observer, scheduler=scheduler, workers=workers, threads=threads)
+    seeds = None if max_seeds is None else api.whole_number("max_seeds", max_seeds)
+    stages = Stages(
+        experiment, path, quick, seeds, observer, scheduler=scheduler, workers=workers, threads=threads
+    )
     results = []
     for name in names:
         figure = experiment.document.figures[name]

@@ -32,11 +32,17 @@ class Member:
 
 class Stages:
     def __init__(
-        self, experiment: Experiment, path: Path, quick: bool, observer: Observer, **options: Any
+        self,
+        experiment: Experiment,
+        path: Path,
+        quick: bool,
+        seeds: int | None,
+        observer: Observer,
+        **options: Any,
     ) -> None:
-        """`options` are those of `run_points`."""
+        """`seeds` is the most that any set gets. `options` are those of `run_points`."""
         self.experiment, self.path, self.quick = experiment, path, quick
-        self.observer, self.options = observer, options
+        self.seeds, self.observer, self.options = seeds, observer, options
         self._finished: dict[str, list[Member]] = {}
         self._failed: dict[str, str] = {}
 
@@ -75,7 +81,7 @@ class Stages:
             overrides = _overrides(runs, values)
             # Loading is the slow part, so seeds that start from the same runs share it.
             loaded: dict[str, Spec] = {}
-            for count in range(runs.seeds):
+            for count in range(min(runs.seeds, self.seeds or runs.seeds)):
                 linked = self._linked(overrides, name, values, count)
                 if (key := repr(linked)) not in loaded:
                     loaded[key] = api.load_spec(file, linked)
