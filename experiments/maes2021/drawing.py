@@ -45,9 +45,10 @@ def hierarchy(motifs: str = "AB", networks: Sequence[str] = ("inter",)) -> dict[
 def raster(axes: Axes, run: Run, rows: Rows, phase: str) -> None:
     """Always the phase's first trial, so that no example is chosen by its looks."""
     edges = [0]
+    excitatory = [p.name for p in run.layout.populations if p.model == "adex_threshold"]
     for selection in rows.values():
         spikes = run.spikes(selection, phase, 0)
-        colour = EXCITATORY if selection.endswith(".E") else INHIBITORY
+        colour = EXCITATORY if selection in excitatory else INHIBITORY
         axes.plot(spikes.times, edges[-1] + spikes.neurons, ".", ms=1.2, mew=0, color=colour)
         edges.append(edges[-1] + len(run.select(selection)))
     _label_rows(axes, edges, list(rows), "0.85")

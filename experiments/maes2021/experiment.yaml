@@ -1,7 +1,7 @@
 citation: Maes, Barahona & Clopath 2021, PLoS Computational Biology 17(3), e1008866
 
 runs:
-  aab: {spec: maes2021/aab, seeds: 3, cost: 60 s, quick: &one {seeds: 1}}
+  aab: {spec: maes2021/aab, seeds: 3, cost: 55 s, quick: &one {seeds: 1}}
   untrained: {spec: maes2021/aab, set: {presentations: 0}, seeds: 3, cost: 12 s, quick: *one}
   clocks:
     spec: maes2021/clock
@@ -16,18 +16,18 @@ runs:
     spec: maes2021/clock
     set: {clusters: 48, forward: 6, length: 1.2 s}
     seeds: 2
-    cost: 50 s
+    cost: 30 s
     quick: *one
-  relearn: {spec: maes2021/relearn, seeds: 2, cost: 200 s, quick: *one}
-  serial: {spec: maes2021/serial, seeds: 2, cost: 100 s, quick: *one}
-  serial_relearn: {spec: maes2021/serial_relearn, seeds: 2, cost: 280 s, quick: *one}
+  relearn: {spec: maes2021/relearn, seeds: 2, cost: 180 s, quick: *one}
+  serial: {spec: maes2021/serial, seeds: 2, cost: 70 s, quick: *one}
+  serial_relearn: {spec: maes2021/serial_relearn, seeds: 2, cost: 210 s, quick: *one}
   thrice: &thrice
     spec: maes2021/thrice
     vary: {step: [40 ms, 25 ms, 20 ms]}
     seeds: 2
-    cost: 140 s
+    cost: 120 s
     quick: {seeds: 1, vary: {step: [25 ms]}}
-  serial_thrice: {<<: *thrice, spec: maes2021/serial_thrice, cost: 140 s}
+  serial_thrice: {<<: *thrice, spec: maes2021/serial_thrice, cost: 230 s}
   two_sequences: {spec: maes2021/two_sequences, seeds: 2, cost: 110 s, quick: *one}
   perturb:
     spec: maes2021/perturb
@@ -41,7 +41,7 @@ runs:
     seeds: 2
     cost: 20 s
     quick: *one
-  inhibitory: {spec: maes2021/inhibitory, seeds: 2, cost: 90 s, quick: *one}
+  inhibitory: {spec: maes2021/inhibitory, seeds: 2, cost: 70 s, quick: *one}
   six_motifs: {spec: maes2021/six_motifs, seeds: 2, cost: 200 s, quick: *one}
 
 figures:

@@ -35,7 +35,9 @@ def analyse(runs: Runs) -> Findings:
                 axes[bottom].plot(3 * rounds, errors.mean(axis=(0, 2)), ":", color=colour, label=label)
         values[f"speed_{step.split()[0]}"] = list(map(speed_ratio, curves["hierarchical"], curves["serial"]))
         axes[bottom].sharey(axes["D"])
-        axes[top].imshow(target(seeds[0], "error", 1000), origin="lower", aspect="auto", cmap="Greys")
+        axes[top].imshow(
+            target(seeds[0], "error", 1000), origin="lower", aspect="auto", cmap="Greys", interpolation="none"
+        )
         axes[top].set(title=f"Target with {step} steps", xlabel="Time (ms)", yticks=[0, 1, 2])
     axes["A"].set_ylabel("Group")
     axes["D"].set(ylabel="Total error", ylim=(0, None))

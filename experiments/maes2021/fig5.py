@@ -117,7 +117,7 @@ def _motif_times(clock: Floats, model: str) -> Indices:
 def _compare(axes: Axes, values: dict[str, Floats], labels: list[str]) -> None:
     """A dot for each seed, and a line through their means."""
     for model, rows in values.items():
-        axes.plot(rows, "o", ms=4, mew=0, alpha=0.6, color=drawing.MODELS[model])
+        axes.plot(rows, "o", ms=5, mew=0, color=drawing.MODELS[model])
         axes.plot(rows.mean(axis=1), color=drawing.MODELS[model], label=model)
     axes.set_xticks(range(len(labels)), labels)
     axes.margins(x=0.15)
