@@ -35,6 +35,12 @@ runs:
   scanned: {spec: kurikawa2021/bifurcation, seeds: 5, cost: 2 s, quick: {seeds: 2}}
   noisy: {spec: kurikawa2021/noise, seeds: 8, cost: 1.5 s, quick: *few}
   inference: {spec: kurikawa2021/inference, seeds: 30, cost: 1.5 s, quick: *few}
+  early_inference:   # new seeds, for what the first 30 showed after one epoch
+    spec: kurikawa2021/inference
+    set: {simulation.seed: 101, later_epochs: 2, starts: 1}
+    seeds: 40
+    cost: 0.5 s
+    quick: *few
   history:
     spec: kurikawa2021/history
     vary:
@@ -125,7 +131,7 @@ figures:
         expect: {below: 0.9}
   fig4:
     title: Inference
-    runs: [inference]
+    runs: [inference, early_inference]
     analysis: fig4.py
     claims:
       taught:
@@ -140,6 +146,11 @@ figures:
       inferred:
         claim: So does a′, which was never followed by C
         paper: below 0.05
+        expect: {below: 0.05}
+        quick: skip
+      inferred_early:
+        claim: After 1 epoch it does (a claim made after the two above were missed, and judged on new seeds)
+        paper: below 0.05, for a range of epochs
         expect: {below: 0.05}
         quick: skip
       control:

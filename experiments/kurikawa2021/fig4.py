@@ -25,7 +25,7 @@ def success(run: Run, measure: str) -> Floats:
 def compared(rates: Floats, baseline: Floats) -> Estimate:
     """The one-sided p of Wilcoxon's signed-rank test over networks."""
     p = wilcoxon(rates, baseline, alternative="greater").pvalue if np.any(rates != baseline) else 1.0
-    return Estimate(p, f"{rates.mean():.2f} against {baseline.mean():.2f}")
+    return Estimate(p, f"{rates.mean():.2f} against {baseline.mean():.2f}", len(rates))
 
 
 def analyse(runs: Runs) -> Findings:
@@ -39,11 +39,13 @@ def analyse(runs: Runs) -> Findings:
     ]
 
     figure, axes = panels(["AD", "BD", "CD"], width=11, height=6, width_ratios=[1.5, 1])
-    shown = networks[int(np.argmax((rates["recalled"][:, 0] == 1) & (rates["inferred"][:, EPOCH] == 1)))]
+    shown = networks[
+        int(np.argmax((rates["recalled"][:, 0] == 1) & (rates["inferred"][:, 1] > rates["guessed"][:, 1])))
+    ]
     starts = len(shown.trials("later.test.0")) // rates["recalled"].shape[1]
     for k, (name, cue) in enumerate(zip("ABC", ("a", "a′", "v"), strict=True)):
-        epoch = EPOCH if k else 0
-        title = f"{name}  Inputs s {cue} b b, after {epoch} epochs of S A′ B"
+        epoch = min(k, 1)
+        title = f"{name}  Inputs s {cue} b b, {'after one epoch of' if epoch else 'before'} S A′ B"
         draw_overlaps(axes[name], *overlaps(shown, f"later.test.{k}", epoch * starts), LABELS, title)
         axes[name].set_xticks(range(0, 401, 100))
     for (measure, label), color in zip(CUES.items(), ("C1", "C2", "0.5"), strict=True):
@@ -57,7 +59,9 @@ def analyse(runs: Runs) -> Findings:
     )
     axes["D"].set_ylabel("rate of success")
     axes["D"].legend(title="after")
+    early = {name: np.array([success(run, name)[1] for run in runs.of("early_inference")]) for name in CUES}
     values_by_claim = {
+        "inferred_early": compared(early["inferred"], early["guessed"]),
         "taught": Estimate(taught),
         "chain": compared(rates["recalled"][:, EPOCH], rates["guessed"][:, EPOCH]),
         "inferred": compared(rates["inferred"][:, EPOCH], rates["guessed"][:, EPOCH]),

@@ -28,9 +28,10 @@ def analyse(runs: Runs) -> Findings:
 
     figure, axes = panels(["AC", "BD"], width=11, height=5, width_ratios=[1.8, 1])
     shown = networks[int(np.argmax(success[:, 0] == 1))]
-    for name, strength in (("A", 0.3), ("B", 0.7)):
+    for name, strength in (("A", 0.2), ("B", 0.5)):
         found = overlaps(shown, f"recall.{STRENGTHS.index(strength)}", 0)
         draw_overlaps(axes[name], *found, LABELS, f"{name}  Noise of strength {strength}")
+        axes[name].set_xlim(0, 600)
     for name, values, label in (("C", success, "rate of success"), ("D", stays, "stay at a pattern")):
         errors = values.std(axis=0, ddof=1) / np.sqrt(len(values))
         axes[name].errorbar(STRENGTHS, values.mean(axis=0), errors, fmt="ko-", capsize=2, elinewidth=0.7)
