@@ -141,7 +141,7 @@ def main() -> None:
                 seconds, steps = train()
                 per_step[name] = min(per_step.get(name, np.inf), seconds / sum(steps))
                 first_item[name] = steps[0]
-    # Up to the first kick the three are one computation, so they must agree on when the first item is learned.
+    # Until the first item is learned the three are one computation, so they must agree on when that is.
     if max(first_item.values()) - min(first_item.values()) > 1:
         raise SystemExit(f"the contenders compute different things; steps for the first item: {first_item}")
     print(", ".join(f"{name} {1e6 * seconds:.1f} µs a step" for name, seconds in per_step.items()))

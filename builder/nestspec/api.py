@@ -143,17 +143,16 @@ def build(
 ) -> "NestNetwork":
     """The live network, at the start of its first trial, to script on with PyNN.
 
-    A process holds one network at a time: building or running another ends this one.
+    A process holds one network at a time: building or running another ends this one. Rate units have no
+    PyNN objects: their network offers only the methods of `backends.network.Network`.
     """
     ranks = join_ranks()
     with ranks.guard():
         threads = whole_number("threads", threads)
         spec = resolve(spec, engine=engine, seed=seed)
-        if spec.experiment.rates:
-            raise UsageError("build() gives PyNN's objects, which rate models do not have; use run()")
         plan = make_plan(spec)
-        memory.require(backend().review(plan.blueprint).memory, ranks)
-        network = backend().build(plan.blueprint, threads=threads, say=lambda _: None)
+        memory.require(backend_for(spec).review(plan.blueprint).memory, ranks)
+        network = backend_for(spec).build(plan.blueprint, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):
             network.enter(trial.phase)

@@ -143,9 +143,9 @@ def test_a_heteroclinic_cycle_has_its_order_and_its_slowing(tmp_path, weak, step
     order, onsets = winners(samples(run(tmp_path, text), "modes.x"))
     assert len(order) > 7
     assert order.tolist() == [k * step % 4 for k in range(len(order))]
-    # A mode grows at 0.5 for one stay what it lost at 0.4 in two, so stays grow by the root of 0.5 r² = 0.4 (r + 1).
+    # A mode regains at 0.5 in one stay what it lost at 0.4 in two, so stays grow by r: 0.5 r² = 0.4 (r + 1).
     stays = np.diff(onsets)
-    assert stays[-1] / stays[-2] == pytest.approx((0.4 + np.sqrt(0.96)) / 1, rel=0.03)
+    assert stays[-1] / stays[-2] == pytest.approx(0.4 + np.sqrt(0.96), rel=0.03)
 
 
 def test_the_tutorials_weight_settles_at_one(tmp_path):

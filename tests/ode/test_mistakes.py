@@ -124,6 +124,13 @@ def test_spiking_specs_refuse_what_they_would_ignore(tmp_path, key):
     assert "these neurons spike" in problem(tmp_path, text, **{key: value}).message
 
 
+def test_a_misspelt_loop_name_is_warned_of(tmp_path):
+    spec = load(tmp_path, SPEC, parameters={"level": 1}, inputs__step__value="level")
+    for name, count in (("level", 0), ("levle", 1)):
+        warnings = make_plan(spec.with_overrides({"protocol.learn.for": {name: [1, 2]}})).warnings()
+        assert sum("all rounds are alike" in warning.message for warning in warnings) == count
+
+
 def test_no_name_reaches_the_generated_source(tmp_path):
     text = SPEC.replace("drive", "zebra").replace("tau", "okapi").replace("words", "lemur")
     blueprint = make_plan(load(tmp_path, text, **{UNTIL: "overlap(a.x, lemur[A]) > 0.3"})).blueprint
@@ -149,7 +156,8 @@ def test_compiled_functions_and_operators_equal_the_languages(tmp_path):
     }
     found = run(
         tmp_path,
-        f"populations: {{a: {{model: all, size: 4, init: {{x: {x}}}}}}}\nprotocol: {{run: {{duration: 0.1 ms}}}}",
+        "protocol: {run: {duration: 0.1 ms}}",
+        populations={"a": {"model": "all", "size": 4, "init": {"x": x}}},
         models={"all": model},
         record={"signals": {"a": {"variables": [f"f{k}" for k in range(len(texts))]}}},
     )

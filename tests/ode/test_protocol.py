@@ -80,7 +80,8 @@ measures:
   forward: {kind: recall, of: a.x, against: words, threshold: 0.7, match: 3, phase: replay}
   backward: {kind: recall, of: a.x, against: words, threshold: 0.7, match: [C, B, A], phase: replay}
   rotated: {kind: recall, of: a.x, against: words, threshold: 0.7, match: [A, C, B], phase: replay}
-  cyclic: {kind: recall, of: a.x, against: words, threshold: 0.7, match: [A, C, B], cyclic: true, phase: replay}
+  cyclic:
+    {kind: recall, of: a.x, against: words, threshold: 0.7, match: [A, C, B], cyclic: true, phase: replay}
   late: {kind: recall, of: a.x, against: words, threshold: 0.7, match: [C, B], start: 5, phase: replay}
 """
 
@@ -247,7 +248,7 @@ def test_a_start_beyond_a_bound_is_refused_and_noise_is_reflected(tmp_path):
     """
     assert samples(run(tmp_path, text), "a.x").mean() == pytest.approx(np.sqrt(2 / np.pi), rel=0.05)
     with pytest.raises(nestspec.RunError, match=r'"x" of a\[0\] starts at -1, beyond'):
-        run(tmp_path, text, populations__a__init={"x": -1})
+        run(tmp_path, text, populations__a__init={"x": -1}, protocol__observe__clamp={"a": "x"})
 
 
 def test_a_rate_run_needs_neither_nest_nor_a_compiler(tmp_path):

@@ -24,7 +24,8 @@ populations:
   a: {model: cell, size: 9, init: {x: sin(index)}, params: {tau: 1 + index / 9}}
   b: {model: cell, size: 3, init: {x: 0.3 * index}}
 projections:
-  p: {from: a, to: a, receptor: inhibit, connect: all, weight: {uniform: [-0.5, 0.5]}, plasticity: {model: rule}}
+  p:
+    {from: a, to: a, receptor: inhibit, connect: all, weight: random - 0.5, plasticity: {model: rule}}
 protocol:
   start: {duration: 0.1, plasticity: false, restore: true}
   learn: {duration: 3}
@@ -117,7 +118,12 @@ populations:
   a: {model: relay, size: 1, init: {offset: 2}}
   b: {model: linear, size: 1, init: {x: 1}, params: {tau: 1e300}}
 projections:
-  p: {from: a, to: b, connect: all, weight: 0, plasticity: {model: competitive_hebbian, every: 0.5, params: {tau: 5}}}
+  p:
+    from: a
+    to: b
+    connect: all
+    weight: 0
+    plasticity: {model: competitive_hebbian, every: 0.5, params: {tau: 5}}
 protocol: {learn: {duration: 10}}
 record: {weights: p, signals: {b: {variables: drive}}}
 """

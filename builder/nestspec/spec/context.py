@@ -36,6 +36,7 @@ class Context:
     attachments: dict[Node, list[Attachment]] = field(default_factory=dict)
     vectors: dict[str, Vector | None] = field(default_factory=dict)  # None for one with a mistake
     rounds: int = 0  # of all `for` loops so far
+    loop_names: list[tuple[str, Origin]] = field(default_factory=list)
 
     @property
     def rates(self) -> bool:

@@ -134,6 +134,7 @@ def _warn_of_unused(parts: list[Component], played: set[str], context: Context) 
             [(name, origin) for part in parts for name, origin in part.declared.items()],
             context.usage.read,
         ),
+        "nothing reads this name, so all rounds are alike": (context.loop_names, context.usage.read),
         "this pattern is never played": ([(n, o) for n, _, o, _ in entries(parts, "patterns")], played),
         "this model is never used": (
             [(n, o) for n, _, o, _ in entries(parts, "models")],

@@ -22,6 +22,7 @@ def rounds(node: Node, scope: Scope, context: Context) -> list[Parameters]:
         taken = (v.labels for v in context.vectors.values() if v)
         if name in KEYWORDS or scope.prefix + name in context.vectors or any(name in t for t in taken):
             raise error(table.keys[name], f'"{name}" has a meaning already; choose another name')
+        context.loop_names.append((scope.prefix + name, table.keys[name]))
         columns[scope.prefix + name] = _values(values, scope)
     lengths = {len(column) for column in columns.values()}
     if len(lengths) != 1:

@@ -37,16 +37,17 @@ class Machine:
     def call(self, address: int, t: float, y: Floats, out: Floats) -> float:
         return float(stepping.call(address, t, y, out, self.c, self.links))
 
-    def moving(self, phase: Phase) -> Indices:
-        """The places in `y` that can change in the phase, once it is entered."""
+    def moving(self, phase: Phase | None = None) -> Indices:
+        """The places in `y` that have an equation; with the phase that is entered, but for those it holds."""
         places = [np.empty(0, np.int64)]
         for units in self.system.units.values():
-            places += [
-                units.blocks[n].start + np.flatnonzero(self.view(free)) for n, free in units.free.items()
-            ]
+            for name, free in units.free.items():
+                indices = np.flatnonzero(self.view(free)) if phase else np.arange(free.size)
+                places.append(units.blocks[name].start + indices)
         for synapses, _, rule in self.system.rules():
+            frozen = phase is not None and synapses.projection.name not in phase.learning
             for block in (rule.blocks[name] for name in rule.equations.derivatives):
-                if block is not synapses.weight or synapses.projection.name in phase.learning:
+                if not (frozen and block is synapses.weight):
                     places.append(block.start + synapses.slots)
         return np.concatenate(places)
 

@@ -105,7 +105,7 @@ class OdeNetwork:
 
     def _check_bounds(self, phase: Phase) -> None:
         machine = self._machine
-        moving, confined = machine.moving(phase), machine.y.copy()
+        moving, confined = machine.moving(), machine.y.copy()
         machine.call(machine.program.confine, 0.0, machine.y, confined)
         outside = ~np.isclose(machine.y[moving], confined[moving], rtol=1e-12, atol=0)
         for place in moving[outside][:1]:
