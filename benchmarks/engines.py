@@ -1,5 +1,6 @@
 """Training trials of maes2021/aab on both engines, on two cores, and in Brian2."""
 
+from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
@@ -21,7 +22,7 @@ def main() -> None:
 
     # Rounds take turns, so that a busy moment of the machine does not fall on one contender.
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in _CONTENDERS}
-    connects = []
+    connects, side_by_side = [], []
     for _ in range(_ROUNDS):
         for name, (ranks, threads, environment) in _CONTENDERS.items():
             runs[name].append(
@@ -29,19 +30,24 @@ def main() -> None:
                     "run_nestspec.py", _SPEC, "vector", threads, _TRIALS, environment=environment, ranks=ranks
                 )
             )
+        with ThreadPoolExecutor(2) as pool:
+            side_by_side += pool.map(
+                lambda _: measure("run_nestspec.py", _SPEC, "vector", 1, _TRIALS), range(2)
+            )
         connects.append(measure("run_connect.py")["build"])
+    runs["vector, 2 runs at once"] = side_by_side  # what two cores can do here without any exchange
     runs["standard, 1 thread"] = [measure("run_nestspec.py", _SPEC, "standard", 1, 2)]
     runs["Brian2, 1 thread"] = [measure("run_brian2.py", _TRIALS, environment=".venv-brian2")]
 
     speed = {name: median(s for run in each for s in run["seconds"]) for name, each in runs.items()}
     build = {name: median(run["build"] for run in each) for name, each in runs.items()}
     print(
-        f"{'':<20}{'s per simulated s':>18}{'build, s':>10}{'peak, MB':>10}", *(f"{n:>7}" for n in _COMPARED)
+        f"{'':<24}{'s per simulated s':>18}{'build, s':>10}{'peak, MB':>10}", *(f"{n:>7}" for n in _COMPARED)
     )
     for name, (first, *_) in runs.items():
         spikes = (f"{first['spikes'][population]:7.0f}" for population in _COMPARED)
-        print(f"{name:<20}{speed[name]:18.2f}{build[name]:10.1f}{first['peak']:10.0f}", *spikes)
-    print(f"{'nest.Connect':<38}{median(connects):10.1f}\n")
+        print(f"{name:<24}{speed[name]:18.2f}{build[name]:10.1f}{first['peak']:10.0f}", *spikes)
+    print(f"{'nest.Connect':<42}{median(connects):10.1f}\n")
 
     one, brian, standard = "vector, 1 thread", "Brian2, 1 thread", "standard, 1 thread"
     apart = max(

@@ -79,3 +79,16 @@ def test_a_synapses_equations_are_solved_exactly_or_not_at_all(tmp_path, equatio
     else:
         with pytest.raises(SpecError, match=r"rule.nestml:20: a synapse's equations must be linear"):
             nestspec.check(spec)
+
+
+def test_a_variable_cannot_start_from_the_weight(tmp_path):
+    text = (
+        (NEST_MODELS / "symmetric_stdp.nestml")
+        .read_text()
+        .replace("pre_trace real = 0.", "pre_trace real = w")
+    )
+    (tmp_path / "rule.nestml").write_text(text)
+    with pytest.raises(SpecError, match="pre_trace is declared from the weight"):
+        nestspec.check(
+            write(tmp_path, network(plasticity={"model": "rule"}) | {"models": {"rule": "rule.nestml"}})
+        )

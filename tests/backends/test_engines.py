@@ -67,6 +67,7 @@ def shipped(neuron, weight, method, synapse=None):
         ("iaf_psc_delta", "0.6 mV", "euler"),  # a delta kernel, on one port for both senses
         ("iaf_cond_alpha", "5 nS", "euler"),  # second-order kernels, stepped
         ("aeif_cond_exp", "30 nS", "mixed"),  # exact kernels beside stepped equations
+        ("iaf_cond_beta", "3 nS", "euler"),  # kernels written as equations
         ("izhikevich", "0.5 mV", "euler"),  # reads its port in the update block
     ],
 )

@@ -7,10 +7,11 @@ import sys
 
 import numpy as np
 import pytest
-from simulating import both_engines, simulate, steps, trace, write
+from simulating import SHIPPED, both_engines, simulate, steps, trace, write
 
 import nestspec
 from nestspec.backends.nest import libraries
+from nestspec.backends.nest.catalog import NestCatalog
 from nestspec.errors import SpecError
 from nestspec.paths import cache_directory
 
@@ -51,10 +52,14 @@ model si_units:
         capacity nF = 0.2 nF
         rate Hz = 10 Hz
         doubled boolean = false
+        period ms = 49 ms
     state:
         V_m V = -0.07 V
         phase real = 0
         capped real = 0
+        odd real = 0
+        count integer = 7
+        clock ms = 49 ms
     equations:
         V_m' = -(V_m + 0.07 V) / tau + drive / capacity + 1 V / 2 s
         phase' = rate + 3 / 1 s
@@ -66,8 +71,13 @@ model si_units:
         if x > most:
             return most
         return x
+    function ratio(a integer, b integer) real:
+        return a / b
     update:
         integrate_odes()
+        odd = ratio(1, 2) + count / (2) + 7 / (2 * count) + 10 * floor(clock / period)
+        if not count > 8 and not count / count > 2:
+            odd += 100
         capped = min(limited(1000 * phase, 90), 80)
         if doubled:
             capped *= 2
@@ -81,10 +91,11 @@ model si_units:
 
 
 @both_engines
-def test_units_other_than_nests_are_converted(tmp_path, engine):
-    spec = own(tmp_path, UNITS, ("V_m", "phase", "capped"), {"rate": "0.02 kHz"})
+def test_units_and_operators_mean_what_they_say(tmp_path, engine):
+    spec = own(tmp_path, UNITS, ("V_m", "phase", "capped", "odd"), {"rate": "0.02 kHz"})
     spec["inputs"] = {"kick": {"to": "cell", "spike_times": ["10 ms"], "weight": "0.002 V"}}
     run = simulate(tmp_path, spec, engine=engine)
+    assert (trace(run, "cell", "odd") == 0.5 + 3.5 + 0.5 + 10 + 100).all()
     count = np.arange(1, 101)
     expected = -70 + 20 * (2.5 + 0.5) * (1 - (1 - 0.1 / 20) ** count) + 2 * (count == 100)
     np.testing.assert_allclose(trace(run, "cell")[:, 0], expected, rtol=1e-12)
@@ -157,6 +168,8 @@ def test_a_missing_compiler(tmp_path):
         ("V_m' = slope", "V_m' = slope +* 2", r"own.nestml:7:\d+: "),
         ("V_m mV = 0 mV", "V_m mV = 0 pA", r"own.nestml:5:\d+: "),
         (RAMP, "", r"own.nestml"),
+        ("V_m > 1000 mV", "V_m > 9 mV or V_m > 1 mV and V_m < 2 mV", r"own.nestml:14: .*add parentheses"),
+        ("V_m > 1000 mV", "1 V > 0.02", r"own.nestml:14: a plain number meets a quantity in V"),
     ],
 )
 def test_a_mistake_points_into_the_model(tmp_path, right, wrong, message):
@@ -175,3 +188,8 @@ def test_a_model_outside_the_subset_runs_on_the_standard_engine(tmp_path):
         nestspec.check(spec, engine="vector")
     run = nestspec.run(spec, tmp_path / "run", figure=False)
     assert (run.provenance["engine"], steps(run, "cell")) == ("standard", [[21, 41, 61, 81]])
+
+
+def test_the_unit_of_weights_is_found_outside_a_sum_of_ports():
+    model = NestCatalog().read(SHIPPED / "neurons/iaf_psc_alpha_neuron.nestml")
+    assert {receptor.unit for receptor in model.receptors.values()} == {"pA"}

@@ -119,3 +119,19 @@ def test_a_network_that_is_gone_says_so(network, tmp_path):
     nestspec.build(write(tmp_path, SPEC))
     with pytest.raises(RunError, match="this network is gone"):
         len(projection)
+
+
+@both_engines
+def test_an_added_inhibitory_projection_inhibits(network):
+    a = network.populations["a"]
+    extra = pynn.Population(1, pynn.SpikeSourceArray(spike_times=[1.0]))
+    pynn.Projection(
+        extra,
+        a,
+        pynn.AllToAllConnector(),
+        pynn.StaticSynapse(weight=0.02, delay=1),
+        receptor_type="inhibitory",
+    )
+    pynn.run(3)
+    assert a.get("decay_inh") == pytest.approx(20 * 0.95**11)
+    assert (a.get("V_m") < -62.1).all()

@@ -81,7 +81,7 @@ def test_the_standard_engine_differs_between_layouts_by_rounding_at_most(tmp_pat
 
 
 def test_a_model_with_nests_own_noise_repeats_only_for_the_same_number_of_virtual_processes(tmp_path):
-    noisy = {"model": "iaf_psc_exp", "size": 8, "params": {"delta": "5 mV", "rho": 2000}}
+    noisy = {"model": "iaf_psc_exp", "size": 8, "params": {"delta": "5 mV", "rho": "2 kHz"}}
     spec = {
         "populations": {"cells": noisy},
         "protocol": {"only": {"duration": "200 ms"}},
@@ -144,7 +144,7 @@ def test_mpirun_with_an_empty_cache_compiles_once_and_speaks_once(tmp_path):
     counting.chmod(0o755)
     output = call(*MPIRUN, *NESTSPEC, *arguments, NESTSPEC_CACHE=str(tmp_path / "cache"), CXX=str(counting))
     assert (tmp_path / "counting-g++.log").read_text().count("-c main.cpp") == 2  # the neuron and the synapse
-    assert (output.count("Compiling"), output.count("Results:")) == (2, 1)
+    assert (output.count("Simulating"), output.count("Results:")) == (1, 1)
     assert nestspec.open_run(tmp_path / "run").provenance["ranks"] == 2
 
 
@@ -198,8 +198,8 @@ def test_a_script_on_two_ranks(tmp_path):
         "network.projections['link'].set(weight=0.25, depression=0, potentiation=0)\n"
         "sim.run(10)\n"
         "link, tau = network.projections['link'], network.populations['cells'].get('tau_m', gather=True)\n"
-        "found = link.size(), link.get('weight', format='list', gather='all'), list(map(float, tau))\n"
-        "print(found) if sim.rank() == 0 else None\n"
+        "found = link.size(), link.get('weight', format='list', gather='all')\n"
+        "print((*found, tau.tolist())) if sim.rank() == 0 else None\n"
     )
     output = call(*MPIRUN, sys.executable, tmp_path / "script.py", write(tmp_path, TWO_NEURONS))
     assert "(1, [(0, 0, 0.25)], [15.0, 25.0])" in output

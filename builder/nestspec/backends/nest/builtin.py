@@ -31,7 +31,7 @@ _UNITS = {
 }
 # The families whose names follow the patterns above, with their exceptions.
 _FAMILIES: Mapping[str, Mapping[str, str]] = {
-    r"iaf_(psc|cond)_(delta|alpha|exp|beta)(_multisynapse|_sfa_rr|_htum)?": {"delta": "mV", "rho": "1/s"},
+    r"iaf_(psc|cond)_(delta|alpha|exp|beta)(_multisynapse|_sfa_rr|_htum)?": {"delta": "mV", "rho": "Hz"},
     r"aeif_(psc|cond)_(delta|alpha|exp|beta)(_multisynapse)?": {"a": "nS", "b": "pA", "w": "pA"},
     r"hh_psc_alpha|hh_cond_exp_traub": {},
     r"mat2_psc_exp": {"alpha_1": "mV", "alpha_2": "mV"},

@@ -1,5 +1,6 @@
 """The models of the NEST backend, as the spec layer sees them."""
 
+import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -85,6 +86,13 @@ def _synapse(model: Nestml, weight_unit: str | None) -> SynapseModel:
             'more, with "post" in its name, for its target'
         )
         raise SpecError([Problem(model.origin(presynaptic[-1].line if presynaptic else 0), message)])
+
+    for name, tree in (
+        model.program["parameters"] | model.program["internals"] | model.program["state"]
+    ).items():
+        if json.dumps(["variable", model.weight]) in json.dumps(tree):
+            message = f"{name} is declared from the weight, but would get its default, not each synapse's"
+            raise SpecError([Problem(model.origin(), message)])
 
     def parameter(name: str, entry: Mapping[str, Any]) -> Variable:
         if entry["per_weight"]:

@@ -149,7 +149,7 @@ def against_connections(rule: Rule) -> Iterator[Problem]:
         try:
             parts = (
                 expression.split(term)[1]
-                for term in linear.terms(with_parameters(source.program, state).real(ode["value"]))
+                for term in linear.terms(with_parameters(source.program, state).slope(ode["value"]))
             )
             is_linear = not any(part.operands for part in parts)
         except UnsupportedError:

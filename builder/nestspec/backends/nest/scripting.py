@@ -29,6 +29,9 @@ def _cell_type(cells: Cells) -> Any:
         )
     routes = catalog.routes(cells.source) if cells.source else builtin.routes(model.name)
     by_sign = not cells.source and "excitatory" in routes
+    # True makes PyNN negate inhibitory weights, and False makes it demand negative ones. A NESTML port of
+    # its own takes magnitudes, which None lets through.
+    takes_magnitudes = cells.source and all(route.sign > 0 for route in routes.values())
     attributes = {
         "nest_model": cells.nest_name,
         "nest_name": dict.fromkeys(("on_grid", "off_grid"), cells.nest_name),
@@ -38,7 +41,7 @@ def _cell_type(cells: Cells) -> Any:
         "receptor_types": list(routes),
         "standard_receptor_type": by_sign,
         "get_receptor_type": lambda _, name: routes[name].port,
-        "conductance_based": by_sign and "cond" in model.name,
+        "conductance_based": None if takes_magnitudes else by_sign and "cond" in model.name,
         "recordable": ["spikes", *model.recordables],
         "units": {"spikes": "ms"}
         | {name: v.unit or "dimensionless" for name, v in model.recordables.items()},
@@ -47,18 +50,30 @@ def _cell_type(cells: Cells) -> Any:
     return type(model.name, (pynn.NativeCellType,), attributes)()
 
 
+def _simplified(values: Any) -> Any:
+    return simplify(values) if np.size(values) else values
+
+
 class _Neurons(common.BasePopulation):
     """What a population and its views share."""
 
     _cells: Cells
     _indices: Indices
 
+    def get(self, parameter_names: Any, gather: bool = False, simplify: bool = True) -> Any:
+        # PyNN simplifies before it gathers, and then takes one rank's value for everyone's.
+        values = super().get(parameter_names, gather, simplify=False)
+        if not simplify:
+            return values
+        return _simplified(values) if isinstance(parameter_names, str) else list(map(_simplified, values))
+
     def set(self, **parameters: Any) -> None:
-        cell_type = self.celltype
         if self._cells.population.model.kind == "pynn":
             # PyNN would change `cm` and keep the leak conductance, and so change `tau_m`.
-            names = [name for name in cell_type.get_parameter_names() if name not in parameters]
-            parameters |= dict(zip(names, self.get(names, gather=True, simplify=True), strict=True))
+            names = [name for name in self.celltype.get_parameter_names() if name not in parameters]
+            for name, local in zip(names, self.get(names, simplify=False), strict=True):
+                parameters[name] = np.ones(self.size)  # other ranks' neurons are passed over
+                parameters[name][self._cells.local[self._indices]] = local
         super().set(**parameters)
 
     def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
@@ -72,7 +87,7 @@ class _Neurons(common.BasePopulation):
             raise KeyError(f"{model.name} has no parameter {unknown[0]}")
         local = self._indices[self._cells.local[self._indices]]
         return ParameterSpace(
-            {name: simplify(self._cells.get(name)[local]) for name in names}, shape=(len(local),)
+            {name: _simplified(self._cells.get(name)[local]) for name in names}, shape=(len(local),)
         )
 
     def _set_parameters(self, parameter_space: Any) -> None:

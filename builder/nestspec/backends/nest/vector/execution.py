@@ -15,7 +15,6 @@ _BINARY: Mapping[str, Callable[[Node, Node], Node]] = {
     "+": e.add,
     "-": lambda a, b: e.add(a, e.negate(b)),
     "*": e.multiply,
-    "/": e.divide,
     "**": e.power,
     ">": lambda a, b: e.apply("<", b, a),
     ">=": lambda a, b: e.apply("<=", b, a),
@@ -39,6 +38,7 @@ class Execution:
         self.protected: frozenset[str] = frozenset()  # assignments to these are passed over
         self.integrate: Callable[[Sequence[str]], None] = self._cannot_integrate
         self._depth = depth
+        self._by_reciprocal = False
 
     @staticmethod
     def _cannot_integrate(_: Sequence[str]) -> None:
@@ -75,6 +75,20 @@ class Execution:
     def real(self, tree: Tree) -> Node:
         return e.real(self.value(tree))
 
+    def slope(self, tree: Tree) -> Node:
+        """The value of an equation's right side, where dividing by a constant may become a multiplication.
+        Elsewhere that rounding would show: `floor(49 * (1 / 49))` is 0."""
+        self._by_reciprocal = True
+        node = self.real(tree)
+        self._by_reciprocal = False
+        return node
+
+    def _exactly(self, tree: Tree) -> Node:
+        before, self._by_reciprocal = self._by_reciprocal, False
+        node = self.real(tree)
+        self._by_reciprocal = before
+        return node
+
     def value(self, tree: Tree) -> Node:
         match tree:
             case ["number", value]:
@@ -83,6 +97,8 @@ class Execution:
                 return self.values[name]
             case ["variable", name] if name in self.program["inlines"]:
                 return self.value(self.program["inlines"][name])
+            case ["call", "floor" | "ceil" | "round" | "trunc" as name, argument]:
+                return self._call(name, [self._exactly(argument)])
             case ["call", name, *arguments]:
                 return self._call(name, [self.real(argument) for argument in arguments])
             case ["negative", operand]:
@@ -93,6 +109,8 @@ class Execution:
                 return (e.both if operator == "and" else e.either)(self.value(a), self.value(b))
             case ["?", test, yes, no]:
                 return e.select(self.value(test), self.real(yes), self.real(no))
+            case ["/", a, b] if self._by_reciprocal:
+                return e.divide(self.real(a), self.real(b))
             case [operator, a, b]:
                 operands = self.real(a), self.real(b)
                 return _BINARY[operator](*operands) if operator in _BINARY else e.apply(operator, *operands)

@@ -84,7 +84,7 @@ def _is_convolution(name: str) -> bool:
 def _step(model: Nestml, program: Mapping[str, Any]) -> Execution:
     execution = _start(model, program)
     convolutions = {
-        name: execution.real(tree) for name, tree in program["exact"].items() if _is_convolution(name)
+        name: execution.slope(tree) for name, tree in program["exact"].items() if _is_convolution(name)
     }
     for block in program["update"]:
         execution.run(block["body"])
@@ -117,9 +117,9 @@ def _integrate(execution: Execution, names: Sequence[str]) -> None:
     # Without an exact solution, NESTML steps the convolutions with each call.
     stepped = chosen + [name for name in slopes if _is_convolution(name) and name not in exact]
     execution.values |= {
-        name: execution.real(exact[name])
+        name: execution.slope(exact[name])
         if name in exact
-        else e.add(execution.values[name], e.multiply(DT, execution.real(slopes[name])))
+        else e.add(execution.values[name], e.multiply(DT, execution.slope(slopes[name])))
         for name in stepped
     }
     execution.run([jump for jump in program["jumps"] if jump[1] in chosen])

@@ -74,7 +74,8 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
             "an update block that does more than integrate_odes() and keep bounds", update["line"]
         )
     slope = {
-        name: run(None).real(program["odes"][name]["value"]) if name in integrated else e.ZERO for name in old
+        name: run(None).slope(program["odes"][name]["value"]) if name in integrated else e.ZERO
+        for name in old
     }
     if not learning:
         slope[model.weight] = e.ZERO
@@ -169,6 +170,9 @@ def rule_code(model: Nestml) -> RuleCode:
     if program["kernels"] or program["conditions"]:
         line = program["kernels"][0] if program["kernels"] else program["conditions"][0]["line"]
         raise UnsupportedError("a kernel or onCondition in a synapse", line)
+    for name, ode in program["odes"].items():
+        if name.endswith("__d"):
+            raise UnsupportedError("an equation of higher order in a synapse", ode["line"])
     places = _places(model)
     frozen, rule = (_Rule(model, places, learning=learning) for learning in (False, True))
     printer = Printer()

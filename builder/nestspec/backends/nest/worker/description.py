@@ -1,7 +1,6 @@
 """Checks a NESTML model, and describes its variables, ports and code."""
 
 import re
-from collections.abc import Iterator
 from typing import Any
 
 import astropy.units
@@ -9,11 +8,11 @@ from pynestml.meta_model.ast_assignment import ASTAssignment
 from pynestml.meta_model.ast_expression import ASTExpression
 from pynestml.meta_model.ast_function_call import ASTFunctionCall
 from pynestml.meta_model.ast_ode_equation import ASTOdeEquation
-from pynestml.meta_model.ast_on_receive_block import ASTOnReceiveBlock
 from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
-from nestspec.backends.nest.worker.parsing import MistakeError, line_of, parse
+from nestspec.backends.nest.worker.parsing import MistakeError, line_of, nodes, parse
+from nestspec.backends.nest.worker.pitfalls import find_pitfalls
 from nestspec.backends.nest.worker.plain import without_units
 from nestspec.backends.nest.worker.program import Converter, declarations, name_of
 from nestspec.backends.nest.worker.units import coherent_name, scale
@@ -30,23 +29,21 @@ def describe(text: str) -> dict[str, Any]:
 
 def _describe(text: str) -> dict[str, Any]:
     model = parse(text, check=True)
-    handlers = [node for node in model.get_body().get_body_elements() if isinstance(node, ASTOnReceiveBlock)]
-    if dropped := [
-        block for block in handlers if not any(block is kept for kept in model.get_on_receive_blocks())
-    ]:
-        raise MistakeError(
-            (line_of(dropped[0]), 0, "NESTML would drop this block, as another has its priority")
-        )
+    if pitfalls := sorted(find_pitfalls(model)):
+        raise MistakeError(*pitfalls)
     lines = text.split("\n")
     inlines = [inline for block in model.get_equations_blocks() for inline in block.get_inline_expressions()]
     ports = [port for block in model.get_input_blocks() for port in block.get_input_ports()]
+
+    kernels = [kernel for block in model.get_equations_blocks() for kernel in block.get_kernels()]
+    of_kernels = {variable.get_name() for kernel in kernels for variable in kernel.get_variables()}
 
     def variables(blocks: list[Any]) -> dict[str, Any]:
         return {
             name_of(variable): _variable(declaration.get_data_type(), lines[line_of(declaration) - 1])
             | ({"type": "array"} if variable.has_vector_parameter() else {})
             for variable, declaration in declarations(blocks)
-            if not declaration.get_data_type().is_string
+            if not declaration.get_data_type().is_string and variable.get_name() not in of_kernels
         }
 
     description = {
@@ -65,13 +62,13 @@ def _describe(text: str) -> dict[str, Any]:
         },
         "emits_weight": any(
             isinstance(node, ASTFunctionCall) and node.get_name() == "emit_spike" and node.get_args()
-            for node in _nodes(model)
+            for node in nodes(model)
         ),
     }
-    assigned = (node for node in _nodes(model) if isinstance(node, ASTAssignment | ASTOdeEquation))
+    assigned = (node for node in nodes(model) if isinstance(node, ASTAssignment | ASTOdeEquation))
     description["assigned"] = sorted({node.lhs.get_name() for node in assigned})
     declared = {
-        node.get_name() for node in _nodes(model) if type(node).__name__ in ("ASTVariable", "ASTParameter")
+        node.get_name() for node in nodes(model) if type(node).__name__ in ("ASTVariable", "ASTParameter")
     }
     plain = without_units(text, declared)
     converter = Converter(parse(plain, check=False))
@@ -80,13 +77,6 @@ def _describe(text: str) -> dict[str, Any]:
         "program": converter.program(),
         "unsupported": converter.unsupported,
     }
-
-
-def _nodes(node: Any) -> Iterator[Any]:
-    yield node
-    for child in node.get_children():
-        if child is not None:
-            yield from _nodes(child)
 
 
 def _unit(type_symbol: Any) -> str:
@@ -141,6 +131,8 @@ def _weight_unit(model: Any, port: str) -> str:
         return [node]
 
     def is_port(node: Any) -> bool:
+        if isinstance(node, ASTExpression) and str(node.get_binary_operator()).strip() in ("+", "-"):
+            return is_port(node.get_lhs()) or is_port(node.get_rhs())
         if isinstance(node, ASTSimpleExpression) and node.is_function_call():
             call = node.get_function_call()
             return call.get_name() == "convolve" and is_port(call.get_args()[1])
@@ -150,7 +142,7 @@ def _weight_unit(model: Any, port: str) -> str:
             and node.get_variable().get_name() == port
         )
 
-    products = (factors(node) for node in _nodes(model) if isinstance(node, ASTExpression))
+    products = (factors(node) for node in nodes(model) if isinstance(node, ASTExpression))
     units = {unit_of(factor) for product in products if any(map(is_port, product)) for factor in product} - {
         None
     }

@@ -1,5 +1,6 @@
 """NESTML's parser and checks, with their findings as data."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,13 @@ class MistakeError(Exception):
 def line_of(node: Any) -> int:
     position = node.get_source_position() if node is not None else None
     return position.start_line if position and 0 < position.start_line < 2**31 else 0
+
+
+def nodes(node: Any) -> Iterator[Any]:
+    yield node
+    for child in node.get_children():
+        if child is not None:
+            yield from nodes(child)
 
 
 def raise_logged() -> None:

@@ -38,7 +38,8 @@ def _wrap(node: Any, before: str, after: str) -> list[Edit]:
 
 
 def _apply(text: str, edits: list[Edit]) -> str:
-    for start, stop, new in sorted(edits, reverse=True):
+    # At one place, an outer opening was made first and must end up first.
+    for start, stop, new in sorted(edits, key=lambda edit: edit[:2])[::-1]:
         text = text[:start] + new + text[stop:]
     return text
 
@@ -103,6 +104,32 @@ def without_units(text: str, variables: set[str]) -> str:
     edits += [_replace(node, "") for node in _find(tree, "inputQualifier")]
     literals = (node for node in _find(tree, "simpleExpression") if node.unitType())
     edits += [_replace(node, _quantity(node, variables)) for node in literals]
+    return _without_c_rules(_apply(text, edits))
+
+
+def _without_c_rules(text: str) -> str:
+    """NESTML prints expressions as they stand, and in C++ `not a > b` is `(!a) > b`, and 7 / n is whole."""
+    tree = _parse(text)
+    integers = {"steps"}
+    for kind in (node for node in _find(tree, "dataType") if node.getText() == "integer"):
+        owner = kind.parentCtx  # a declaration, an inline expression, a parameter or a function
+        named = owner.variable() if hasattr(owner, "variable") else []
+        integers |= {node.start.text for node in named} or {owner.NAME().getText()}
+
+    def may_be_whole(node: Any) -> bool:
+        if node.getChildCount():
+            return node.getText().startswith("steps(") or all(map(may_be_whole, node.getChildren()))
+        word = str(node.getText())
+        return word in integers or word.isdecimal() or not any(map(str.isalnum, word))
+
+    edits: list[Edit] = []
+    for node in _find(tree, "expression"):
+        if node.getChild(0).getText() == "not":
+            edits += _wrap(node.getChild(1), "(", ")")
+        elif node.getChildCount() == 3 and node.getChild(1).getText() == "/":
+            divisor = node.getChild(2)
+            if may_be_whole(divisor) and not divisor.getText().isdecimal():  # NESTML sees to bare numbers
+                edits += _wrap(divisor, "(1. * ", ")")
     return _apply(text, edits)
 
 

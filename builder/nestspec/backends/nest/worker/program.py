@@ -203,8 +203,6 @@ class Converter:
         if node.is_compound_expression():
             operator = str(node.get_binary_operator()).strip().replace("<>", "!=")
             operands = [self.expression(node.get_lhs()), self.expression(node.get_rhs())]
-            if operator == "/" and all(map(self._is_whole, operands)) and operands[1][0] != "number":
-                return self._refuse("integer division")
             return (
                 [operator, *operands] if operator in _OPERATORS else self._refuse(f"the operator {operator}")
             )
