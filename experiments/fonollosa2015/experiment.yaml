@@ -6,18 +6,18 @@ runs:
     spec: fonollosa2015/chunking
     set: {simulation.seed: 101}
     seeds: 8
-    cost: 3 s
-    quick: {seeds: 2}
+    cost: 9 s
+    quick: {seeds: 2, set: {tests: 10}, cost: 4 s}
   three_controls:
     spec: fonollosa2015/chunking
-    set: {simulation.seed: 101, tests: 1, epochs_per_test: 40}
+    set: {simulation.seed: 101, tests: 1, epochs_per_test: 120}
     vary:
       frozen:
         everything: {learning: false}
         Q and R: {learning: [P, V, W]}
     seeds: 2
-    cost: 3 s
-    quick: &one {seeds: 1}
+    cost: 7 s
+    quick: {seeds: 1, set: {epochs_per_test: 50}, cost: 3 s}
   many:
     spec: fonollosa2015/many_chunks
     set: {simulation.seed: 101}
@@ -27,11 +27,15 @@ runs:
         Q and R: {learning: [P, V, W]}
     seeds: 4
     cost: 3.5 s
-    quick: *one
+    quick: &one {seeds: 1}
   noisy:
     spec: fonollosa2015/noisy_pixels
     set: {simulation.seed: 101}
-    vary: {pixel_noise: [0.05, 0.15, 0.4]}
+    vary:
+      pixel_noise:
+        "0.05": {pixel_noise: 0.05}
+        "0.15": {pixel_noise: 0.15}
+        "0.4": {pixel_noise: 0.4, simulation.dt: 0.05}   # so much input makes steps of 0.1 unstable
     seeds: 3
     cost: 4 s
     quick: *one

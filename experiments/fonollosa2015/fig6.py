@@ -36,16 +36,17 @@ def draw_curve(axes: Axes, epochs: int, values: Floats, **style: Any) -> None:
 
 def analyse(runs: Runs) -> Findings:
     intact, frozen = (runs.of("many", frozen=name) for name in ("nothing", "Q and R"))
-    curves = {0: distances(intact)}
+    curves = {0.0: distances(intact)}
     curves |= {
-        noise: distances(runs.of("noisy", pixel_noise=noise)) for noise in runs.values("noisy", "pixel_noise")
+        float(noise): distances(runs.of("noisy", pixel_noise=noise))
+        for noise in runs.values("noisy", "pixel_noise")
     }
     rates, control = chunking_rates(intact), chunking_rates(frozen)
 
     figure, axes = panels(["AC", "BD"], width=11, height=5.6)
     epochs = rates.shape[1]
     for (noise, values), color in zip(curves.items(), ("k", "C0", "C1", "C3"), strict=True):
-        draw_curve(axes["A"], epochs, values, color=color, label=f"pixel noise {noise}")
+        draw_curve(axes["A"], epochs, values, color=color, label=f"pixel noise {noise:g}")
     axes["A"].axhline(0.05, color="0.5", linestyle=":", label="the paper's final value")
     axes["A"].set(title="A  Recall (mean ± standard error)", xlabel="epoch", ylabel="edits per item")
     draw_curve(axes["B"], epochs, rates, color="k", label="all rules")

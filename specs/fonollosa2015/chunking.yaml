@@ -10,7 +10,7 @@ parameters:
   elementary_modes: 24
   chunking_modes: 3
   item_time: 100
-  tests: 8
+  tests: 24
   epochs_per_test: 5
   recall_time: 1500
   lit: 1 / sqrt(6)    # so that an image has unit length

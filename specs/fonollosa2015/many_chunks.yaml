@@ -8,6 +8,7 @@ parameters:
   length: 16
   elementary_modes: 30
   chunking_modes: 30
+  tests: 8
   recall_time: 400
   recall_bias_y: 1.3
   start_P: {uniform: [0, lit]}
