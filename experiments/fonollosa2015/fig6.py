@@ -72,8 +72,9 @@ def analyse(runs: Runs) -> Findings:
             title=f"{name}  Each item's chunking mode, first seed: {what}", xlabel="epoch", ylabel="item"
         )
         axes[name].locator_params(integer=True)
-    for name in "AB":
-        axes[name].legend()
+    axes["A"].set(ylim=(-0.05, 1.35), yticks=np.linspace(0, 1, 6))
+    axes["A"].legend(ncols=3, loc="upper center", borderaxespad=0)
+    axes["B"].legend()
     values_by_claim = {
         "distance": Estimate(curves[0][:, -1]),
         "low_noise": Estimate(curves[0.05][:, -1]),
