@@ -22,7 +22,8 @@ def main() -> None:
 
     # Rounds take turns, so that a busy moment of the machine does not fall on one contender.
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in _CONTENDERS}
-    connects, side_by_side = [], []
+    connects = []
+    side_by_side: list[dict[str, Any]] = []
     for _ in range(_ROUNDS):
         for name, (ranks, threads, environment) in _CONTENDERS.items():
             runs[name].append(

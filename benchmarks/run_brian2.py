@@ -106,12 +106,12 @@ def main(trials: int) -> None:
         synapses = b2.Synapses(
             source, target, "w : 1 (constant)", on_pre=f"rise_{kind}_post += w; decay_{kind}_post += w"
         )
-        i, j, w = (np.concatenate(column) for column in zip(*parts, strict=True))
-        synapses.connect(i=i, j=j)
-        synapses.w = w
+        sources, targets, weights = (np.concatenate(column) for column in zip(*parts, strict=True))
+        synapses.connect(i=sources, j=targets)
+        synapses.w = weights
         network.add(synapses)
 
-    for pre, post, weight, tau, gain, loss, most in (
+    for pre, post, initial, tau, gain, loss, most in (
         (exc[FAST], exc[4800:5400], 0.3, 5, 0.003, 0.001333, 1),
         (exc[SLOW], inh[INTER], 0.1, 20, 0.0025, 0.002, 0.3),
     ):
@@ -124,7 +124,7 @@ def main(trials: int) -> None:
             pre, post, "w : 1\nupdated : second", on_pre=on_pre, on_post=rule.replace("SIDE", "pre")
         )
         plastic.connect()
-        plastic.w = weight
+        plastic.w = initial
         network.add(plastic)
 
     def drive(cells: Any, rate: float, weight: float) -> Any:
@@ -132,7 +132,7 @@ def main(trials: int) -> None:
             f"n = poisson({rate / 10}) * {weight}; rise_e += n; decay_e += n", when="synapses"
         )
 
-    for group, first, last, rate, weight in (
+    for group, first, last, rate, size in (
         (exc, 0, 1900, 4.5, 1.6),
         (exc, 1900, 2000, 5.5, 1.6),
         (exc, 2000, 4800, 4.5, 1.6),
@@ -140,7 +140,7 @@ def main(trials: int) -> None:
         (inh, 0, 1350, 2.25, 1.52),
         (inh, 1350, 1650, 2, 1.52),
     ):
-        network.add(drive(group[first:last], rate, weight))
+        network.add(drive(group[first:last], rate, size))
 
     # Mean spikes per step, by 10 ms of the trial and by group of 100.
     pulses = np.zeros((100, 8))
@@ -152,10 +152,10 @@ def main(trials: int) -> None:
             pulses[begin + 4 * k : begin + 4 * k + 4, column] = 5.1
     pulses[69:74, 3] = pulses[74:81, 4] = pulses[81:89, 5] = 5.1
     namespace = {"pulses": b2.TimedArray(np.tile(pulses, (trials, 1)), dt=10 * ms)}
-    for cells, column in ((exc[4800:5400], "i // 100"), (exc[0:100], "6"), (exc[2000:2100], "7")):
+    for cells, which in ((exc[4800:5400], "i // 100"), (exc[0:100], "6"), (exc[2000:2100], "7")):
         network.add(
             cells.run_regularly(
-                f"n = poisson(pulses(t, {column})) * 1.6; rise_e += n; decay_e += n", when="synapses"
+                f"n = poisson(pulses(t, {which})) * 1.6; rise_e += n; decay_e += n", when="synapses"
             )
         )
 
@@ -166,8 +166,14 @@ def main(trials: int) -> None:
         b2.device.build(directory=folder, run=False, with_output=False)
         build = time.perf_counter() - start
         b2.device.run(with_output=False)
-        e, i = (np.array(monitor.count) / trials for monitor in monitors)
-    spikes = {"fast.E": e[FAST], "slow.E": e[SLOW], "A.E": e[A], "B.E": e[B], "inter": i[INTER]}
+        of_e, of_i = (np.array(monitor.count) / trials for monitor in monitors)
+    spikes = {
+        "fast.E": of_e[FAST],
+        "slow.E": of_e[SLOW],
+        "A.E": of_e[A],
+        "B.E": of_e[B],
+        "inter": of_i[INTER],
+    }
     result = {
         "build": build,
         "seconds": [b2.device._last_run_time / trials],  # the simulation loop alone
