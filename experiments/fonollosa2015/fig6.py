@@ -17,7 +17,7 @@ from .chunks import distances, owners
 
 def chunking_rates(networks: list[Run]) -> Floats:
     """(runs, epochs): changes of the leading chunking mode for each item."""
-    counts = np.array([run.outcomes["chunk_changes"].details["counts"] for run in networks])
+    counts: Floats = np.array([run.outcomes["chunk_changes"].details["counts"] for run in networks])
     return counts / len(networks[0].vector("images"))
 
 

@@ -43,9 +43,11 @@ def draw_overlaps(axes: Axes, times: Floats, values: Floats, labels: Sequence[st
     axes.legend(ncols=8, loc="upper right", borderaxespad=0, handlelength=1, columnspacing=1)
 
 
-def draw_rates(axes: Axes, x: Sequence[Any], outcomes: Sequence[Sequence[bool]], **style: Any) -> None:
+def draw_rates(
+    axes: Axes, x: Sequence[Any], outcomes: Sequence[Sequence[bool]], fmt: str = "o-", **style: Any
+) -> None:
     """With 95 % Wilson intervals."""
     rates = np.array([np.mean(each) for each in outcomes])
     ends = np.array([binomtest(sum(each), len(each)).proportion_ci(method="wilson") for each in outcomes])
-    axes.errorbar(x, rates, np.abs(ends.T - rates), **{"fmt": "o-", "capsize": 2, "elinewidth": 0.7} | style)
+    axes.errorbar(x, rates, np.abs(ends.T - rates), fmt=fmt, capsize=2, elinewidth=0.7, **style)
     axes.set(ylabel="rate of success", ylim=(-0.05, 1.05))

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import numpy as np
 from numba import njit, types
@@ -15,7 +15,7 @@ class Decorator(Protocol):
     def __call__(self, function: F, /) -> F: ...
 
 
-inlined: Decorator = njit(forceinline=True, fastmath={"contract"}, error_model="numpy")
+inlined = cast(Decorator, njit(forceinline=True, fastmath={"contract"}, error_model="numpy"))
 
 _LN2_HIGH, _LN2_LOW = 6.93147180369123816490e-01, 1.90821492927058770002e-10
 _EXPONENT_BIAS = 2.0**52 + 1023  # adding it leaves a small whole number's biased exponent in the low bits
