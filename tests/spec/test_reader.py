@@ -139,7 +139,7 @@ def test_merged_keys_can_be_overridden_and_the_first_source_wins(tmp_path):
         ("---\ndescription: x", "one YAML document"),
         ("parameters: {../x: 1}", "cannot be a name"),
         ("simulation: {engine: vectr}", 'did you mean "vector"'),
-        ("protocol: {go: {duration: 1 ms, until: x}}", 'unknown key "until"'),
+        ("protocol: {go: {duration: 1 ms, until: x}}", "goes with rate units"),
         ("protocol: {go: {duration: 1 ms, reset: yes}}", "write true or false"),
         ("protocol:\n  go:\n    duration: 1 ms\n    repeat:", "got nothing"),
         ("description: " + "[" * 100_000, "limit of 48"),
