@@ -58,7 +58,8 @@ def spec(tmp_path, monkeypatch):
 
 def test_a_run_shows_its_own_lines_and_no_others(start):
     process = start("run", "tiny.yaml", "-o", "run")
-    lines = [line for line in process.stdout if not line.startswith("Compiling") and "%" not in line]
+    only_once = ("Analysing", "Compiling")
+    lines = [line for line in process.stdout if not line.startswith(only_once) and "%" not in line]
     assert process.wait() == 0
     firsts = ["Building", "Simulating", "Simulated", "rate:", "word:", "spelled:", "Results:", "Figure:"]
     assert [line.split()[0] for line in lines] == firsts
