@@ -6,7 +6,7 @@ from typing import Any
 
 from benchmarks.measuring import judge, measure
 
-_SPEC, _TRIALS, _ROUNDS = "maes2021/aab", 4, 3
+_SPEC, _TRIALS, _ROUNDS = "maes2021/aab", 4, 5
 _COMPARED = ("fast.E", "slow.E", "A.E", "B.E", "inter")
 _CONTENDERS: dict[str, tuple[int, int, str]] = {  # ranks, threads, environment
     "vector, 1 thread": (1, 1, ""),

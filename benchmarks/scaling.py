@@ -34,5 +34,26 @@ def main() -> None:
     judge("10 times the neurons: time", median(large["seconds"]) / median(small["seconds"]), most=13)
     judge("10 times the neurons: build time", large["build"] / small["build"], most=13)
     judge("10 times the neurons: the network's memory", large["network"] / small["network"], most=13)
+    one, two = (
+        measure(
+            "run_nestspec.py",
+            _SPEC,
+            "vector",
+            1,
+            3,
+            f"size={_SIZES[1]}",
+            environment=".venv-mpi",
+            ranks=ranks,
+        )
+        for ranks in (1, 2)
+    )
+    judge(
+        "the large network's speed: 2 ranks against 1",
+        median(one["seconds"]) / median(two["seconds"]),
+        least=1.4,
+    )
+    judge("its memory: each of 2 ranks against 1", two["network"] / one["network"], most=0.6)
+    threads = measure("run_nestspec.py", _SPEC, "vector", 2, 3, f"size={_SIZES[1]}")
+    judge("its speed: 2 threads against 1", median(large["seconds"]) / median(threads["seconds"]), least=1.5)
     short, long = (_peak_of_run(length) for length in ("4 s", "40 s"))
     judge("10 times the simulated time: peak memory", long / short, most=1.1)

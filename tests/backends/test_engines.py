@@ -7,6 +7,7 @@ import pytest
 from simulating import BUSY, SHIPPED, VOLTAGE_RULE, both_engines, everything, simulate, steps, trace, write
 
 import nestspec
+from nestspec.backends.nest.simulator import nest
 
 
 def assert_alike(runs, populations, traced):
@@ -202,3 +203,9 @@ def test_a_saved_state_goes_on_exactly(tmp_path, engine, mixed):
     resumed.load_state(saved)
     assert resumed.step == 723
     assert rest(resumed) == expected
+
+
+def test_nests_exchange_buffers_settle(tmp_path):
+    """NEST logs each change of their size, so that memory would grow with simulated time."""
+    nestspec.build(write(tmp_path, BUSY)).advance(20_000)
+    assert len(nest.spike_buffer_resize_log["times"]) < 20

@@ -29,6 +29,9 @@ def start(dt: float, threads: int, seed: int) -> None:
         warnings.simplefilter("ignore")
         pynn.setup(timestep=dt, threads=threads, spike_precision="on_grid", rng_seed=seed % (2**32 - 1) + 1)
     nest.verbosity = nest.VerbosityLevel.QUIET
+    # With an exchange in every step, NEST would keep shrinking and regrowing its buffers. Each regrowth
+    # repeats the exchange, and each change is logged in memory for good.
+    nest.spike_buffer_shrink_limit = 0.0
     nest.SetDefaults("spike_generator", {"precise_times": False})
     # PyNN leaves a temporary folder behind for each setup, although it records in memory.
     nest.data_path = ""
