@@ -1,12 +1,13 @@
 """Training trials of maes2021/aab on both engines, on two cores, and in Brian2."""
 
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 from typing import Any
 
 from benchmarks.measuring import judge, measure
 
-_SPEC, _TRIALS, _ROUNDS = "maes2021/aab", 4, 5
+_SPEC, _TRIALS, _ROUNDS = "maes2021/aab", 4, 3
 _COMPARED = ("fast.E", "slow.E", "A.E", "B.E", "inter")
 _CONTENDERS: dict[str, tuple[int, int, str]] = {  # ranks, threads, environment
     "vector, 1 thread": (1, 1, ""),
@@ -22,9 +23,11 @@ def main() -> None:
 
     # Rounds take turns, so that a busy moment of the machine does not fall on one contender.
     runs: dict[str, list[dict[str, Any]]] = {name: [] for name in _CONTENDERS}
-    connects = []
+    connects, brian_runs = [], []
+    folder = tempfile.TemporaryDirectory()  # Brian2 compiles into it once
     side_by_side: list[dict[str, Any]] = []
     for _ in range(_ROUNDS):
+        brian_runs.append(measure("run_brian2.py", _TRIALS, folder.name, environment=".venv-brian2"))
         for name, (ranks, threads, environment) in _CONTENDERS.items():
             runs[name].append(
                 measure(
@@ -36,9 +39,10 @@ def main() -> None:
                 lambda _: measure("run_nestspec.py", _SPEC, "vector", 1, _TRIALS), range(2)
             )
         connects.append(measure("run_connect.py")["build"])
+    folder.cleanup()
     runs["vector, 2 runs at once"] = side_by_side  # what two cores can do here without any exchange
     runs["standard, 1 thread"] = [measure("run_nestspec.py", _SPEC, "standard", 1, 2)]
-    runs["Brian2, 1 thread"] = [measure("run_brian2.py", _TRIALS, environment=".venv-brian2")]
+    runs["Brian2, 1 thread"] = brian_runs
 
     speed = {name: median(s for run in each for s in run["seconds"]) for name, each in runs.items()}
     build = {name: median(run["build"] for run in each) for name, each in runs.items()}

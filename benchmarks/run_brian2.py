@@ -1,4 +1,4 @@
-"""Training trials of maes2021/aab in Brian2's cpp_standalone mode: run_brian2.py TRIALS
+"""Training trials of maes2021/aab in Brian2's cpp_standalone mode: run_brian2.py TRIALS FOLDER
 
 Written to be fast in Brian2, and without reference to nestspec's code: one group per neuron model, one
 Synapses object per pair of groups, traces computed from the last spike's time, lazy depression, and one
@@ -8,7 +8,6 @@ Poisson number per neuron and step in place of input neurons.
 import json
 import resource
 import sys
-import tempfile
 import time
 from typing import Any
 
@@ -38,7 +37,7 @@ dadaptation/dt = (4 * (v + 70) - adaptation) / (100 * ms) : 1
 INHIBITORY = "dv/dt = ((-62 - v) / 20 + synaptic / 300) / ms : 1 (unless refractory)"
 
 
-def main(trials: int) -> None:
+def main(trials: int, folder: str) -> None:
     start = time.perf_counter()
     b2.set_device("cpp_standalone", build_on_run=False)
     b2.prefs.logging.file_log = False
@@ -162,11 +161,10 @@ def main(trials: int) -> None:
     monitors = b2.SpikeMonitor(exc), b2.SpikeMonitor(inh)
     network.add(monitors)
     network.run(trials * second, namespace=namespace)
-    with tempfile.TemporaryDirectory() as folder:
-        b2.device.build(directory=folder, run=False, with_output=False)
-        build = time.perf_counter() - start
-        b2.device.run(with_output=False)
-        of_e, of_i = (np.array(monitor.count) / trials for monitor in monitors)
+    b2.device.build(directory=folder, run=False, with_output=False)
+    build = time.perf_counter() - start
+    b2.device.run(with_output=False)
+    of_e, of_i = (np.array(monitor.count) / trials for monitor in monitors)
     spikes = {
         "fast.E": of_e[FAST],
         "slow.E": of_e[SLOW],
@@ -184,4 +182,4 @@ def main(trials: int) -> None:
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]))
+    main(int(sys.argv[1]), sys.argv[2])
