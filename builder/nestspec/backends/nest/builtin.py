@@ -65,6 +65,7 @@ def _synapse(name: str, learns: bool, **units: str) -> SynapseModel:
     return SynapseModel(name, "nest", {key: Variable(unit) for key, unit in units.items()}, learns)
 
 
+DEFAULT_TAU_MINUS = 20.0  # ms; NEST keeps it in the target, so stdp_synapse does not report it
 SYNAPSES = {
     model.name: model
     for model in (

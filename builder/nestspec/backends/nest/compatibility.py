@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
 from nestspec.backends.nest.nestml import Nestml
 from nestspec.backends.nest.vector import expression, linear
@@ -14,7 +15,6 @@ from nestspec.errors import Problem
 from nestspec.plan.parts import Blueprint, Population, Projection, Rule, Stimulus
 
 _MOST_POISSON_SPIKES = 500  # per step; beyond about 700, exp(-mean) is zero
-_DEFAULT_TAU_MINUS = 20.0  # ms
 
 
 def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
@@ -97,7 +97,7 @@ def _shared_traces(blueprint: Blueprint) -> Iterator[Problem]:
     found = []
     for projection in blueprint.projections:
         if (rule := projection.plasticity) and rule.model.kind == "nest":
-            own = rule.params.get("tau_minus", _DEFAULT_TAU_MINUS)
+            own = rule.params.get("tau_minus", DEFAULT_TAU_MINUS)
             found.append((projection, rule, own))
             changes = (phase.plasticity_params.get(projection.name, {}) for phase in blueprint.phases)
             if any(change.get("tau_minus", own) != own for change in changes):

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestspec.backends.nest.builtin import Route
+from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS, Route
 from nestspec.backends.nest.cells import Cells, PooledCells
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
@@ -99,7 +99,7 @@ class Synapses:
         if self._source:
             values = declared_values(self._source.program, self.given, self._dt)
         else:
-            values = {"tau_minus": 20.0} | nest.GetDefaults(self.rule.model.name) | self.given
+            values = {"tau_minus": DEFAULT_TAU_MINUS} | nest.GetDefaults(self.rule.model.name) | self.given
             if self.rule.model.name == "tsodyks2_synapse":  # NEST would start from the default U
                 values["u"] = self.given.get("u", values["U"])
         return {name: values[name] for name in self.rule.model.parameters if name in values}
