@@ -94,6 +94,14 @@ class Loop:
 
 
 @dataclass(frozen=True, eq=False)
+class Course:
+    """Amounts that change in time. Each frame holds for `every` steps, from the stimulus's start on."""
+
+    values: Floats  # (frames, targets)
+    every: int
+
+
+@dataclass(frozen=True, eq=False)
 class Stimulus:
     """One input, or one element of a played pattern, with times that count from its trial's start.
 
@@ -114,6 +122,7 @@ class Stimulus:
     loops: tuple[Loop, ...]
     stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
     origin: Origin
+    course: Course | None = None  # replaces `amount` of a rate or current; its frames cover `duration`
 
 
 @dataclass(frozen=True, eq=False)
