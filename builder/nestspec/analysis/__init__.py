@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 
-from nestspec.analysis import blocks, dtw, edit_distance, rate, recall, ring, sequence, switches
+from nestspec.analysis import blocks, cv, dtw, edit_distance, rate, recall, ring, sequence, spectrum, switches
 from nestspec.analysis.reading import Reading
 from nestspec.plan import Measure
 from nestspec.results import Outcome, Run
 
 KINDS: dict[str, Callable[..., Reading]] = {
     "blocks": blocks.measure,
+    "cv": cv.measure,
     "dtw": dtw.measure,
     "edit_distance": edit_distance.measure,
     "rate": rate.measure,
     "recall": recall.measure,
     "ring": ring.measure,
     "sequence": sequence.measure,
+    "spectrum": spectrum.measure,
     "switches": switches.measure,
 }
 

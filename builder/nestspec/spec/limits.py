@@ -18,3 +18,4 @@ GROUPS = 100_000  # in one population
 WHOLE_NUMBER = 2**53  # any count, and a run's steps: beyond it, floats skip whole numbers
 DELAY_STEPS = 2**31 - 1
 PROBLEMS_PER_EDGE_FILE = 10
+LEADING_EIGENVALUES = 100

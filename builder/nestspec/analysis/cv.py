@@ -1,0 +1,52 @@
+"""The mean coefficient of variation of interspike intervals."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from nestspec.analysis.reading import Reading, without_trials
+from nestspec.plan.parts import Indices
+from nestspec.results import Run
+from nestspec.results.outline import Outline
+from nestspec.results.trials import SavedTrial
+
+
+def measure(run: Run, of: Indices, min_intervals: int, phase: str | None) -> Reading:
+    trials = run.trials(phase)
+    if not trials:
+        return without_trials(phase, "")
+    totals = np.zeros((3, len(of)))
+    for neurons, intervals in _intervals(run, of, trials):
+        totals += [np.bincount(neurons, intervals.astype(float) ** power, len(of)) for power in range(3)]
+    counts, sums, squares = totals[:, (totals[0] >= min_intervals) & (totals[1] > 0)]
+    details = {"neurons": len(counts), "left_out": len(of) - len(counts), "intervals": int(counts.sum())}
+    if not len(counts):
+        return Reading(math.nan, "", f"no value: no neuron has {min_intervals} intervals", details=details)
+    means = sums / counts
+    variances = np.maximum(squares - sums * means, 0) / (counts - 1)
+    cv = float(np.mean(np.sqrt(variances) / means))
+    few = f"left out: {details['left_out']:,} of {len(of):,} neurons, with under {min_intervals} intervals"
+    return Reading(cv, "", f"{cv:.3g}", [few] if details["left_out"] else [], details)
+
+
+def _intervals(run: Run, of: Indices, trials: Sequence[SavedTrial]) -> Iterator[tuple[Indices, Indices]]:
+    """Positions along `of`, and intervals in steps. None spans a reset, or a trial that is left out."""
+    positions = run.positions(of, "the measure")
+    outline = Outline.load(run.directory) or Outline()
+    running_on = {phase.name for phase in outline.phases if not phase.reset}
+    latest = np.full(len(of), -1)  # each neuron's last stamp
+    index = -1
+    for fragment in run.fragments(trials):
+        trial = fragment.trial
+        if trial.index != index and not (trial.index == index + 1 and trial.phase in running_on):
+            latest[:] = -1
+        index = trial.index
+        neurons = positions[fragment.neurons]
+        order = np.flatnonzero(neurons >= 0)
+        order = order[np.argsort(neurons[order], kind="stable")]
+        neurons, stamps = neurons[order], fragment.stamps[order]
+        is_first, is_last = np.diff(neurons, prepend=-1) != 0, np.diff(neurons, append=-1) != 0
+        before = np.where(is_first, latest[neurons], np.roll(stamps, 1))
+        latest[neurons[is_last]] = stamps[is_last]
+        yield neurons[before >= 0], (stamps - before)[before >= 0]

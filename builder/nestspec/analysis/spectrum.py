@@ -1,0 +1,141 @@
+"""The eigenvalues of the weight matrix that some projections form together."""
+
+import math
+from collections.abc import Collection, Iterator, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nestspec.analysis.reading import Reading, without_trials
+from nestspec.errors import UsageError
+from nestspec.results import Run
+from nestspec.results.outline import Outline
+
+if TYPE_CHECKING:  # SciPy is slow to import, and most runs never need it
+    from scipy.sparse import csr_array
+
+Complex = NDArray[np.complex128]
+
+# In neurons. Finding all eigenvalues takes about a second for the first, and a minute for the second.
+_SMALL, _LARGEST_DENSE = 1000, 4000
+_RESTARTS = 100
+_SHOWN = 6
+
+
+def measure(
+    run: Run, projections: Sequence[str], negative: Sequence[str], leading: int, unit: str, phase: str | None
+) -> Reading:
+    trials = run.trials(phase)
+    if not trials:
+        return without_trials(phase, unit)
+    if not run.layout.saves_weights(trials[-1].phase):
+        return Reading(math.nan, unit, f'no value: record.weights_after leaves out "{trials[-1].phase}"')
+    weights = matrix(run, projections, phase, negative)
+    try:
+        values = leading_eigenvalues(weights, leading)
+    except UsageError as failure:
+        return Reading(math.nan, unit, f"no value: {failure}")
+    shown = [f"{z.real:.4g}" + f" ± {z.imag:.4g}i" * bool(z.imag) for z in values if z.imag >= 0][:_SHOWN]
+    terms = " ".join(f"{'−' if name in negative else '+'} {name}" for name in projections)
+    notes = [f"of {terms.removeprefix('+ ')}", f"leading: {', '.join(shown)}"]
+    details = {"real": values.real.tolist(), "imaginary": values.imag.tolist(), "neurons": weights.shape[0]}
+    largest = float(values[0].real)
+    return Reading(largest, unit, f"{largest:.4g} {unit}".rstrip() + " (largest real part)", notes, details)
+
+
+def eigenvalues(
+    run: Run, projections: Sequence[str], phase: str | None = None, negative: Collection[str] | None = None
+) -> Complex:
+    """All those of `matrix`, from the largest real part down. The time grows as the cube of the neurons."""
+    return _ordered([_all(block) for block in _blocks(matrix(run, projections, phase, negative))])
+
+
+def matrix(
+    run: Run, projections: Sequence[str], phase: str | None = None, negative: Collection[str] | None = None
+) -> "csr_array":
+    """Rows are targets, columns sources: both are all neurons of these projections, in the network's order.
+
+    `negative` names the projections that are subtracted; by default those onto the receptor `inhibitory`.
+    """
+    from scipy.sparse import csr_array
+
+    names = [projections] if isinstance(projections, str) else projections
+    files = {name: run.weight_file(name, phase) for name in names}
+    if len({file.unit for file in files.values()}) != 1:
+        raise UsageError("a matrix needs at least one projection, and all its weights in one unit")
+    if negative is None:
+        if (outline := Outline.load(run.directory)) is None:
+            raise UsageError(f"the run in {run.directory} does not say which projections inhibit; name them")
+        negative = [p.name for p in outline.projections if p.receptor == "inhibitory"]
+    saved = [p for p in run.layout.projections if p.name in files]
+    neurons = np.unique(np.concatenate([side for p in saved for side in (p.pre, p.post)]))
+    total = csr_array((len(neurons), len(neurons)))
+    for projection in saved:
+        rows, columns = (neurons.searchsorted(s).astype(np.int32) for s in (projection.post, projection.pre))
+        parts = [(e.weight, rows[e.post], columns[e.pre]) for e in files[projection.name].chunks()]
+        if parts:
+            weight, *cells = map(np.concatenate, zip(*parts, strict=True))
+            del parts
+            weight *= -1 if projection.name in negative else 1
+            total = total + csr_array((weight, tuple(cells)), shape=total.shape)
+    total.eliminate_zeros()
+    return total
+
+
+def leading_eigenvalues(weights: "csr_array", count: int) -> Complex:
+    """Those with the largest real parts, in that order. Of a conjugate pair, the upper one comes first."""
+    return _ordered([_leading(block, count) for block in _blocks(weights)])[:count]
+
+
+def _blocks(weights: "csr_array") -> Iterator["csr_array | NDArray[np.float64]"]:
+    """The strongly connected parts, whose eigenvalues together are the matrix's; first those of one neuron.
+
+    Solved whole, a chain's zeros would drown in rounding errors, and equal parts would be found only once.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    if not np.isfinite(weights.data).all():
+        raise UsageError("some weights are not finite")
+    _, labels = connected_components(weights, connection="strong")
+    sizes = np.bincount(labels)
+    yield weights.diagonal()[sizes[labels] == 1]
+    for members in np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1]):
+        if len(members) > 1:
+            yield weights if len(sizes) == 1 else weights[members][:, members]
+
+
+def _all(block: "csr_array | NDArray[np.float64]") -> Complex:
+    values = block if isinstance(block, np.ndarray) else np.linalg.eigvals(block.toarray())
+    return np.asarray(values, np.complex128)
+
+
+def _leading(block: "csr_array | NDArray[np.float64]", count: int) -> Complex:
+    from scipy.sparse.linalg import ArpackError, eigs
+
+    size = block.shape[0]
+    if isinstance(block, np.ndarray) or size <= _SMALL:
+        return _all(block)
+    wanted = count + 6  # the last ones that the solver finds are the likeliest to have passed one over
+    start = np.random.default_rng(0).standard_normal(size)
+    try:
+        found = eigs(
+            block,
+            wanted,
+            which="LR",
+            v0=start,
+            ncv=max(4 * wanted, 100),
+            maxiter=_RESTARTS,
+            tol=1e-9,
+            return_eigenvectors=False,
+        )
+    except ArpackError:
+        if size <= _LARGEST_DENSE:
+            return _all(block)
+        raise UsageError(f"the leading eigenvalues of these {size:,} neurons lie too close to find") from None
+    return np.asarray(found, np.complex128)
+
+
+def _ordered(parts: list[Complex]) -> Complex:
+    values = np.concatenate(parts)
+    return values[np.lexsort((-values.imag, -np.abs(values.imag), -values.real))]
