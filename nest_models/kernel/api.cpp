@@ -105,11 +105,16 @@ uint32_t column_of(Hub& hub, const std::vector<Int>& ports, Int neuron) {
   return pool.column(pool.spike_port(ports[found - hub.populations.begin()]), pool.share.lane(neuron));
 }
 
-void archive_part(Hub& hub, bool is_projection, Int index, Archive& archive) {
-  if (is_projection)
-    hub.projections[index]->archive(archive, kernel_step(), archive.loading() or &hub == hubs[0]);
-  else
+enum Part { kPopulation, kProjection, kTriggers };
+
+void archive_part(Hub& hub, Int part, Int index, Archive& archive) {
+  const bool shared = archive.loading() or &hub == hubs[0];  // what all threads hold alike is saved once
+  if (part == kPopulation)
     hub.populations[index]->archive(archive, kernel_step());
+  else if (part == kProjection)
+    hub.projections[index]->archive(archive, kernel_step(), shared);
+  else if (shared)
+    hub.triggers.archive(archive);
 }
 
 }  // namespace
@@ -203,10 +208,13 @@ const char* add_static_table(const Int* pre, Int pre_size, const Int* post, Int 
   });
 }
 
+// The arguments from `every` on are those of Normalization.
 const char* add_rule_table(const Int* pre, Int pre_size, const Int* post, Int post_size, const Int* ports,
-                           const RuleKernel* rule, const char* watched, Int normalize_every, Int divisive) {
+                           const RuleKernel* rule, const char* watched, Int every, Int mode, Int incoming,
+                           Int outgoing, double limit, double gain) {
   return guarded([&] {
     const auto variables = split(watched);
+    const auto sums = outgoing ? std::make_shared<OutgoingSums>(pre_size, hubs.size()) : nullptr;
     add_projection(pre, pre_size, post, post_size, [&](Hub& hub, auto& sources, auto& targets) {
       const auto target_of = [&hub, variables,
                               ports = std::vector(ports, ports + hub.populations.size())](Int neuron) {
@@ -216,8 +224,10 @@ const char* add_rule_table(const Int* pre, Int pre_size, const Int* post, Int po
           target.variables.push_back(pool.find(name) + pool.share.lane(neuron));
         return target;
       };
-      return hub.rules.emplace_back(new RuleTable(sources, targets, hub.ring, target_of, *rule,
-                                                  variables.size(), {normalize_every, divisive != 0}, dt()));
+      const Normalization normalization{
+          every, Normalization::Mode(mode), incoming != 0, sums, hub.get_thread(), limit, gain};
+      return hub.rules.emplace_back(
+          new RuleTable(sources, targets, hub.ring, target_of, *rule, variables.size(), normalization, dt()));
     });
   });
 }
@@ -255,6 +265,13 @@ const char* add_probe(Int population, const char* variable, const Int* indices, 
   });
 }
 
+// `groups` numbers the group of each neuron, from 0.
+const char* add_watch(const Int* watched, const Int* groups, Int size, Int window) {
+  return guarded([&] {
+    for (Hub* hub : hubs) hub->triggers.watches.emplace_back(std::span(watched, size), groups, window);
+  });
+}
+
 // Connects each hub to the neurons whose spikes it needs.
 const char* finish_network(const Int* recorded, Int size) {
   return guarded([&] {
@@ -271,6 +288,8 @@ const char* finish_network(const Int* recorded, Int size) {
         for (size_t k = 0; k < sources.size(); ++k)
           if (hub.projections[p]->listens_to(k)) wanted[sources[k]] = true;
       }
+      for (const Watch& watch : hub.triggers.watches)
+        for (const Int neuron : watch.neurons.neurons) wanted[neuron] = true;
       const Dictionary none;
       const auto connect = [&](size_t source, double weight) {
         kernel().connection_manager.connect(source, &hub, hub.get_thread(), relay, none, dt(), weight);
@@ -287,35 +306,45 @@ const char* finish_network(const Int* recorded, Int size) {
 
 const char* clear_drives() {
   return guarded([] {
-    for (Hub* hub : hubs) hub->drives.clear();
+    for (Hub* hub : hubs) hub->drives.clear(), hub->triggers.active.clear();
   });
 }
 
-// `indices` ascend; `amounts` are their weights or currents; `means` their Poisson spikes per step.
-const char* add_drive(Int kind, Int population, Int port, const Int* indices, Int size, const double* amounts,
-                      const double* means, Int shared_mean, uint64_t key, Int start, Int duration,
-                      const Int* loops, Int loop_count, const Int* stamps, Int stamp_count) {
+const char* add_trigger(Int watch, Int fewest, Int most, const Int* armed, Int armed_size, Int length) {
+  return guarded([&] {
+    for (Hub* hub : hubs)
+      hub->triggers.active.push_back({size_t(watch), fewest, most, Schedule(armed, armed_size), length});
+  });
+}
+
+// `indices` ascend, and `weights` are theirs. `values` to `every` are those of Frames, for all of them.
+const char* add_drive(Int kind, Int population, Int port, const Int* indices, Int size, const double* weights,
+                      const double* values, Int frames, Int width, Int every, uint64_t key, Int trigger,
+                      const Int* schedule, Int schedule_size, const Int* stamps, Int stamp_count) {
   return guarded([&] {
     for (Hub* hub : hubs) {
       Cells& cells = *hub->populations[population];
-      Drive drive{
-          Drive::Kind(kind), &cells, {}, {start, duration, {}}, {}, {stamps, stamps + stamp_count}, {}};
-      for (Int k = 0; k < loop_count; ++k) drive.schedule.loops.push_back({loops[2 * k], loops[2 * k + 1]});
+      Drive drive{Schedule(schedule, schedule_size), trigger, Drive::Kind(kind), &cells};
+      drive.stamps.assign(stamps, stamps + stamp_count);
       Targets& targets = drive.targets;
-      std::vector<uint32_t> own_indices;
-      std::vector<double> own_means;
+      std::vector<uint32_t> own_indices, columns;
       for (Int k = 0; k < size; ++k)
         if (const Int neuron = cells.share.population_first + indices[k]; cells.share.holds(neuron)) {
           targets.lanes.push_back(cells.share.lane(neuron));
-          targets.amounts.push_back(amounts[k] + 0.0);
+          targets.amounts.push_back(weights[k] + 0.0);
           own_indices.push_back(indices[k]);
-          own_means.push_back(means[k]);
+          columns.push_back(k);
         }
       if (targets.lanes.empty()) continue;
+      if (width == 1) columns = {0};
+      drive.frames = {{}, columns.size(), every};
+      for (Int frame = 0; frame < frames; ++frame)
+        for (const uint32_t column : columns)
+          drive.frames.values.push_back(values[frame * width + column] + 0.0);
       targets.port = kind == Drive::kCurrent ? port : cells.spike_port(port);
       targets.consecutive = targets.lanes.back() - targets.lanes.front() + 1 == targets.lanes.size();
       targets.uniform = std::ranges::min(targets.amounts) == std::ranges::max(targets.amounts);
-      if (kind == Drive::kPoisson) drive.poisson.emplace(key, own_indices, own_means, shared_mean);
+      if (kind == Drive::kPoisson) drive.poisson.emplace(key, own_indices, width == 1 and not every);
       hub->drives.push_back(std::move(drive));
     }
   });
@@ -356,13 +385,14 @@ const char* read_step() {
   return guarded([] { results = {{double(kernel_step())}}; });
 }
 
-// Results: neurons and stamps of the spikes; neurons whose state is NaN; then, for each probe and thread,
-// its columns and its samples.
+// Results: neurons and stamps of the spikes; neurons whose state is NaN; the triggers' onsets; then, for
+// each probe and thread, its columns and its samples.
 const char* take_activity() {
   return guarded([] {
     settle();
-    results.assign(3, {});
+    results.assign(4, {});
     for (Hub* hub : hubs) {
+      results[3] = std::exchange(hub->triggers.onsets, {});  // the same on each
       results[0].insert(results[0].end(), hub->spike_neurons.begin(), hub->spike_neurons.end());
       results[1].insert(results[1].end(), hub->spike_stamps.begin(), hub->spike_stamps.end());
       hub->spike_neurons.clear(), hub->spike_stamps.clear();
@@ -454,21 +484,21 @@ const char* write_weights(Int projection, Int start, Int stop, const double* wei
 // Checkpoints
 
 // Results: values and their owners.
-const char* save_part(Int is_projection, Int index) {
+const char* save_part(Int part, Int index) {
   return guarded([&] {
     settle();
     Archive archive;
-    for (Hub* hub : hubs) archive_part(*hub, is_projection, index, archive);
+    for (Hub* hub : hubs) archive_part(*hub, part, index, archive);
     results.resize(2);
     results[0].swap(archive.values), results[1].swap(archive.owners);
   });
 }
 
-const char* load_part(Int is_projection, Int index, const double* values, const double* owners, Int size) {
+const char* load_part(Int part, Int index, const double* values, const double* owners, Int size) {
   return guarded([&] {
     on_threads([&](Hub& hub) {
       Archive archive(std::span(values, size), std::span(owners, size));
-      archive_part(hub, is_projection, index, archive);
+      archive_part(hub, part, index, archive);
       archive.finish();
     });
   });

@@ -1,47 +1,56 @@
-// One stimulus onto one thread's share of one population, with its schedule.
+// One stimulus onto one thread's share of one population.
 #pragma once
 #include <optional>
 
 #include "kernel/cells.h"
 #include "kernel/poisson.h"
+#include "kernel/schedule.h"
 
 namespace nestspec {
 
-struct Schedule {
-  int64_t start, duration;                    // steps
-  std::vector<std::array<int64_t, 2>> loops;  // period and count, the outermost first
+// Poisson means or currents: (frame, target), or one column for all. A constant input has one frame.
+struct Frames {
+  std::vector<double> values;
+  size_t width;
+  int64_t every;  // steps; 0 for a constant input
 
-  // The steps since the stimulus last began, or -1 while it is off.
-  int64_t position(int64_t step_in_trial) const {
-    int64_t t = step_in_trial - start;
-    if (t < 0) return -1;
-    for (const auto [period, count] : loops) t -= std::min(t / period, count - 1) * period;
-    return t < duration ? t : -1;
-  }
+  std::span<const double> operator[](int64_t frame) const { return {&values[frame * width], width}; }
 };
 
 struct Drive {
   enum Kind { kPoisson, kSpikes, kCurrent };
 
+  Schedule schedule;
+  int64_t trigger;  // whose onsets the schedule counts from; -1 for the trial's start
   Kind kind;
   Cells* cells;
   Targets targets;
-  Schedule schedule;
+  Frames frames;
   std::optional<Poisson> poisson;
   std::vector<int64_t> stamps;   // of spikes, ascending
   std::vector<uint32_t> counts;  // scratch for spikes
+  int64_t frame = -1;
 
-  void apply(int64_t step, int64_t step_in_trial) {
-    const int64_t position = schedule.position(step_in_trial);
-    if (position < 0) return;
-    if (kind == kPoisson) {
+  void apply(int64_t step, int64_t position) {
+    if (kind == kSpikes) return add_spikes(step, std::ranges::equal_range(stamps, position + 1).size());
+    if (const int64_t due = frames.every ? position / frames.every : 0; due != frame) take(due);
+    if (kind == kPoisson)
       cells->add_spikes(step, targets, poisson->counts(step));
-    } else if (kind == kCurrent) {
+    else
       cells->add_current(targets);
-    } else if (const size_t count = std::ranges::equal_range(stamps, position + 1).size()) {
-      counts.assign(targets.lanes.size(), count);
-      cells->add_spikes(step, targets, {counts.data(), 0});
-    }
+  }
+
+ private:
+  void take(int64_t due) {
+    const auto values = frames[frame = due];
+    if (kind == kPoisson) return poisson->set_means(values);
+    for (size_t k = 0; k < targets.amounts.size(); ++k) targets.amounts[k] = values[frames.width > 1 ? k : 0];
+  }
+
+  void add_spikes(int64_t step, size_t count) {
+    if (not count) return;
+    counts.assign(targets.lanes.size(), count);
+    cells->add_spikes(step, targets, {counts.data(), 0});
   }
 };
 

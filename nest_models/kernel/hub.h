@@ -9,6 +9,7 @@
 #include "kernel/drive.h"
 #include "kernel/pooled_node.h"
 #include "kernel/rule_table.h"
+#include "kernel/trigger.h"
 #include "kernel/workarounds.h"
 
 namespace nestspec {
@@ -36,6 +37,7 @@ class Hub : public nest::Node {
   std::vector<std::unique_ptr<Synapses>> projections;
   std::vector<RuleTable*> rules;
   std::vector<Drive> drives;
+  Triggers triggers;
   InputRing ring{};
   size_t relays = 0;  // NEST connections into this hub
 
@@ -74,6 +76,7 @@ class Hub : public nest::Node {
       if (recorded[neuron]) spike_neurons.push_back(neuron), spike_stamps.push_back(now);
     for (const auto& synapses : projections) synapses->prefetch(arrived_);
     for (const auto& synapses : projections) synapses->step(now, arrived_, fired_);
+    triggers.count(now, arrived_);
     arrived_.clear(), fired_.clear();
     if (not probes.empty())
       for (const auto& cells : populations) cells->show_currents();
@@ -86,6 +89,7 @@ class Hub : public nest::Node {
   void reset() {
     for (const auto& synapses : projections) synapses->reset();  // first: they read their targets' spikes
     for (const auto& cells : populations) cells->reset();
+    triggers.reset();
     std::ranges::fill(slots_, simd::kNoInput);
   }
 
@@ -119,7 +123,11 @@ class Hub : public nest::Node {
     for (RuleTable* rule : rules) rule->begin_step();
     const int64_t step_in_trial =
         (step - trial_start) % trial_steps;  // a script may run past the trial's end
-    for (Drive& drive : drives) drive.apply(step, step_in_trial);
+    triggers.decide(step, step_in_trial);
+    for (Drive& drive : drives) {
+      const int64_t time = drive.trigger < 0 ? step_in_trial : triggers.active[drive.trigger].position;
+      if (const int64_t position = drive.schedule.position(time); position >= 0) drive.apply(step, position);
+    }
     for (const auto& [pool, nodes] : pools)
       for (const uint32_t lane : pool->update(step)) {
         fired_.push_back(pool->share.neuron(lane));

@@ -15,24 +15,33 @@ namespace nestspec {
 
 class Poisson {
  public:
-  // `means` are spikes per step: one for all neurons, or one each.
-  Poisson(uint64_t key, const std::vector<uint32_t>& neurons, const std::vector<double>& means,
-          bool shared_mean)
+  // `tabulated` is for a mean that is the same for all neurons, and is set only once.
+  Poisson(uint64_t key, const std::vector<uint32_t>& neurons, bool tabulated)
       : key_(key),
         size_(neurons.size()),
         stride_(padded(size_)),
         neurons_(neurons.begin(), neurons.end()),
-        counts_(4 * stride_) {
+        counts_(4 * stride_),
+        means_(tabulated ? 0 : size_),
+        own_counts_(means_.size()) {
     neurons_.resize(stride_);
-    if (shared_mean)
-      tabulate(means.at(0));
-    else
-      for (const double mean : means) means_.push_back({mean, std::exp(-mean)});
+  }
+
+  // Spikes per step: one for all neurons, or one each.
+  void set_means(std::span<const double> means) {
+    if (means_.empty()) return tabulate(means[0]);
+    for (size_t i = 0; i < size_; ++i)
+      means_[i] = i < means.size() ? Mean{means[i], std::exp(-means[i])} : means_[0];
   }
 
   Counts counts(int64_t step) {
     if (step / 8 != block_) draw(step / 8);
-    return {&counts_[step % 8 / 2 * stride_], unsigned(step % 2 * 16)};
+    const Counts drawn{&counts_[step % 8 / 2 * stride_], unsigned(step % 2 * 16)};
+    if (means_.empty()) return drawn;
+    for (size_t i = 0; i < size_; ++i)
+      own_counts_[i] =
+          drawn[i] + 1 <= means_[i].chance_of_none * kUpperRange ? 0 : count(step % 8, i, drawn[i]);
+    return {own_counts_.data(), 0};
   }
 
  private:
@@ -51,11 +60,8 @@ class Poisson {
     block_ = block;
     for (size_t i = 0; i < size_; i += kBlock) philox(key_, &neurons_[i], block, &counts_[i], stride_);
     constexpr double kMost = 0.9995;  // the share of draws that the SIMD comparisons should settle
-    if (distribution_.empty()) {
-      for (size_t word = 0; word < 4; ++word)
-        for (size_t i = 0; i < size_; ++i)
-          counts_[word * stride_ + i] = both_counts(word, i, counts_[word * stride_ + i]);
-    } else if (distribution_[4] > kMost) {
+    if (not means_.empty()) return;   // they may change within the block, so `counts` inverts
+    if (distribution_[4] > kMost) {
       invert<5>();
     } else if (distribution_[8] > kMost) {
       invert<9>();
@@ -119,7 +125,8 @@ class Poisson {
   size_t size_, stride_;
   Array<uint32_t> neurons_, counts_;  // counts are (pair of steps, neuron), the earlier in the low half
   std::vector<double> distribution_;  // of the shared mean
-  std::vector<Mean> means_;
+  std::vector<Mean> means_;           // or else by neuron
+  std::vector<uint32_t> own_counts_;  // of one step, from those
   int64_t block_ = -1;
 };
 

@@ -4,15 +4,11 @@
 #include <map>
 
 #include "kernel/array.h"
+#include "kernel/normalizer.h"
 #include "kernel/synapses.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
-
-struct Normalization {
-  int64_t every;  // steps; 0 for none
-  bool divisive;
-};
 
 class RuleTable : public Synapses {
  public:
@@ -23,15 +19,15 @@ class RuleTable : public Synapses {
   using TargetOf = std::function<Target(int64_t neuron)>;
 
   RuleTable(const Selection& pre, const Selection& post, const InputRing& ring, TargetOf target_of,
-            const RuleKernel& kernel, size_t ports, Normalization normalization, double dt)
+            const RuleKernel& kernel, size_t ports, const Normalization& normalization, double dt)
       : Synapses(pre, post),
         ring_(ring),
         target_of_(target_of),
         kernel_(kernel),
-        normalization_(normalization),
         watched_(ports),
         constants_(kernel.constants),
-        first_row_(post.neurons.size() + 1) {
+        first_row_(post.neurons.size() + 1),
+        normalizer_(normalization, kernel, a_, first_row_) {
     a_.dt = dt;
   }
 
@@ -47,8 +43,7 @@ class RuleTable : public Synapses {
         row_start_.push_back(source_.size());
         column_.push_back(target.column);
         delay_.push_back(chunk.delay[k]);
-        for (size_t port = 0; port < watched_.size(); ++port)
-          watched_[port].push_back(target.variables[port]);
+        for (size_t port = 0; port < watched_.size(); ++port) watch(port, target.variables[port]);
       }
       source_.push_back(chunk.pre[k]);
       synapse_state_.push_back(chunk.weight[k]);
@@ -75,14 +70,13 @@ class RuleTable : public Synapses {
     arrivals_.resize(longest_delay_ + 1);
     seen_.resize(watched_.size() * a_.row_stride);
     history_.resize(arrivals_.size() * seen_.size());
-    sums_.resize(post_.neurons.size());
-    for (size_t target = 0; target < sums_.size(); ++target) sums_[target] = sum(target);
 
     a_.row_start = row_start_.data(), a_.source = source_.data(), a_.column = column_.data();
     a_.source_start = source_start_.data(), a_.outgoing = outgoing_.data(), a_.delay = delay_.data();
     a_.synapse_state = synapse_state_.data(), a_.row_state = row_state_.data();
     a_.source_state = source_state_.data(), a_.constants = constants_.data();
     a_.row_time = row_time_.data(), a_.source_time = source_time_.data();
+    for (size_t target = 0; target < post_.neurons.size(); ++target) normalizer_.adopt(target);
   }
 
   int64_t longest_delay() const override { return longest_delay_; }
@@ -91,6 +85,7 @@ class RuleTable : public Synapses {
 
   // Call before a step's neurons are updated. After a reset, the targets' past is their present.
   void begin_step() {
+    normalizer_.begin_step();
     if (not fresh_) return;
     for (size_t slot = 0; slot < arrivals_.size(); ++slot) remember(slot);
     fresh_ = false;
@@ -109,7 +104,7 @@ class RuleTable : public Synapses {
     for (const uint32_t row : arrivals(now)) loops().postsynaptic(a_, row);
     arrivals(now).clear();
     if (not kernel_.presynaptic_first) presynaptic(spikes);
-    if (learning_ and normalization_.every and now % normalization_.every == 0) normalize();
+    if (learning_) normalizer_.end_step();
   }
 
   size_t size() const override { return a_.synapses; }
@@ -124,8 +119,8 @@ class RuleTable : public Synapses {
   void write(int64_t start, int64_t stop, const double*& weights) override {
     for (int64_t target = start; target < stop; ++target) {
       for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row) loops().catch_up(a_, row);
-      for (double& weight : weights_onto(target)) weight = *weights++;
-      sums_[target] = sum(target);
+      for (double& weight : normalizer_.weights_onto(target)) weight = *weights++;
+      normalizer_.adopt(target);
     }
   }
 
@@ -158,14 +153,15 @@ class RuleTable : public Synapses {
       archive.seek(Archive::kShared);
       archive(fresh_), archive(source_time_);
       for (double& value : source_state_) archive(value);
+      normalizer_.archive_shared(archive);
     }
     std::map<uint32_t, std::vector<int64_t>> due;  // by row, the steps at which its target's spikes arrive
     for (int64_t step = now + 1; step <= now + longest_delay_; ++step)
       for (const uint32_t row : arrivals(step)) due[row].push_back(step);
-    for (size_t target = 0; target < sums_.size(); ++target) {
+    for (size_t target = 0; target < post_.neurons.size(); ++target) {
       if (first_row_[target] == first_row_[target + 1]) continue;
       archive.seek(post_.neurons[target]);
-      archive(sums_[target]);
+      normalizer_.archive_target(archive, target);
       for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
         archive_row(archive, row, due[row]);
     }
@@ -182,10 +178,23 @@ class RuleTable : public Synapses {
       if (const int32_t source = pre_.position(neuron); source >= 0) loops().presynaptic(a_, source);
   }
 
+  // Neighbouring rows mostly read neighbouring neurons, whose values can be copied at once.
+  void watch(size_t port, const double* variable) {
+    auto& runs = watched_[port];
+    if (not runs.empty() and runs.back().data() + runs.back().size() == variable)
+      runs.back() = {runs.back().data(), runs.back().size() + 1};
+    else
+      runs.push_back({variable, 1});
+  }
+
   void remember(size_t slot) {
     for (size_t port = 0; port < watched_.size(); ++port) {
       double* values = history(slot) + port * a_.row_stride;
-      for (size_t row = 0; row < a_.rows; ++row) values[row] = *watched_[port][row];
+      for (const auto run : watched_[port])
+        if (run.size() == 1)
+          *values++ = run[0];
+        else
+          values = std::ranges::copy(run, values).out;
     }
   }
 
@@ -197,34 +206,6 @@ class RuleTable : public Synapses {
       for (size_t k = row; k < seen_.size(); k += a_.row_stride)
         seen_[k] = history(slot(now - delay_[row]))[k];
     a_.seen = seen_.data();
-  }
-
-  std::span<double> weights_onto(size_t target) {
-    return {synapse_state_.data() + row_start_[first_row_[target]],
-            synapse_state_.data() + row_start_[first_row_[target + 1]]};
-  }
-
-  // In eight running sums, which a vector unit can add at once and any CPU adds alike.
-  double sum(size_t target) {
-    const auto weights = weights_onto(target);
-    double parts[8] = {};
-    size_t k = 0;
-    for (; k + 8 <= weights.size(); k += 8)
-      for (size_t part = 0; part < 8; ++part) parts[part] += weights[k + part];
-    return std::accumulate(weights.begin() + k, weights.end(), std::accumulate(parts, parts + 8, 0.0));
-  }
-
-  void normalize() {
-    for (size_t target = 0; target < sums_.size(); ++target) {
-      const uint32_t first = first_row_[target], end = first_row_[target + 1];
-      if (first == end) continue;
-      for (uint32_t row = first; kernel_.drifts and row < end; ++row) loops().catch_up(a_, row);
-      const double present = sum(target);
-      const double factor = normalization_.divisive and present != 0 ? sums_[target] / present : 1;
-      const double offset =
-          normalization_.divisive ? 0 : (sums_[target] - present) / weights_onto(target).size();
-      for (uint32_t row = first; row < end; ++row) kernel_.rescale(a_, row, factor, offset);
-    }
   }
 
   void archive_row(Archive& archive, uint32_t row, std::vector<int64_t>& due) {
@@ -242,8 +223,8 @@ class RuleTable : public Synapses {
   const InputRing& ring_;
   const TargetOf target_of_;
   const RuleKernel& kernel_;
-  const Normalization normalization_;
-  std::vector<std::vector<const double*>> watched_;  // (port, row): the target's variables
+  std::vector<std::vector<std::span<const double>>>
+      watched_;  // by port: the targets' variables, row after row
 
   RuleArrays a_{};  // points into the following; see there
   std::vector<double> constants_, row_time_, source_time_;
@@ -251,8 +232,8 @@ class RuleTable : public Synapses {
   std::vector<uint32_t> row_start_, source_, source_start_, column_, delay_;
   Array<RuleArrays::Outgoing> outgoing_;
 
-  std::vector<uint32_t> first_row_;              // by position along `post`
-  std::vector<double> sums_;                     // likewise: what normalising restores
+  std::vector<uint32_t> first_row_;  // by position along `post`
+  Normalizer normalizer_;
   std::vector<std::vector<uint32_t>> arrivals_;  // by slot: rows that their target's spike then reaches
   Array<double> history_;                        // (slot, port, row)
   int64_t shortest_delay_ = 1, longest_delay_ = 1;

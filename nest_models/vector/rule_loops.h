@@ -48,7 +48,7 @@ class Loops {
   const RuleArrays a;
   double constant[Rule::kConstants + 1];
   const double now;
-  Values<Rule, double> values;
+  Values<Rule, double> values{};
 
   NESTSPEC_INLINE explicit Loops(const RuleArrays& arrays) : a(arrays), now(arrays.now) {
     std::copy_n(a.constants, Rule::kConstants, constant);
@@ -66,26 +66,44 @@ class Loops {
     Rule::template evolve<kLearning>(constant, values);
   }
 
-  // Brings each synapse of a row up to date, and lets `change` act on it.
+  // Brings each synapse of a row up to date, and lets `change` act on its values: a block at a time, and
+  // the rest one by one.
   template <class Change>
   NESTSPEC_INLINE void change_row(uint32_t row, Change change) {
     const double row_time = a.row_time[row];
-    for (uint32_t synapse = a.row_start[row], end = a.row_start[row + 1]; synapse < end; ++synapse) {
+    size_t synapse = a.row_start[row];
+    const size_t end = a.row_start[row + 1];
+    Values<Rule, Real> lanes;
+    lanes.time = values.time;
+    std::ranges::copy(values.row, lanes.row.begin()), std::ranges::copy(values.seen, lanes.seen.begin());
+    for (; synapse + kLanes <= end; synapse += kLanes) {
+      const uint32_t* sources = a.source + synapse;
+      for (size_t k = 0; k < Rule::kSource; ++k)
+        lanes.source[k] = gather(a.source_state + k * a.source_stride, sources);
+      for (size_t k = 0; k < Rule::kSynapse; ++k)
+        lanes.synapse[k] = load_loose(a.synapse_state + k * a.synapses + synapse);
+      lanes.elapsed = (Real(now) - max(Real(row_time), gather(a.source_time, sources))) * a.dt;
+      Rule::template evolve<kLearning>(constant, lanes);
+      change(lanes);
+      for (size_t k = 0; k < Rule::kSynapse; ++k)
+        store_loose(a.synapse_state + k * a.synapses + synapse, lanes.synapse[k]);
+    }
+    for (; synapse < end; ++synapse) {
       const uint32_t source = a.source[synapse];
       fetch(values.source, a.source_state + source, a.source_stride);
       fetch_synapse(synapse, row_time, a.source_time[source]);
-      change();
+      change(values);
       put(a.synapse_state + synapse, a.synapses, values.synapse);
     }
     a.row_time[row] = now;
   }
 
-  NESTSPEC_INLINE void drive_rows(size_t first, const Mask& open) {
-    for (size_t row = first; row < std::min(first + kLanes, a.rows); ++row) {
-      if (not open[row - first]) continue;
-      fetch_row(row);
-      change_row(row, [&] { Rule::template drive<kLearning>(constant, values); });
-    }
+  // Apart from the loop over all rows, whose registers it would take.
+  [[gnu::noinline]] static void drive(const RuleArrays& arrays, uint32_t row) {
+    Loops self(arrays);
+    self.fetch_row(row);
+    self.change_row(
+        row, [&](auto& values) NESTSPEC_LAMBDA { Rule::template drive<kLearning>(self.constant, values); });
   }
 
  public:
@@ -106,7 +124,9 @@ class Loops {
       put(a.row_state + i, a.row_stride, lanes.row);
       if constexpr (Rule::kDriven and kWrites) {
         Rule::gate(self.constant, lanes);
-        if (const Mask open = lanes.output != Real(0.0); any(open)) self.drive_rows(i, open);
+        if (const Mask open = lanes.output != Real(0.0); any(open))
+          for (uint32_t lanes = bits(open); lanes; lanes &= lanes - 1)
+            if (const size_t row = i + std::countr_zero(lanes); row < a.rows) drive(arrays, row);
       }
     }
   }
@@ -135,13 +155,15 @@ class Loops {
     Loops self(arrays);
     self.fetch_row(row);
     if constexpr (kWrites)
-      self.change_row(row, [&] { Rule::template postsynaptic<kLearning>(self.constant, self.values); });
+      self.change_row(row, [&](auto& values) NESTSPEC_LAMBDA {
+        Rule::template postsynaptic<kLearning>(self.constant, values);
+      });
     Rule::spike_row(self.constant, self.values);
     put(self.a.row_state + row, self.a.row_stride, self.values.row);
   }
 
   static void catch_up(const RuleArrays& arrays, uint32_t row) {
-    if constexpr (kWrites) Loops(arrays).change_row(row, [] {});
+    if constexpr (kWrites) Loops(arrays).change_row(row, [](auto&) {});
     arrays.row_time[row] = arrays.now;
   }
 

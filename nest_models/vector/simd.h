@@ -7,12 +7,14 @@
 #include <cmath>
 #include <cstdint>
 #include <numbers>
+#include <utility>
 
 #if defined(__AVX__) && !defined(NESTSPEC_SCALAR)
 #include <immintrin.h>
 #endif
 
 #define NESTSPEC_INLINE inline __attribute__((always_inline))
+#define NESTSPEC_LAMBDA __attribute__((always_inline))
 
 namespace nestspec::simd {
 
@@ -63,6 +65,24 @@ NESTSPEC_INLINE void store(double* to, const Real& x) {
   for (int r = 0; r < kRegisters; ++r) reinterpret_cast<NativeReal*>(to)[r] = x.v[r];
 }
 
+// From any place in an array.
+using LooseReal = double __attribute__((vector_size(8 * kNativeLanes), aligned(8), may_alias));
+NESTSPEC_INLINE Real load_loose(const double* from) {
+  NESTSPEC_EACH(Real, reinterpret_cast<const LooseReal*>(from)[r]);
+}
+NESTSPEC_INLINE void store_loose(double* to, const Real& x) {
+  for (int r = 0; r < kRegisters; ++r) reinterpret_cast<LooseReal*>(to)[r] = x.v[r];
+}
+
+// By single loads, since the gather instructions of many CPUs are slower.
+template <size_t... lane>
+NESTSPEC_INLINE NativeReal gather(const double* from, const uint32_t* index, std::index_sequence<lane...>) {
+  return NativeReal{from[index[lane]]...};
+}
+NESTSPEC_INLINE Real gather(const double* from, const uint32_t* index) {
+  NESTSPEC_EACH(Real, gather(from, index + r * kNativeLanes, std::make_index_sequence<kNativeLanes>()));
+}
+
 #define NESTSPEC_OPERATOR(Out, In, op) \
   NESTSPEC_INLINE Out operator op(const In& a, const In& b) { NESTSPEC_EACH(Out, a.v[r] op b.v[r]); }
 NESTSPEC_OPERATOR(Real, Real, +)
@@ -111,6 +131,18 @@ NESTSPEC_INLINE bool any(const Mask& m) {
   NativeMask all = m.v[0];
   for (int r = 1; r < kRegisters; ++r) all |= m.v[r];
   return any(all);
+}
+
+// A bit for each lane.
+NESTSPEC_INLINE uint32_t bits(const Mask& m) {
+  uint32_t result = 0;
+#if defined(__AVX__) && !defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+  for (int r = 0; r < kRegisters; ++r)
+    result |= _mm256_movemask_pd(reinterpret_cast<__m256d>(m.v[r])) << 4 * r;
+#else
+  for (int lane = 0; lane < kLanes; ++lane) result |= uint32_t(m[lane]) << lane;
+#endif
+  return result;
 }
 
 // An input slot holds -0.0 until a spike is added to it, even one of weight zero.

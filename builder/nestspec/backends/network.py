@@ -30,6 +30,7 @@ class Activity:
     stamps: Indices  # on the run's clock
     signals: tuple[Samples, ...]  # one for each signal of the recording
     ended: bool = False  # the phase's `until` was met in the last step
+    onsets: tuple[tuple[str, int], ...] = ()  # a trigger's name, and the step at which it started its pattern
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ Values are plain numbers, in the unit that the model's `Variable` names.
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, Protocol
 
 import numpy as np
@@ -56,10 +57,15 @@ class Wiring(Protocol):
 
 @dataclass(frozen=True)
 class Normalization:
-    sums: Literal["incoming", "outgoing"]
-    mode: Literal["subtractive", "divisive"]
+    """A rule's `normalize`, or its `competition`."""
+
+    sums: Literal["incoming", "outgoing", "both"]
+    mode: Literal["subtractive", "divisive", "competition"]
     every: int
     origin: Origin
+    # In competition, each weight loses `gain` times what each of its sums has above `limit`.
+    limit: float = 0.0
+    gain: float = 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,6 +100,33 @@ class Loop:
 
 
 @dataclass(frozen=True, eq=False)
+class Watch:
+    """Groups of neurons whose spikes are counted over the last `window` steps. Equal ones are one object."""
+
+    groups: tuple[Indices, ...]  # neuron numbers, none twice
+    window: int
+
+
+@dataclass(frozen=True, eq=False)
+class Trigger:
+    """Starts a pattern whenever that is not playing and the first of the watched groups has fired from
+    `fewest` to `most` spikes, and more per neuron than each of the others.
+
+    It is armed as a stimulus is on: see there for `start`, `duration` and `loops`. The pattern ends after
+    `length` steps, or with that time.
+    """
+
+    name: str
+    watch: Watch
+    fewest: int
+    most: int
+    length: int
+    start: int
+    duration: int
+    loops: tuple[Loop, ...]
+
+
+@dataclass(frozen=True, eq=False)
 class Course:
     """Amounts that change in time. Each frame holds for `every` steps, from the stimulus's start on."""
 
@@ -123,6 +156,7 @@ class Stimulus:
     stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
     origin: Origin
     course: Course | None = None  # replaces `amount` of a rate or current; its frames cover `duration`
+    trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,6 +184,10 @@ class Phase:
     until: Until | None = None  # ends a trial before its `steps`
     clamped: tuple[Probe, ...] = ()
     restore: bool = False  # after each trial, all state but the weights is as before it
+
+    @cached_property
+    def triggers(self) -> tuple[Trigger, ...]:
+        return tuple(dict.fromkeys(stimulus.trigger for stimulus in self.stimuli if stimulus.trigger))
 
 
 @dataclass(frozen=True, eq=False)

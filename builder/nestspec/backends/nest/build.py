@@ -70,6 +70,7 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
 
     from nestspec.backends.nest import simulator
     from nestspec.backends.nest.cells import NodeCells, PooledCells
+    from nestspec.backends.nest.drives import Drives
     from nestspec.backends.nest.network import NestNetwork
     from nestspec.backends.nest.synapses import Synapses
 
@@ -105,5 +106,6 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
         variable = builtin.nest_variable(blueprint.populations[k].model, signal.variable)
         with simulator.located(signal.origin):
             kernel("add_probe", k, variable, integers(signal.indices), len(signal.indices), signal.every)
+    drives = Drives(kernel, blueprint)
     kernel("finish_network", integers(blueprint.recording.spikes), len(blueprint.recording.spikes))
-    return NestNetwork(blueprint, engine, kernel, cells, synapses)
+    return NestNetwork(blueprint, engine, kernel, cells, synapses, drives)

@@ -23,10 +23,8 @@ def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
     for stimulus in (stimulus for phase in blueprint.phases for stimulus in phase.stimuli):
         if stimulus.signed and stimulus.kind != "current":
             yield from _signed(stimulus, targets_of(blueprint, stimulus.targets))
-        if (
-            stimulus.kind == "poisson"
-            and np.max(stimulus.amount) * blueprint.dt > 1000 * _MOST_POISSON_SPIKES
-        ):
+        highest = np.max(stimulus.course.values if stimulus.course else stimulus.amount)
+        if stimulus.kind == "poisson" and highest * blueprint.dt > 1000 * _MOST_POISSON_SPIKES:
             message = f"a Poisson input may bring at most {_MOST_POISSON_SPIKES} spikes per step"
             yield Problem(stimulus.origin, message)
     for projection in blueprint.projections:
@@ -34,7 +32,7 @@ def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
         if projection.signed:
             yield from _signed(projection, targets)
         if rule := rule_of(projection):
-            yield from _rule(projection, rule)
+            yield from _rule(projection, rule, targets)
             if source := source_of(rule.model):
                 yield from _targets_of_rule(rule, source, targets)
     yield from _shared_traces(blueprint)
@@ -60,14 +58,16 @@ def _signed(part: Stimulus | Projection, targets: list[Population]) -> Iterator[
             )
 
 
-def _rule(projection: Projection, rule: Rule) -> Iterator[Problem]:
+def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iterator[Problem]:
     if projection.plasticity and projection.dynamics:
         message = (
             "a projection cannot have both plasticity and dynamics; write one NESTML model that does both"
         )
         yield Problem(projection.dynamics.origin, message)
-    if rule.normalize and rule.normalize.sums == "outgoing":
-        yield Problem(rule.normalize.origin, "only incoming sums can be normalised")
+    signs = {route(target, projection.receptor).sign for target in targets}
+    if rule.normalize and rule.normalize.sums != "incoming" and len(signs) > 1:
+        reason = f'some of these targets take "{projection.receptor}" weights as negative, and others do not'
+        yield Problem(rule.normalize.origin, f"outgoing sums cannot be taken: {reason}")
     if rule.model.kind == "nest" and rule.model.learns and projection.signed:
         yield Problem(rule.origin, f"NEST's {rule.model.name} cannot take `signed` weights")
 
@@ -135,7 +135,8 @@ def against_vector_engine(blueprint: Blueprint) -> Iterator[Problem]:
 def against_connections(rule: Rule) -> Iterator[Problem]:
     """What NEST's own connections cannot do, as they act only when a spike passes."""
     if rule.normalize:
-        yield Problem(rule.normalize.origin, "`normalize` needs the vector engine, and NESTML targets")
+        key = "competition" if rule.normalize.mode == "competition" else "normalize"
+        yield Problem(rule.normalize.origin, f"`{key}` needs the vector engine, and NESTML targets")
     if not (source := source_of(rule.model)):
         return
     if source.continuous_ports:

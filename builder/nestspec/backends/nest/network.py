@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.backends.nest import builtin, drives, scripting
+from nestspec.backends.nest import builtin, scripting
 from nestspec.backends.nest.cells import Cells
+from nestspec.backends.nest.drives import Drives
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.synapses import Synapses
@@ -17,6 +18,7 @@ from nestspec.errors import Problem, RunError
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Phase, Values
 
 _SHARED = -1  # the owner of rows that every rank holds; see nest_models/kernel/archive.h
+_POPULATION, _PROJECTION, _TRIGGERS = range(3)  # the kinds of part in a checkpoint; see api.cpp
 
 
 class NestNetwork:
@@ -29,13 +31,14 @@ class NestNetwork:
         kernel: Kernel,
         cells: Sequence[Cells],
         synapses: Sequence[Synapses],
+        drives: Drives,
     ) -> None:
         self.engine = engine
         self.local: NDArray[np.bool_] = np.concatenate([each.local for each in cells])
         self._blueprint, self._kernel = blueprint, kernel
         self._cells = {each.population.name: each for each in cells}
         self._synapses = {each.projection.name: each for each in synapses}
-        self._playing: Phase | None = None
+        self._drives = drives
         self._threads = nest.local_num_threads
 
     @functools.cached_property
@@ -81,9 +84,7 @@ class NestNetwork:
 
     def start_trial(self, phase: Phase, start: int, steps: int) -> None:
         self._kernel("start_trial", start, steps)
-        if phase is not self._playing:
-            drives.install(self._kernel, self._blueprint, phase.stimuli)
-            self._playing = phase
+        self._drives.install(phase)
 
     def advance(self, steps: int) -> Activity:
         kernel = self._kernel
@@ -92,8 +93,8 @@ class NestNetwork:
         except RunError as error:
             raise RunError(f"NEST stopped the simulation: {error}") from error
         kernel("take_activity")
-        neurons, stamps, broken = (integers(kernel.result(k)) for k in range(3))
-        results = iter(range(3, 3 + 2 * self._threads * len(self._blueprint.recording.signals)))
+        neurons, stamps, broken, onsets = (integers(kernel.result(k)) for k in range(4))
+        results = iter(range(4, 4 + 2 * self._threads * len(self._blueprint.recording.signals)))
         signals = []
         for _ in self._blueprint.recording.signals:
             parts = [
@@ -104,7 +105,7 @@ class NestNetwork:
             signals.append(Samples(columns, np.hstack(blocks) if blocks else np.empty((0, 0))))
         if broken.size:
             raise self._breakdown(int(broken.min()))
-        return Activity(neurons, stamps, tuple(signals))
+        return Activity(neurons, stamps, tuple(signals), onsets=self._drives.named(onsets))
 
     def _breakdown(self, neuron: int) -> RunError:
         population = [p for p in self._blueprint.populations if p.first <= neuron][-1]
@@ -121,18 +122,20 @@ class NestNetwork:
         return self._synapses[projection].edges(start, stop)
 
     def _parts(self) -> Iterator[tuple[str, int, int]]:
-        """Each part of the state: its name, whether it is a projection's, and its number in the kernel."""
+        """Each part of the state: its name, its kind, and its number in the kernel."""
         for k, name in enumerate(self._cells):
-            yield f"neurons of {name}", 0, k
+            yield f"neurons of {name}", _POPULATION, k
         for name, synapses in self._synapses.items():
             for k, segment in enumerate(synapses.segments if synapses.rule else ()):
-                yield f"synapses of {name}, part {k}", 1, segment.number
+                yield f"synapses of {name}, part {k}", _PROJECTION, segment.number
+        if self._drives.watches:
+            yield "triggers", _TRIGGERS, 0
 
     def save_state(self) -> Iterator[StatePart]:
         self._prepare()
         yield StatePart("step", integers([self.step]))
-        for name, is_projection, number in self._parts():
-            self._kernel("save_part", is_projection, number)
+        for name, kind, number in self._parts():
+            self._kernel("save_part", kind, number)
             values, owners = self._kernel.result(0), integers(self._kernel.result(1))
             shared = int(np.count_nonzero(owners == _SHARED))  # they come first
             yield StatePart(f"{name}, shared", values[:shared])
@@ -141,11 +144,11 @@ class NestNetwork:
     def load_state(self, state: SavedState) -> None:
         self._kernel("move_clock", int(state.read("step")[0]))
         self._prepare()
-        for name, is_projection, number in self._parts():
+        for name, kind, number in self._parts():
             shared = state.read(f"{name}, shared")
             values = reals(np.concatenate([shared, state.read(name)]))
             owners = reals(np.concatenate([np.full(len(shared), _SHARED), state.owners(name)]))
-            self._kernel("load_part", is_projection, number, values, owners, len(values))
+            self._kernel("load_part", kind, number, values, owners, len(values))
 
     def _prepare(self) -> None:
         """Has NEST give its nodes their buffers."""

@@ -12,7 +12,9 @@ from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
-from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Projection, Rule
+from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Normalization, Projection, Rule
+
+_MODES = ("subtractive", "divisive", "competition")  # as in nest_models/kernel/normalizer.h
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,14 @@ class Segment:
     sign: float
     library: Library | None  # of a NESTML rule
     nest_model: str | None  # None for a table of the vector engine
+
+
+def _normalization(given: Normalization | None) -> tuple[int, int, int, int, float, float]:
+    """The last arguments of the kernel's `add_rule_table`."""
+    if given is None:
+        return 0, 0, 0, 0, 0.0, 0.0
+    sums = int(given.sums != "outgoing"), int(given.sums != "incoming")
+    return given.every, _MODES.index(given.mode), *sums, float(given.limit), float(given.gain)
 
 
 class Synapses:
@@ -71,11 +81,8 @@ class Synapses:
 
     def _add_table(self, way: Route, ports: Indices, library: Library | None) -> None:
         if self.rule and self._source and library:
-            normalize = self.rule.normalize
-            sums = (normalize.every, int(normalize.mode == "divisive")) if normalize else (0, 0)
-            self._kernel(
-                "add_rule_table", *self._ends(), ports, library.model, "\n".join(self._source.watched), *sums
-            )
+            watched, sums = "\n".join(self._source.watched), _normalization(self.rule.normalize)
+            self._kernel("add_rule_table", *self._ends(), ports, library.model, watched, *sums)
         else:
             self._kernel("add_static_table", *self._ends(), ports, way.sign)
         self.segments.append(Segment(int(self._kernel.result(0)[0]), way.sign, library, None))

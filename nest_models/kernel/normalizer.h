@@ -1,0 +1,126 @@
+// Acts on sums of weights at intervals: restores them, or holds them near a limit.
+#pragma once
+#include <memory>
+#include <numeric>
+
+#include "kernel/archive.h"
+#include "kernel/outgoing_sums.h"
+#include "vector/kernels.h"
+
+namespace nestspec {
+
+struct Normalization {
+  enum Mode { kSubtractive, kDivisive, kCompetition };
+
+  int64_t every;  // steps; 0 for none
+  Mode mode;
+  bool incoming;
+  std::shared_ptr<OutgoingSums> outgoing;  // null if those sums play no part
+  size_t thread;
+  double limit, gain;  // of competition
+};
+
+class Normalizer {
+ public:
+  // `first_row` gives each target's rows.
+  Normalizer(const Normalization& settings, const RuleKernel& kernel, const RuleArrays& table,
+             const std::vector<uint32_t>& first_row)
+      : settings_(settings), kernel_(kernel), a_(table), first_row_(first_row), kept_(first_row.size() - 1) {}
+
+  // A target's present weights become those whose sums are restored.
+  void adopt(size_t target) { kept_[target] = sum(target), outgoing_known_ = false; }
+
+  // All threads and ranks make these two calls together.
+  void begin_step() {
+    if (not restores_outgoing() or outgoing_known_) return;
+    kept_outgoing_.clear();
+    for (const auto& sum : outgoing_sums()) kept_outgoing_.push_back(sum.weight);
+    outgoing_known_ = true;
+  }
+
+  void end_step() {
+    if (not settings_.every or a_.now % settings_.every) return;
+    for (uint32_t row = 0; kernel_.drifts and row < a_.rows; ++row) kernel_.learning.catch_up(a_, row);
+    if (settings_.outgoing) outgoing_corrections();
+    for (size_t target = 0; target < kept_.size(); ++target)
+      if (first_row_[target] < first_row_[target + 1]) correct(target);
+  }
+
+  void archive_shared(Archive& archive) {
+    if (restores_outgoing()) archive(outgoing_known_), archive(kept_outgoing_);
+  }
+  void archive_target(Archive& archive, size_t target) { archive(kept_[target]); }
+
+  std::span<double> weights_onto(size_t target) const {
+    return {a_.synapse_state + a_.row_start[first_row_[target]],
+            a_.synapse_state + a_.row_start[first_row_[target + 1]]};
+  }
+
+ private:
+  struct Correction {
+    double factor = 1, offset = 0;
+  };
+
+  bool restores_outgoing() const {
+    return settings_.outgoing and settings_.mode != Normalization::kCompetition;
+  }
+
+  // In eight running sums, which a vector unit can add at once and any CPU adds alike.
+  double sum(size_t target) const {
+    constexpr size_t kAhead = 512;  // weights; the table is mostly outside the cache
+    const auto weights = weights_onto(target);
+    double parts[8] = {};
+    size_t k = 0;
+    for (; k + 8 <= weights.size(); k += 8) {
+      __builtin_prefetch(weights.data() + k + kAhead, 1);
+      for (size_t part = 0; part < 8; ++part) parts[part] += weights[k + part];
+    }
+    return std::accumulate(weights.begin() + k, weights.end(), std::accumulate(parts, parts + 8, 0.0));
+  }
+
+  const std::vector<OutgoingSums::Sum>& outgoing_sums() const {
+    return settings_.outgoing->over(settings_.thread, {a_.source, a_.synapses}, a_.synapse_state);
+  }
+
+  Correction correction(double present, double kept, double synapses) const {
+    switch (settings_.mode) {
+      case Normalization::kSubtractive:
+        return {1, (kept - present) / synapses};
+      case Normalization::kDivisive:
+        return {present != 0 ? kept / present : 1, 0};
+      default:
+        return {1, -settings_.gain * std::max(present - settings_.limit, 0.0)};
+    }
+  }
+
+  void outgoing_corrections() {
+    const auto& sums = outgoing_sums();
+    kept_outgoing_.resize(sums.size()), by_source_.resize(sums.size());
+    for (size_t source = 0; source < sums.size(); ++source)
+      by_source_[source] = correction(sums[source].weight, kept_outgoing_[source], sums[source].synapses);
+  }
+
+  // Both kinds of sum are taken before either changes a weight, and the bounds come last.
+  void correct(size_t target) {
+    const auto weights = weights_onto(target);
+    const Correction own =
+        settings_.incoming ? correction(sum(target), kept_[target], weights.size()) : Correction();
+    if (settings_.outgoing) {
+      const uint32_t* source = a_.source + a_.row_start[first_row_[target]];
+      for (size_t k = 0; k < weights.size(); ++k)
+        weights[k] = weights[k] * by_source_[source[k]].factor + by_source_[source[k]].offset;
+    }
+    for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
+      kernel_.rescale(a_, row, own.factor, own.offset);
+  }
+
+  const Normalization settings_;
+  const RuleKernel& kernel_;
+  const RuleArrays& a_;
+  const std::vector<uint32_t>& first_row_;
+  std::vector<double> kept_, kept_outgoing_;  // the sums to restore: by target, and by source
+  std::vector<Correction> by_source_;
+  bool outgoing_known_ = false;
+};
+
+}  // namespace nestspec
