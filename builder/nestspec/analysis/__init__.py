@@ -2,16 +2,33 @@
 
 from collections.abc import Callable
 
-from nestspec.analysis import blocks, cv, dtw, edit_distance, rate, recall, ring, sequence, spectrum, switches
+from nestspec.analysis import (
+    blocks,
+    chains,
+    cv,
+    dtw,
+    edit_distance,
+    permutation,
+    playback,
+    rate,
+    recall,
+    ring,
+    sequence,
+    spectrum,
+    switches,
+)
 from nestspec.analysis.reading import Reading
 from nestspec.plan import Measure
 from nestspec.results import Outcome, Run
 
 KINDS: dict[str, Callable[..., Reading]] = {
     "blocks": blocks.measure,
+    "chains": chains.measure,
     "cv": cv.measure,
     "dtw": dtw.measure,
     "edit_distance": edit_distance.measure,
+    "permutation": permutation.measure,
+    "playback": playback.measure,
     "rate": rate.measure,
     "recall": recall.measure,
     "ring": ring.measure,

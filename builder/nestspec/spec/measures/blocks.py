@@ -7,6 +7,7 @@ from nestspec.spec.forms import Measure, Selection, key
 from nestspec.spec.measures.arguments import ArgumentReader, Kind
 from nestspec.spec.nodes import as_scalar
 from nestspec.spec.problems import consequence, error, unknown
+from nestspec.spec.projections import ProjectionSpec
 from nestspec.spec.selections import Selection as Neurons
 
 
@@ -19,7 +20,8 @@ class Blocks(Measure):
     to: Selection = key("Only the synapses onto these neurons.")
 
 
-def _read(reader: ArgumentReader) -> dict[str, Any]:
+def recorded_projection(reader: ArgumentReader) -> ProjectionSpec:
+    """The one under `projection`."""
     node = as_scalar(reader.section["projection"], "a projection's name")
     known, record = reader.measurable.projections, reader.measurable.record
     if node.text not in known:
@@ -28,9 +30,13 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
         raise error(node.origin, 'its weights are not recorded; add it to "record.weights"')
     if (projection := known[node.text]) is None:
         raise consequence()
-    attempt = reader.context.report.attempt
+    return projection
+
+
+def _read(reader: ArgumentReader) -> dict[str, Any]:
+    projection, attempt = recorded_projection(reader), reader.context.report.attempt
     return {
-        "projection": node.text,
+        "projection": projection.name,
         "pre": attempt(_side, reader, "from", projection.pre),
         "post": attempt(_side, reader, "to", projection.post),
         "unit": projection.weight_unit,
