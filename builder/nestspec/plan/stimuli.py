@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.parts import Indices, Loop, Stimulus, Values
+from nestspec.plan.parts import Course, Floats, Indices, Loop, Stimulus, Values
 from nestspec.plan.sampling import per_neuron
 from nestspec.spec import limits
+from nestspec.spec.courses import CourseSpec
 from nestspec.spec.patterns import Element
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.values import Setting
@@ -88,12 +89,13 @@ def _stimulus(placed: Placed, numbering: Numbering, seed: int) -> Stimulus:
     def values(setting: Setting | None, purpose: str) -> Values:
         return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0
 
+    course, mean = _cut(source.course, placed.duration) if source.course else (None, None)
     return Stimulus(
         name=placed.name,
         kind=source.kind,
         targets=neurons.numbers,
         receptor=source.receptor,
-        amount=values(source.amount, "amount"),
+        amount=values(source.amount, "amount") if mean is None else mean,
         weight=values(source.weight, "weight"),
         signed=source.signed,
         start=placed.start,
@@ -101,4 +103,13 @@ def _stimulus(placed: Placed, numbering: Numbering, seed: int) -> Stimulus:
         loops=placed.loops,
         stamps=np.array(source.stamps, np.int64),
         origin=placed.element.origin,
+        course=course,
     )
+
+
+def _cut(course: CourseSpec, duration: int) -> tuple[Course, Floats]:
+    """The frames that begin within the duration, and each target's mean over it."""
+    values = course.values[: -(-duration // course.every)]
+    unplayed = len(values) * course.every - duration  # steps of the last frame
+    mean = (values[:-1].sum(axis=0) * course.every + values[-1] * (course.every - unplayed)) / duration
+    return Course(values, course.every), mean

@@ -1,10 +1,12 @@
-"""The files other than YAML on which a spec depends: models, edge lists and start weights."""
+"""The files other than YAML on which a spec depends: models, edge lists, arrays, sounds and start weights."""
 
 import hashlib
 from dataclasses import dataclass
 from pathlib import Path
 
 from nestspec.spec.problems import Mistake
+
+DATA_SUFFIXES = (".csv", ".npy", ".tsv", ".txt", ".wav")  # by which a parameter is known to be a path
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,16 @@
 """What the readers of a spec's sections share."""
 
 import re
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+import numpy as np
+from numpy.typing import NDArray
+
 from nestspec.errors import Origin
+from nestspec.spec import limits
 from nestspec.spec.attachments import Attachment, digest_of
 from nestspec.spec.catalog import Catalog, Model, NeuronModel
 from nestspec.spec.nodes import Node, Scalar, as_list, as_scalar
@@ -14,6 +19,7 @@ from nestspec.spec.problems import Report, consequence, error, located, quoted, 
 from nestspec.spec.quantities import steps
 from nestspec.spec.rate import models as rate_models
 from nestspec.spec.selections import Selection, Span, joined, parse_selection
+from nestspec.spec.sources import find_file
 from nestspec.spec.units import Unit
 from nestspec.spec.values import Vector
 
@@ -37,6 +43,9 @@ class Context:
     vectors: dict[str, Vector | None] = field(default_factory=dict)  # None for one with a mistake
     rounds: int = 0  # of all `for` loops so far
     loop_names: list[tuple[str, Origin]] = field(default_factory=list)
+    paths: set[Node] = field(default_factory=set)  # the values that were read as names of data files
+    # What inputs have read from data, by all that it depends on; None if that has a mistake.
+    frames: dict[Hashable, NDArray[np.float64] | None] = field(default_factory=dict)
 
     @property
     def rates(self) -> bool:
@@ -53,6 +62,23 @@ class Context:
             attachment = Attachment(path, digest_of(path), is_weights)
         if attachment not in self.attachments.setdefault(node, []):
             self.attachments[node].append(attachment)
+
+    def data_file(self, node: Node, scope: Scope) -> Path:
+        """Finds and attaches the file that a value names, itself or through parameters."""
+        for _ in range(limits.PARAMETER_DEPTH):
+            name = scope.prefix + as_scalar(node, "a file's path").text
+            if name not in scope.parameters.definitions:
+                break
+            scope.parameters.note(name)
+            node, scope = scope.parameters.lookup(name)
+        self.paths.add(node)
+        if node not in self.attachments:
+            file = find_file(node)
+            if file.stat().st_size > limits.DATA_FILE_BYTES:
+                limit = limits.DATA_FILE_BYTES >> 20
+                raise error(node.origin, f"{file.name} is larger than the limit of {limit} MB")
+            self.attach(node, file)
+        return self.attachments[node][0].path
 
     def model(self, node: Node, scope: Scope, kind: type[M]) -> M:
         name = as_scalar(node, "a model's name").text

@@ -9,6 +9,7 @@ from pathlib import Path
 from nestspec import paths
 from nestspec.errors import Origin, UsageError
 from nestspec.spec import limits
+from nestspec.spec.attachments import DATA_SUFFIXES
 from nestspec.spec.documents import Gatherer
 from nestspec.spec.nodes import Items, Node, Scalar, Table
 from nestspec.spec.problems import Report, error, located
@@ -61,8 +62,16 @@ def _references(node: Node, keys: tuple[str, ...]) -> Iterator[tuple[Scalar, boo
             (parent, key) in (("connect", "file"), ("weight", "run"))
             or (grandparent, key) == ("models", "file")
             or (parent == "models" and (len(keys) == 2 or grandparent == "use"))
+            or _is_data_file(node, keys)
         ):
             yield node, False
+
+
+def _is_data_file(node: Scalar, keys: tuple[str, ...]) -> bool:
+    """An array or a sound. Its place alone does not tell, as a parameter may stand for it."""
+    is_key = keys[-1:] in (("file",), ("spectrogram",))
+    is_value = bool({"parameters", "with", "for"} & set(keys)) and node.text.lower().endswith(DATA_SUFFIXES)
+    return (is_key or is_value) and existing_file(path_from(node.text, node.folder)) is not None
 
 
 def _name(meant: Path, written: str, target: Path, is_spec: bool) -> str:

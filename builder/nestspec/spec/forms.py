@@ -13,6 +13,7 @@ Number = float | str  # a number, a quantity or an expression
 Flag = bool | str  # true, false or a condition on parameters
 Selection = str | list[str]
 Names = str | list[str]
+Range = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 
 def key(description: str, default: Any = None, **options: Any) -> Any:
@@ -32,7 +33,7 @@ class Moments(Form):
 
 
 class Distribution(Form):
-    uniform: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("[low, high]")
+    uniform: Range = key("[low, high]")
     normal: Moments = key("A normal distribution.")
     lognormal: Moments = key("A lognormal distribution, by the mean and sd of the values themselves.")
 
@@ -84,7 +85,7 @@ class RateModel(Form):
 class Vector(Form):
     size: Number = key("The number of values: one for each neuron that it is used with.", ...)
     items: Number | list[str] = key("A count or names, for several vectors under one name.")
-    binary: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("Two values to draw from.")
+    binary: Range = key("Two values to draw from.")
     probability: Number = key("That of the second of the two values.", 0.5)
     value: Value = key("Any other values. A formula may read index and item.")
 
@@ -145,11 +146,27 @@ class Projection(Form):
     dynamics: Dynamics = key("Short-term changes, which are never frozen.")
 
 
+class ArrayFile(Form):
+    file: str = key("A .npy or CSV file: a row for each frame, and a column for each target or for all.", ...)
+    every: Number = key("How long each frame lasts.", ...)
+    scale: Number = key("What the values are multiplied by, such as 1 Hz for plain numbers.", 1)
+
+
+class Spectrogram(Form):
+    spectrogram: str = key("A WAV file.", ...)
+    frequencies: Range = key("[low, high], which is split into an equal band for each target.", ...)
+    peak: Number = key("What the loudest band gives at its loudest.", ...)
+    floor: Number = key("The share of that band's magnitude at which the logarithmic scale ends in 0.", 0.001)
+    window: Number = key("The length of the Hann window.", "3 ms")
+    every: Number = key("How long each frame lasts.", "1 ms")
+    excerpt: Range = key("[start, end] in the file; by default all of it.")
+
+
 class Input(Form):
     to: Selection = key("The neurons that receive it.")
-    poisson: Value = key("The rate of each target's own Poisson train.")
+    poisson: Value | ArrayFile | Spectrogram = key("The rate of each target's own Poisson train.")
     spike_times: Number | list[Number] = key("When spikes arrive, counted from the input's start.")
-    current: Value = key("An injected current.")
+    current: Value | ArrayFile | Spectrogram = key("An injected current.")
     value: Value = key("What is added to a receptor of rate units.")
     weight: Value = key("The weight of each spike.")
     receptor: str = key("By default excitatory, or for a current the model's first port.")
@@ -203,7 +220,7 @@ class Record(Form):
 
 
 class Expect(Form):
-    between: Annotated[list[Number], Field(min_length=2, max_length=2)] = key("[low, high], ends included.")
+    between: Range = key("[low, high], ends included.")
     above: Number = key("The value must be greater than this.")
     below: Number = key("The value must be less than this.")
     equals: Number = key("The value must be this.")

@@ -8,6 +8,7 @@ from typing import Literal
 from nestspec.errors import Origin
 from nestspec.spec.catalog import Variable
 from nestspec.spec.context import Context
+from nestspec.spec.courses import CourseSpec, is_course, read_course
 from nestspec.spec.nodes import Node, as_list
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import consequence, error
@@ -20,6 +21,7 @@ from nestspec.spec.values import Bounds, Setting
 AMOUNTS = ("current", "value")  # the kinds without spikes, and so without a weight
 KINDS = ("poisson", "spike_times", *AMOUNTS)
 INPUT_KEYS = ("to", *KINDS, "weight", "receptor", "signed")
+_RATE = Bounds(0, math.inf, "is negative, which a rate cannot be")
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,14 @@ class InputSpec:
     weight: Setting | None
     signed: bool
     stamps: tuple[int, ...]  # ascending, counted from its start
+    course: CourseSpec | None = None  # in place of `amount`
+
+    @property
+    def length(self) -> int | None:
+        """In steps, if it has one of its own."""
+        if self.kind == "spikes":
+            return max(self.stamps, default=0)
+        return self.course.steps if self.course else None
 
 
 def read_input(
@@ -55,22 +65,34 @@ def read_input(
         reader = SettingReader(variable, context.report, bounds, variables, length, vectors=context.vectors)
         return attempt(reader.read, nodes[key], scope) if key in nodes else None
 
-    rate = setting("poisson", Variable("Hz"), Bounds(0, math.inf, "is negative, which a rate cannot be"))
+    def amount_or_course(variable: Variable, bounds: Bounds) -> tuple[Setting | None, CourseSpec | None]:
+        if not is_course(nodes[kind], scope):
+            return setting(kind, variable, bounds), None
+        if kind == "value":
+            raise error(nodes[kind].origin, 'rate units take no input from a file; use "vectors"')
+        if targets is None:
+            return None, None
+        reader = SettingReader(variable, context.report, bounds)
+        return None, attempt(read_course, nodes[kind], reader, targets.size, scope, context)
+
+    rate, course = amount_or_course(Variable("Hz"), _RATE) if kind == "poisson" else (None, None)
     stamps = attempt(_stamps, nodes[kind], scope, context) if kind == "spike_times" else ()
     if not (targets and port):
         raise consequence()
     receptor, variable = port
     if kind in AMOUNTS:
-        amount = setting(kind, variable, Bounds())
+        amount, course = amount_or_course(variable, Bounds())
+        if not (amount or course):
+            raise consequence()
         return InputSpec(
-            "value" if kind == "value" else "current", targets, receptor, amount, None, False, ()
+            "value" if kind == "value" else "current", targets, receptor, amount, None, False, (), course
         )
     weight = setting("weight", variable, MAGNITUDE if signed is False else Bounds())
-    if stamps is None:
+    if stamps is None or (kind == "poisson" and not (rate or course)):
         raise consequence()
-    return InputSpec(
-        "poisson" if kind == "poisson" else "spikes", targets, receptor, rate, weight, bool(signed), stamps
-    )
+    if kind == "poisson":
+        return InputSpec("poisson", targets, receptor, rate, weight, bool(signed), (), course)
+    return InputSpec("spikes", targets, receptor, None, weight, bool(signed), stamps)
 
 
 def _stamps(node: Node, scope: Scope, context: Context) -> tuple[int, ...]:

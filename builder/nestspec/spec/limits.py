@@ -1,7 +1,7 @@
 """Bounds on what a spec may ask for. They lie well above real use, and keep every refusal quick."""
 
 SPEC_BYTES = 2 << 20  # of one YAML file
-EDGE_FILE_BYTES = 256 << 20
+DATA_FILE_BYTES = 256 << 20  # of edges, an array or a sound
 NESTING = 48  # of YAML lists and mappings, also once components are inlined
 VALUES = 200_000  # YAML values in a spec, once aliases and components are expanded
 INCLUDE_DEPTH = 12  # files that extend or use each other
@@ -17,5 +17,8 @@ NEURONS = 100_000_000
 GROUPS = 100_000  # in one population
 WHOLE_NUMBER = 2**53  # any count, and a run's steps: beyond it, floats skip whole numbers
 DELAY_STEPS = 2**31 - 1
-PROBLEMS_PER_EDGE_FILE = 10
+PROBLEMS_PER_DATA_FILE = 10
+FRAME_VALUES = 25_000_000  # frames times targets, of all inputs from data together
+WINDOW_SAMPLES = 2**18  # in one window of a spectrogram
+SPECTROGRAM_POINTS = 500_000_000  # samples and frequencies, in all windows of one
 LEADING_EIGENVALUES = 100

@@ -143,11 +143,8 @@ class PatternReader:
             nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
             self._used_defaults.update(nodes.values())
             found = read_input(kind, nodes, section.origin, scope, self.context)
-            spikes = found.kind == "spikes"
-            length = max(found.stamps, default=0) if spikes else 1
-            return Element(
-                f"{found.kind} to {found.targets}", found, (), section.origin, length, open=not spikes
-            )
+            label, length = f"{found.kind} to {found.targets}", found.length
+            return Element(label, found, (), section.origin, 1 if length is None else length, length is None)
         advice = "change it in the pattern that is played" if kind == "play" else 'put it under "each"'
         section.refuse(INPUT_KEYS, f'does nothing beside "{kind}"; {advice}')
         if kind == "play":
@@ -214,7 +211,11 @@ class PatternReader:
         if "period" in timing and "repeat" not in timing:
             raise error(nodes["period"].origin, 'does nothing without "repeat"')
         if "duration" in timing:
-            if 0 < timing["duration"] < length:
+            if content.input and content.input.course:  # data may be cut, but never padded
+                if timing["duration"] > length:
+                    held = in_ms(length * (self.context.dt or 0))
+                    raise error(nodes["duration"].origin, f"is longer than the data, which last {held}")
+            elif 0 < timing["duration"] < length:
                 raise too_short("duration", length)
             length, is_open = timing["duration"], False
         if timing.get("period", length) < length:
