@@ -106,7 +106,7 @@ def test_one_column_is_for_all_and_currents_may_be_negative(tmp_path):
         (np.ones((0, 2)), "has the shape (0, 2)"),
         (np.array([[1, 2], [np.nan, 3]]), "at [1, 0]: nan is not finite"),
         (np.array([[1, -2]]), "at [0, 1]: -2 Hz is negative"),
-        (np.ones(51), "51 frames for 2 targets exceed the limit"),
+        (np.ones((51, 2)), "51 frames of 2 values exceed the limit"),
     ],
 )
 def test_mistakes_in_a_numpy_file(tmp_path, monkeypatch, values, message):

@@ -43,7 +43,6 @@ class Context:
     vectors: dict[str, Vector | None] = field(default_factory=dict)  # None for one with a mistake
     rounds: int = 0  # of all `for` loops so far
     loop_names: list[tuple[str, Origin]] = field(default_factory=list)
-    paths: set[Node] = field(default_factory=set)  # the values that were read as names of data files
     # What inputs have read from data, by all that it depends on; None if that has a mistake.
     frames: dict[Hashable, NDArray[np.float64] | None] = field(default_factory=dict)
 
@@ -71,7 +70,6 @@ class Context:
                 break
             scope.parameters.note(name)
             node, scope = scope.parameters.lookup(name)
-        self.paths.add(node)
         if node not in self.attachments:
             file = find_file(node)
             if file.stat().st_size > limits.DATA_FILE_BYTES:

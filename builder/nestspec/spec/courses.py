@@ -101,17 +101,16 @@ class _Reader:
         known, key = self.context.frames, (source, self.amount.variable, self.amount.bounds, self.targets)
         if key not in known:
             known[key] = None
-            computed = compute()
-            known[key] = np.broadcast_to(computed, (len(computed), self.targets))
+            known[key] = compute()
         if (values := known[key]) is None:
             raise consequence()
-        return values
+        return np.broadcast_to(values, (len(values), self.targets))
 
-    def _check_room(self, frames: int, advice: str) -> None:
+    def _check_room(self, frames: int, columns: int, advice: str) -> None:
         taken = sum(values.size for values in self.context.frames.values() if values is not None)
-        if taken + frames * self.targets > limits.FRAME_VALUES:
+        if taken + frames * columns > limits.FRAME_VALUES:
             limit = f"the limit of {limits.FRAME_VALUES:,} values for all inputs from data"
-            raise Mistake(f"{frames:,} frames for {self.targets:,} targets exceed {limit}; {advice}")
+            raise Mistake(f"{frames:,} frames of {columns:,} values exceed {limit}; {advice}")
 
     def _every(self) -> int:
         return self.context.steps(self.section["every"], self.scope, 1)
@@ -132,7 +131,7 @@ class _Reader:
             if columns not in (1, self.targets):
                 advice = "transpose it" if frames == self.targets else "it needs one for each, or one for all"
                 raise Mistake(f"{file.name} has {columns:,} columns for {self.targets:,} targets; {advice}")
-            self._check_room(frames, "take fewer, longer frames")
+            self._check_room(frames, columns, "take fewer, longer frames")
 
         converter = SettingReader(self.amount.variable, self.context.report)
         frames, bounds = read_frames(file, factor, check_shape), self.amount.bounds
@@ -197,7 +196,7 @@ class _Reader:
             return (start, end), on_grid(round(end - start, 8), dt, 1)
 
     def _levels(self, sound: Sound, grid: Grid, floor: float, peak: float) -> Values:
-        self._check_room(grid.frames, 'take a shorter "excerpt", or a longer "every"')
+        self._check_room(grid.frames, grid.bands, 'take a shorter "excerpt", or a longer "every"')
         values = magnitudes(sound, grid)
         loudest, what = values.max(), f"{'this excerpt of ' * ('excerpt' in self.section)}{sound.file.name}"
         if not np.isfinite(loudest):
