@@ -40,7 +40,7 @@ class Normalizer {
 
   void end_step() {
     if (not settings_.every or a_.now % settings_.every) return;
-    for (uint32_t row = 0; kernel_.drifts and row < a_.rows; ++row) kernel_.learning.catch_up(a_, row);
+    kernel_.learning.update_weights(a_);
     if (settings_.outgoing) outgoing_corrections();
     for (size_t target = 0; target < kept_.size(); ++target)
       if (first_row_[target] < first_row_[target + 1]) correct(target);
@@ -65,17 +65,20 @@ class Normalizer {
     return settings_.outgoing and settings_.mode != Normalization::kCompetition;
   }
 
-  // In eight running sums, which a vector unit can add at once and any CPU adds alike.
+  // In sixteen running sums, which a vector unit can add at once and any CPU adds alike.
   double sum(size_t target) const {
+    using Four = double __attribute__((vector_size(32), aligned(8), may_alias));
     constexpr size_t kAhead = 512;  // weights; the table is mostly outside the cache
     const auto weights = weights_onto(target);
-    double parts[8] = {};
+    Four parts[4] = {};
     size_t k = 0;
-    for (; k + 8 <= weights.size(); k += 8) {
-      __builtin_prefetch(weights.data() + k + kAhead, 1);
-      for (size_t part = 0; part < 8; ++part) parts[part] += weights[k + part];
-    }
-    return std::accumulate(weights.begin() + k, weights.end(), std::accumulate(parts, parts + 8, 0.0));
+    for (; k + 16 <= weights.size(); k += 16)
+      for (size_t part = 0; part < 4; ++part) {
+        if (part % 2) __builtin_prefetch(&weights[k] + 4 * part + kAhead, 1);
+        parts[part] += *reinterpret_cast<const Four*>(&weights[k + 4 * part]);
+      }
+    const Four all = (parts[0] + parts[1]) + (parts[2] + parts[3]);
+    return std::accumulate(weights.begin() + k, weights.end(), (all[0] + all[1]) + (all[2] + all[3]));
   }
 
   const std::vector<OutgoingSums::Sum>& outgoing_sums() const {

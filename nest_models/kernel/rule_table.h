@@ -64,6 +64,7 @@ class RuleTable : public Synapses {
     synapse_state_.resize(kernel_.synapse_variables * a_.synapses);
     synapse_state_.shrink_to_fit(), source_.shrink_to_fit();
     row_state_.resize(kernel_.row_variables * a_.row_stride), row_time_.resize(a_.rows);
+    deferred_.resize(a_.row_stride);
     source_state_.resize(kernel_.source_variables * a_.source_stride), source_time_.resize(a_.sources);
 
     if (a_.rows) longest_delay_ = std::ranges::max(delay_), shortest_delay_ = std::ranges::min(delay_);
@@ -75,7 +76,8 @@ class RuleTable : public Synapses {
     a_.source_start = source_start_.data(), a_.outgoing = outgoing_.data(), a_.delay = delay_.data();
     a_.synapse_state = synapse_state_.data(), a_.row_state = row_state_.data();
     a_.source_state = source_state_.data(), a_.constants = constants_.data();
-    a_.row_time = row_time_.data(), a_.source_time = source_time_.data();
+    a_.row_time = row_time_.data(), a_.source_time = source_time_.data(), a_.deferred = deferred_.data();
+    a_.seen = seen_.data();
     for (size_t target = 0; target < post_.neurons.size(); ++target) normalizer_.adopt(target);
   }
 
@@ -86,6 +88,7 @@ class RuleTable : public Synapses {
   // Call before a step's neurons are updated. After a reset, the targets' past is their present.
   void begin_step() {
     normalizer_.begin_step();
+    if (learning_ and kernel_.may_defer and not bounded_) catch_up_rows(), bounded_ = true;
     if (not fresh_) return;
     for (size_t slot = 0; slot < arrivals_.size(); ++slot) remember(slot);
     fresh_ = false;
@@ -122,22 +125,24 @@ class RuleTable : public Synapses {
       for (double& weight : normalizer_.weights_onto(target)) weight = *weights++;
       normalizer_.adopt(target);
     }
+    bounded_ = false;
   }
 
+  // Before the first step it is not yet known whether the rule is on, and so whether its bounds hold.
   void catch_up() override {
-    for (uint32_t row = 0; row < a_.rows; ++row) loops().catch_up(a_, row);
+    if (a_.now) catch_up_rows();
   }
 
   void configure(std::span<const double> parameters, bool learning) override {
     kernel_.derive(parameters.data(), a_.dt, constants_.data());
-    learning_ = learning;
+    learning_ = learning, bounded_ = false;
   }
 
   void reset() override {
     std::vector<double> synapse(kernel_.synapse_variables), row(kernel_.row_variables),
         source(kernel_.source_variables);
     kernel_.initial(constants_.data(), synapse.data(), row.data(), source.data());
-    if (synapse.size() > 1) catch_up();
+    if (synapse.size() > 1 or kernel_.may_defer) catch_up();
     for (size_t k = 1; k < synapse.size(); ++k)
       std::fill_n(synapse_state_.begin() + k * a_.synapses, a_.synapses, synapse[k]);
     for (size_t k = 0; k < row.size(); ++k) std::fill_n(&row_state_[k * a_.row_stride], a_.rows, row[k]);
@@ -151,7 +156,7 @@ class RuleTable : public Synapses {
     a_.now = now;
     if (shared) {
       archive.seek(Archive::kShared);
-      archive(fresh_), archive(source_time_);
+      archive(fresh_), archive(bounded_), archive(source_time_);
       for (double& value : source_state_) archive(value);
       normalizer_.archive_shared(archive);
     }
@@ -172,6 +177,10 @@ class RuleTable : public Synapses {
   size_t slot(int64_t step) const { return (step + arrivals_.size()) % arrivals_.size(); }
   std::vector<uint32_t>& arrivals(int64_t step) { return arrivals_[slot(step)]; }
   double* history(size_t slot) { return history_.data() + slot * seen_.size(); }
+
+  void catch_up_rows() {
+    for (uint32_t row = 0; row < a_.rows; ++row) loops().catch_up(a_, row);
+  }
 
   void presynaptic(std::span<const int64_t> spikes) {
     for (const int64_t neuron : spikes)
@@ -209,7 +218,7 @@ class RuleTable : public Synapses {
   }
 
   void archive_row(Archive& archive, uint32_t row, std::vector<int64_t>& due) {
-    archive(row_time_[row]), archive(due);
+    archive(row_time_[row]), archive(deferred_[row]), archive(due);
     if (archive.loading())
       for (const int64_t step : due) arrivals(step).push_back(row);
     for (size_t k = row; k < row_state_.size(); k += a_.row_stride) archive(row_state_[k]);
@@ -228,7 +237,7 @@ class RuleTable : public Synapses {
 
   RuleArrays a_{};  // points into the following; see there
   std::vector<double> constants_, row_time_, source_time_;
-  Array<double> synapse_state_, row_state_, source_state_, seen_;
+  Array<double> synapse_state_, row_state_, source_state_, seen_, deferred_;
   std::vector<uint32_t> row_start_, source_, source_start_, column_, delay_;
   Array<RuleArrays::Outgoing> outgoing_;
 
@@ -238,6 +247,7 @@ class RuleTable : public Synapses {
   Array<double> history_;                        // (slot, port, row)
   int64_t shortest_delay_ = 1, longest_delay_ = 1;
   bool learning_ = false, fresh_ = true;
+  bool bounded_ = false;  // whether all weights lie within their bounds, as a deferred drive needs
 };
 
 }  // namespace nestspec

@@ -56,6 +56,7 @@ struct RuleArrays {
   double* synapse_state;  // (variable, synapse); the weight first
   double* row_state;      // (variable, row): what depends on the target alone
   double* source_state;   // (variable, source): what depends on the source alone
+  double* deferred;       // (rows): the drive that the weights still lack; see rule_loops.h
   const double* seen;     // (port, row): the target's continuous variables, one delay late
 
   // An event brings all the synapses of its row or source up to date. So a synapse is as recent as the
@@ -75,13 +76,14 @@ struct RuleLoops {
   void (*presynaptic)(const RuleArrays&, uint32_t source);
   void (*postsynaptic)(const RuleArrays&, uint32_t row);
   void (*catch_up)(const RuleArrays&, uint32_t row);
+  void (*update_weights)(const RuleArrays&);  // catches up wherever a stored weight may lag
   double (*weight)(const RuleArrays&, uint32_t row, uint32_t synapse);  // up to date, changing nothing
 };
 
 struct RuleKernel {
   size_t constants, synapse_variables, row_variables, source_variables;
   bool presynaptic_first;  // when both events fall on one step
-  bool drifts;             // whether weights change between events
+  bool may_defer;
   void (*derive)(const double* parameters, double dt, double* constants);
   void (*initial)(const double* constants, double* synapse, double* row, double* source);
   void (*rescale)(const RuleArrays&, uint32_t row, double factor, double offset);  // within the bounds

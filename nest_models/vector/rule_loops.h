@@ -1,4 +1,9 @@
 // The loops over a table of synapses, around the formulas that rule.cpp.jinja2 supplies.
+//
+// If a weight gains a rate of its row times a decaying trace of its source, the gain is deferred: the row
+// sums its rates in `deferred`, which grows as the traces decay, and a weight is its stored value plus its
+// trace times that sum. The row's synapses are then touched once in many steps, instead of in each. As long
+// as the rate keeps its sign, one bound at the end is as good as one in each step.
 #pragma once
 #include <algorithm>
 #include <array>
@@ -42,6 +47,8 @@ class Loops {
   // A frozen rule whose only variable per synapse is the weight leaves its synapses alone.
   static constexpr bool kWrites = kLearning or Rule::kSynapse > 1;
 
+  static constexpr bool kMayDefer = kLearning and Rule::kMayDefer;
+
   static constexpr uint32_t kAhead = 24;  // synapses; a source's lie far apart, and mostly outside the cache
 
   // Local copies, which the stores into the table cannot alias.
@@ -49,6 +56,7 @@ class Loops {
   double constant[Rule::kConstants + 1];
   const double now;
   Values<Rule, double> values{};
+  double deferred = 0;  // of the row in `values`
 
   NESTSPEC_INLINE explicit Loops(const RuleArrays& arrays) : a(arrays), now(arrays.now) {
     std::copy_n(a.constants, Rule::kConstants, constant);
@@ -58,12 +66,20 @@ class Loops {
   NESTSPEC_INLINE void fetch_row(uint32_t row) {
     fetch(values.row, a.row_state + row, a.row_stride);
     fetch(values.seen, a.seen + row, a.row_stride);
+    if constexpr (kMayDefer) deferred = a.deferred[row];
+  }
+
+  template <class T>
+  NESTSPEC_INLINE void evolve(Values<Rule, T>& synapse) {
+    if constexpr (kMayDefer)
+      synapse.synapse[0] = synapse.synapse[0] + synapse.source[Rule::kTrace] * T(deferred);
+    Rule::template evolve<kLearning>(constant, synapse);
   }
 
   NESTSPEC_INLINE void fetch_synapse(uint32_t synapse, double row_time, double source_time) {
     fetch(values.synapse, a.synapse_state + synapse, a.synapses);
     values.elapsed = (now - max(row_time, source_time)) * a.dt;
-    Rule::template evolve<kLearning>(constant, values);
+    evolve(values);
   }
 
   // Brings each synapse of a row up to date, and lets `change` act on its values: a block at a time, and
@@ -83,8 +99,9 @@ class Loops {
       for (size_t k = 0; k < Rule::kSynapse; ++k)
         lanes.synapse[k] = load_loose(a.synapse_state + k * a.synapses + synapse);
       lanes.elapsed = (Real(now) - max(Real(row_time), gather(a.source_time, sources))) * a.dt;
-      Rule::template evolve<kLearning>(constant, lanes);
+      evolve(lanes);
       change(lanes);
+      if constexpr (kMayDefer) Rule::bound(constant, lanes);
       for (size_t k = 0; k < Rule::kSynapse; ++k)
         store_loose(a.synapse_state + k * a.synapses + synapse, lanes.synapse[k]);
     }
@@ -93,9 +110,11 @@ class Loops {
       fetch(values.source, a.source_state + source, a.source_stride);
       fetch_synapse(synapse, row_time, a.source_time[source]);
       change(values);
+      if constexpr (kMayDefer) Rule::bound(constant, values);
       put(a.synapse_state + synapse, a.synapses, values.synapse);
     }
     a.row_time[row] = now;
+    if constexpr (kMayDefer) a.deferred[row] = 0;
   }
 
   // Apart from the loop over all rows, whose registers it would take.
@@ -106,12 +125,31 @@ class Loops {
         row, [&](auto& values) NESTSPEC_LAMBDA { Rule::template drive<kLearning>(self.constant, values); });
   }
 
+  template <class Action>
+  NESTSPEC_INLINE void each_row(size_t first, const Mask& chosen, Action action) const {
+    for (uint32_t lanes = any(chosen) ? bits(chosen) : 0; lanes; lanes &= lanes - 1)
+      if (const size_t row = first + std::countr_zero(lanes); row < a.rows) action(row);
+  }
+
+  NESTSPEC_INLINE void defer(const RuleArrays& arrays, size_t first, Values<Rule, Real>& lanes) const {
+    Rule::deferred_rate(constant, lanes);
+    const Real rate = lanes.output, zero = 0.0;
+    if (not any((rate != zero) | (load(a.deferred + first) != zero))) return;
+    Rule::deferred_growth(constant, lanes);
+    const Real sum = load(a.deferred + first) * lanes.output;
+    store(a.deferred + first, sum);
+    each_row(first, sum * rate < zero, [&](size_t row) { catch_up(arrays, row); });
+    store(a.deferred + first, load(a.deferred + first) + rate);
+  }
+
  public:
   static void step(const RuleArrays& arrays) {
     Loops self(arrays);
     const RuleArrays& a = self.a;
     Values<Rule, Real> lanes;
     lanes.time = self.values.time;
+    Rule::deferred_steps(self.constant, self.values);
+    const int64_t deferring = kMayDefer ? self.values.output : 0;  // steps
     for (size_t i = 0; Rule::kSource and i < a.sources; i += kLanes) {
       fetch(lanes.source, a.source_state + i, a.source_stride);
       Rule::step_source(self.constant, lanes);
@@ -122,13 +160,14 @@ class Loops {
       fetch(lanes.seen, a.seen + i, a.row_stride);
       Rule::step_row(self.constant, lanes);
       put(a.row_state + i, a.row_stride, lanes.row);
-      if constexpr (Rule::kDriven and kWrites) {
+      if (deferring) {
+        self.defer(arrays, i, lanes);
+      } else if constexpr (Rule::kDriven and kWrites) {
         Rule::gate(self.constant, lanes);
-        if (const Mask open = lanes.output != Real(0.0); any(open))
-          for (uint32_t lanes = bits(open); lanes; lanes &= lanes - 1)
-            if (const size_t row = i + std::countr_zero(lanes); row < a.rows) drive(arrays, row);
+        self.each_row(i, lanes.output != Real(0.0), [&](size_t row) { drive(arrays, row); });
       }
     }
+    if (deferring and a.now % deferring == 0) update_weights(arrays);
   }
 
   static void presynaptic(const RuleArrays& arrays, uint32_t source) {
@@ -137,17 +176,22 @@ class Loops {
     auto& values = self.values;
     const double source_time = a.source_time[source];
     fetch(values.source, a.source_state + source, a.source_stride);
+    auto after = values;
+    Rule::spike_source(self.constant, after);
     for (uint32_t k = a.source_start[source], end = a.source_start[source + 1]; k < end; ++k) {
       const auto [synapse, row] = a.outgoing[k];
       __builtin_prefetch(a.synapse_state + a.outgoing[std::min(k + kAhead, end - 1)].synapse, kWrites);
       self.fetch_row(row);
       self.fetch_synapse(synapse, a.row_time[row], source_time);
       Rule::template presynaptic<kLearning>(self.constant, values);
+      if constexpr (kMayDefer) {
+        Rule::bound(self.constant, values);
+        values.synapse[0] -= after.source[Rule::kTrace] * self.deferred;
+      }
       if constexpr (kWrites) put(a.synapse_state + synapse, a.synapses, values.synapse);
       a.ring.at(a.now + a.delay[row] - 1)[a.column[row]] += values.output;
     }
-    Rule::spike_source(self.constant, values);
-    put(a.source_state + source, a.source_stride, values.source);
+    put(a.source_state + source, a.source_stride, after.source);
     a.source_time[source] = self.now;
   }
 
@@ -162,15 +206,28 @@ class Loops {
     put(self.a.row_state + row, self.a.row_stride, self.values.row);
   }
 
-  static void catch_up(const RuleArrays& arrays, uint32_t row) {
-    if constexpr (kWrites) Loops(arrays).change_row(row, [](auto&) {});
+  [[gnu::noinline]] static void catch_up(const RuleArrays& arrays, uint32_t row) {
+    if constexpr (kWrites) {
+      Loops self(arrays);
+      self.fetch_row(row);
+      self.change_row(row, [](auto&) {});
+    }
     arrays.row_time[row] = arrays.now;
   }
 
+  static void update_weights(const RuleArrays& arrays) {
+    for (uint32_t row = 0; (Rule::kDrifts or kMayDefer) and row < arrays.rows; ++row)
+      if (Rule::kDrifts or arrays.deferred[row] != 0) catch_up(arrays, row);
+  }
+
   static double weight(const RuleArrays& arrays, uint32_t row, uint32_t synapse) {
-    const double row_time = arrays.row_time[row], source_time = arrays.source_time[arrays.source[synapse]];
-    if (max(row_time, source_time) == arrays.now) return arrays.synapse_state[synapse];
+    const uint32_t source = arrays.source[synapse];
+    const double row_time = arrays.row_time[row], source_time = arrays.source_time[source];
+    if (max(row_time, source_time) == arrays.now and not(kMayDefer and arrays.deferred[row] != 0))
+      return arrays.synapse_state[synapse];
     Loops self(arrays);
+    self.fetch_row(row);
+    fetch(self.values.source, arrays.source_state + source, arrays.source_stride);
     self.fetch_synapse(synapse, row_time, source_time);
     return self.values.synapse[0];
   }
@@ -178,14 +235,21 @@ class Loops {
   static void rescale(const RuleArrays& arrays, uint32_t row, double factor, double offset) {
     Loops self(arrays);
     double* weights = self.a.synapse_state;
-    for (size_t synapse = self.a.row_start[row], end = self.a.row_start[row + 1]; synapse < end; ++synapse) {
+    size_t synapse = self.a.row_start[row];
+    const size_t end = self.a.row_start[row + 1];
+    for (Values<Rule, Real> lanes; synapse + kLanes <= end; synapse += kLanes) {
+      lanes.synapse[0] = load_loose(weights + synapse) * factor + offset;
+      Rule::bound(self.constant, lanes);
+      store_loose(weights + synapse, lanes.synapse[0]);
+    }
+    for (; synapse < end; ++synapse) {
       self.values.synapse[0] = weights[synapse] * factor + offset;
       Rule::bound(self.constant, self.values);
       weights[synapse] = self.values.synapse[0];
     }
   }
 
-  static constexpr RuleLoops kTable{step, presynaptic, postsynaptic, catch_up, weight};
+  static constexpr RuleLoops kTable{step, presynaptic, postsynaptic, catch_up, update_weights, weight};
 };
 
 template <class Rule>
@@ -195,7 +259,7 @@ constexpr RuleKernel make_kernel() {
           Rule::kRow,
           Rule::kSource,
           Rule::kPresynapticFirst,
-          Rule::kDrifts,
+          Rule::kMayDefer,
           Rule::derive,
           Rule::initial,
           Loops<Rule, true>::rescale,

@@ -13,6 +13,7 @@ from nestspec.backends.nest.compiler import render
 from nestspec.backends.nest.nestml import Nestml
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
+from nestspec.backends.nest.vector.deferral import Deferral, deferral
 from nestspec.backends.nest.vector.execution import DT, Execution, UnsupportedError, with_parameters
 from nestspec.backends.nest.vector.expression import Node
 from nestspec.backends.nest.vector.printing import Printer
@@ -152,6 +153,18 @@ class _Rule:
             for name in self.places["synapse"]
         }
 
+    def drifts(self) -> bool:
+        """Whether a synapse changes between events, even without a drive."""
+        return any(node.value != name for name, node in self.advanced("synapse", _ELAPSED).items())
+
+    def deferral(self) -> Deferral:
+        weight, *others = self.places["synapse"]
+        if others or self.drifts():
+            return Deferral()
+        return deferral(
+            self.driven_terms(weight), self.formulas.old[weight], self.row, self.advanced("source", DT)
+        )
+
     def gate(self) -> Node:
         """False for a row in which every driven term has a factor of zero."""
         gate = e.ZERO
@@ -194,12 +207,15 @@ def rule_code(model: Nestml) -> RuleCode:
     priorities = {block["port"]: block["priority"] for block in program["receive"]}
     pre, post = priorities.get(model.presynaptic_port), priorities.get(model.postsynaptic_port)
     code = [of_synapses(frozen), of_synapses(rule)]
+    deferred = rule.deferral()
     source = render(
         "vector/rule.cpp.jinja2",
         **{place: len(names) for place, names in places.items()},
         seen=len(model.continuous_ports),
         presynaptic_first=pre is not None and post is not None and int(pre) < int(post),
-        drifts=any(node.value != name for name, node in rule.advanced("synapse", _ELAPSED).items()),
+        drifts=rule.drifts(),
+        may_defer=deferred.steps is not e.ZERO,
+        trace=deferred.trace,
         driven=rule.gate() is not e.ZERO,
         initial=stages({target: start.values[name] for name, target in rule.names.items()}),
         sides={
@@ -208,6 +224,9 @@ def rule_code(model: Nestml) -> RuleCode:
             "spike_source": stages(rule.at("source", rule.formulas.presynaptic)),
             "spike_row": stages(rule.at("row", rule.formulas.postsynaptic)),
             "gate": stages({"output": e.real(rule.gate())}),
+            "deferred_rate": stages({"output": deferred.rate}),
+            "deferred_growth": stages({"output": deferred.growth}),
+            "deferred_steps": stages({"output": deferred.steps}),
             "bound": stages({"synapse[0]": rule.formulas.bounded[model.weight]}),
         },
         synapses={name: (code[0][name], code[1][name]) for name in code[0]},
