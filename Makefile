@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 JOBS ?= 2
 
-.PHONY: run test lint mpi test-mpi bench
+.PHONY: run test lint reference interface mpi test-mpi bench
 
 run: .venv/installed
 	$(BIN)/nestspec run maes2021/aab
@@ -15,6 +15,12 @@ lint: .venv/installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: .venv/installed
+	$(BIN)/python scripts/reference.py
+
+interface: .venv/installed
+	$(BIN)/python tests/promises/interface.py
 
 mpi: .venv-mpi/installed
 

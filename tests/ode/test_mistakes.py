@@ -1,8 +1,5 @@
 """Each mistake in a rate spec is found by `check`, once, where it stands."""
 
-import re
-from pathlib import Path
-
 import numpy as np
 import pytest
 from ode.support import load, problem, run, samples
@@ -164,12 +161,3 @@ def test_compiled_functions_and_operators_equal_the_languages(tmp_path):
     for k, text in enumerate(texts):
         expected = evaluate(parse(text), {"x": Quantity(np.array(x))}).magnitude
         assert samples(found, f"a.f{k}")[0] == pytest.approx(expected, rel=1e-14), text
-
-
-def test_the_manuals_examples_work(tmp_path):
-    manual = (Path(__file__).parents[2] / "docs" / "rate-models.md").read_text(encoding="utf-8")
-    first, vectors, _ = re.findall(r"```yaml\n(.*?)```", manual, re.DOTALL)
-    found = run(tmp_path, first.removeprefix("nestspec: 1\n"))
-    assert all(trial.stop - trial.start < 2000 for trial in found.trials())
-    plan = make_plan(load(tmp_path, vectors + "populations: {a: {model: linear, size: 1}}"))
-    assert np.array_equal(plan.blueprint.vectors["bars"], np.repeat(np.eye(10), 10, axis=1))

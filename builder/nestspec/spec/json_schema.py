@@ -12,8 +12,8 @@ from nestspec.spec.measures import kinds
 _NULL = {"type": "null"}
 
 
-def schema() -> dict[str, Any]:
-    """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
+def declared() -> dict[str, Any]:
+    """The forms as they are declared: the schema of a spec that extends no other."""
     measure = reduce(operator.or_, (kind.form for kind in kinds().values()))
     measures = dict[str, measure], key("Named analyses.")  # type: ignore[valid-type]
     # In the forms' own module, where their references to each other are looked up.
@@ -25,6 +25,12 @@ def schema() -> dict[str, Any]:
         measures=measures,
     )
     found: dict[str, Any] = model.model_json_schema()
+    return found | {"required": ["nestspec"]}
+
+
+def schema() -> dict[str, Any]:
+    """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
+    found = declared()
     for definition in (found, *found["$defs"].values()):
         # A spec that extends another gives only what changes, and null for what it deletes.
         definition.pop("required", None)

@@ -1,0 +1,1 @@
+# The page gives the content, and its test puts it here.

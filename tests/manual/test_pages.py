@@ -1,0 +1,161 @@
+"""Every example in the manual works and does what its page says, and every link leads somewhere.
+
+A new page or example needs no change here: `following.py` says how it is picked up.
+"""
+
+import csv
+import math
+import re
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+from manual.following import PAGES, ROOT, SURROUNDINGS, Reader, examples, without_cluster
+
+import nestspec
+from nestspec import paths
+from nestspec.plan import make_plan
+
+CLAIMS = {}  # by page: checks what its prose says of its examples
+
+
+def claims_of(page):
+    assert page in PAGES
+    return lambda check: CLAIMS.setdefault(page, check)
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module")
+def made(tmp_path_factory):
+    """The files that pages mention, and that `surroundings/` would hold if they were not made from others."""
+    folder = tmp_path_factory.mktemp("made")
+    nestspec.run(SURROUNDINGS / "host_spiking.yaml", folder / "runs/trained", figure=False)
+    for name in ("my_neuron", "other"):
+        shutil.copy(paths.NEST_MODELS / "lif_conductance.nestml", folder / f"{name}.nestml")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_examples(page, made):
+    shutil.copytree(made, ".", dirs_exist_ok=True)
+    reader = Reader(page).follow(text_of(page))
+    if page in CLAIMS:
+        CLAIMS[page](reader)
+
+
+@pytest.mark.parametrize(
+    ("example", "complaint"),
+    [
+        ("```yaml\nnestspec: 1\npopulation: {}\n```", "unknown key"),
+        ("```yaml\nweight: 1 ms\n```", "loads nowhere"),
+        ("```csv\npre,post\n0,99\n```", "loads nowhere"),
+        ("```python\nprint(12)\n```\n```text\n1\n```", "the output is"),
+        ("```sh\nnestspec run big.yaml --thread 2\n```", "No such option"),
+        ("```sh\nfor n in fig2 fig0; do nestspec reproduce maes2021/$n; done\n```", "unknown figure"),
+        ("```sh\nnestspec sweep big.yaml --vary nothing=1,2\n```", "unknown parameter"),
+        ("```sh\nnestspec report runs/none\n```", "runs/none"),
+        ("```sh\nmake believe\n```", "no target"),
+        ("```sh\nnestpsec list\n```", "not found"),
+        ("```toml\na = 1\n```", "nothing tests this"),
+    ],
+)
+def test_a_wrong_example_fails(example, complaint):
+    with pytest.raises(Exception, match=complaint):
+        Reader("page.md").follow(example)
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_links(page):
+    broken = []
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
+        file = (ROOT / page).parent / target if target else ROOT / page
+        if not file.exists() or (anchor and anchor not in anchors(file)):
+            broken.append(f"{target}#{anchor}")
+    assert broken == []
+
+
+def anchors(file):
+    headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [
+        page for page in PAGES[1:] if page.count("/") == 1 and f"]({page})" not in text_of("README.md")
+    ] == []
+
+
+@claims_of("README.md")
+def readme(reader):
+    assert reader.specs[0].differences(nestspec.load_spec("tutorial/pairing")) == []
+    assert len(reader.names["trains"]) == 200
+    assert reader.names["weights"].data.min() > 0.3
+
+
+@claims_of("docs/tutorial.md")
+def tutorial(reader):
+    """The numbers on the page are what its reasoning gives."""
+    learning, own = nestspec.open_run("runs/learning"), nestspec.open_run("runs/own")
+    assert learning.provenance["engine"] == own.provenance["engine"] == "vector"
+    assert learning.weights("forward")[20:].data == pytest.approx(0.5 - 0.2 * 2)
+    assert np.diff(own.spikes("pair[0]").times) == pytest.approx(20 * math.log(2), abs=0.1)
+    x = reader.names["trace"].values[-1, 0]
+    assert x > 0.5 and x == pytest.approx(math.tanh(2 * x))
+    rows = list(csv.DictReader(Path("counts.csv").read_text().splitlines()))
+    assert len(rows) == 20 * 5
+    assert np.mean([float(row["rate_Hz"]) for row in rows]) == pytest.approx(learning.measures["B_after"])
+    assert reader.names["psth"].magnitude[1:].min() > 20
+    assert Path("runs/first/figure.png").exists()
+
+
+@claims_of("docs/results.md")
+def results(reader):
+    names = reader.names
+    spikes = names["run"].spikes("cells.B", trial=slice(0, 5))
+    counts = np.bincount(spikes.neurons[spikes.trials == 0], minlength=100)
+    assert [float(rate) for rate in names["rates"]] == pytest.approx(counts / 0.2)
+    assert len(names["irregularity"]) == np.count_nonzero(counts > 2) > 0
+    binned = np.bincount(np.rint(spikes.times * 10).astype(int) // 100, minlength=20)[:20]
+    assert names["psth"].rescale("Hz").magnitude.ravel() == pytest.approx(binned / 500 / 0.01)
+
+
+@claims_of("docs/spec.md")
+def spec(reader):
+    patterns = {spec: spec.document.entries.get("patterns") for spec in reader.specs}
+    (sweeping,) = (spec for spec, table in patterns.items() if table and "sweep" in table.entries)
+    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).blueprint.phases[0].stimuli
+    assert [stimulus.start for stimulus in stimuli if stimulus.loops] == [0, 150]
+
+
+@claims_of("docs/rate-models.md")
+def rate_models(reader):
+    learned = nestspec.open_run(f"runs/{reader.specs[0].name}")
+    assert all(trial.stop - trial.start < 2000 for trial in learned.trials())
+    vectors = {name: v for spec in reader.specs for name, v in make_plan(spec).blueprint.vectors.items()}
+    assert np.array_equal(vectors["bars"], np.repeat(np.eye(10), 10, axis=1))
+
+
+@claims_of("docs/engines.md")
+def engines(reader):
+    weights = reader.names["weights"]
+    assert weights.shape == (2000, 600)
+    assert weights.max() > 0.3 > weights.min()
+
+
+@claims_of("docs/papers/README.md")
+def papers(reader):
+    (analysis,) = (example for example in examples(text_of(reader.page)) if "def analyse" in example.text)
+    Path("fig1.py").write_text(analysis.text, encoding="utf-8")
+    with without_cluster(simulate=True):
+        (figure,) = nestspec.reproduce(Path.cwd(), "reproduced", quick=True).figures
+    assert not figure.error and figure.images == ["fig1.png"]
+    assert {claim.name: claim.verdict for claim in figure.claims}["faster"] == "met"

@@ -1,0 +1,23 @@
+import re
+import runpy
+
+from manual.following import ROOT
+
+from nestspec.spec import forms
+from nestspec.spec.measures import kinds
+
+SCRIPT = runpy.run_path(str(ROOT / "scripts" / "reference.py"))
+
+
+def test_the_reference_is_up_to_date():
+    is_current = SCRIPT["PAGE"].read_text(encoding="utf-8") == SCRIPT["page"]()
+    assert is_current, "docs/reference.md is stale; renew it with: make reference"
+
+
+def test_it_has_a_table_for_every_form():
+    tables = [set(re.findall(r"(?m)^\| `(\w+)` \|", text)) for text in SCRIPT["page"]().split("\n## ")]
+    declared = [
+        form for form in vars(forms).values() if isinstance(form, type) and issubclass(form, forms.Form)
+    ]
+    for form in {*declared, *(kind.form for kind in kinds().values())} - {forms.Form, forms.Measure}:
+        assert set(forms.keys_of(form)) in tables, form
