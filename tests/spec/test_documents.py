@@ -79,6 +79,25 @@ def test_mistakes_between_files(tmp_path, text, message):
     assert message in problem_of(tmp_path, text).message
 
 
+def test_extends_reaches_into_a_named_component_as_it_does_into_a_saved_one(tmp_path):
+    def sizes(parent, use):
+        plan = plan_of(tmp_path, f"extends: {parent}\ncomponents: {{c: {{use: {use}}}}}")
+        return {population.name: population.size for population in plan.blueprint.populations}
+
+    (tmp_path / "far").mkdir()
+    write(tmp_path / "far", PART, "part.yaml")
+    base = write(tmp_path / "far", "components: {c: {use: part.yaml, with: {n: 3}}}", "base.yaml")
+    load(base, catalog=CATALOG).save(tmp_path / "saved")
+    added = "{populations: {I: {model: cell, size: 2 * n}, E: {size: n + 1}}}"
+    assert sizes("far/base.yaml", added) == sizes("saved/spec.yaml", added) == {"c.E": 4, "c.I": 6}
+    # What is deleted does not come back from the file below.
+    write(tmp_path, f"extends: far/base.yaml\ncomponents: {{c: {{use: {added}}}}}", "middle.yaml")
+    assert sizes("middle.yaml", "{populations: {E: null}, inputs: null}") == {"c.I": 6}
+    write(tmp_path, "parameters: {n: 1}\npopulations: {other: {model: cell, size: n}}", "other.yaml")
+    for parent in ("far/base.yaml", "middle.yaml"):
+        assert sizes(parent, "other.yaml") == sizes(parent, "{extends: other.yaml}") == {"c.other": 3}
+
+
 def test_components_that_multiply_are_refused(tmp_path):
     write(tmp_path, PART, "9.yaml")
     for level in range(9):

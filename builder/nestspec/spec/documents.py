@@ -6,7 +6,7 @@ from pathlib import Path
 from nestspec.errors import Origin
 from nestspec.spec import limits
 from nestspec.spec.forms import RUN_KEYS, VERSION
-from nestspec.spec.merging import merge, order_phases
+from nestspec.spec.merging import entries_at, merge, order_phases
 from nestspec.spec.nodes import Node, Scalar, Table, as_scalar, as_table, describe, extent, is_null
 from nestspec.spec.problems import Report, consequence, error, located
 from nestspec.spec.reader import parse
@@ -67,8 +67,21 @@ class Gatherer:
         parent = document.entries.get("extends")
         document = document.without("extends")
         if parent is not None:
-            document = merge(self._included(parent, chain)[0], document, self.report)
+            base, chain = self._included(parent, chain)
+            document = merge(self._opened(base, document, chain), document, self.report)
         return order_phases(document, self.report)
+
+    def _opened(self, base: Table, changes: Table, chain: Chain) -> Table:
+        """With those components inlined that `changes` reaches into, so that they merge like all else."""
+        for name in entries_at(changes, "components"):
+            component = entries_at(base, "components").get(name)
+            inside = entries_at(changes, "components", name, "use")
+            if inside and "extends" not in inside and "use" in entries_at(component):
+                components = base.entries["components"]
+                assert isinstance(component, Table) and isinstance(components, Table)
+                opened = component.with_entry("use", self._part(component.entries["use"], chain, 1))
+                base = base.with_entry("components", components.with_entry(name, opened))
+        return base
 
     def _included(self, node: Node, chain: Chain) -> tuple[Table, Chain]:
         name = as_scalar(node, "a spec's path or bundled name")

@@ -1,5 +1,6 @@
 """Lays a spec over the one that it extends, and puts phases where their `before` or `after` says."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 from nestspec.spec.nodes import Node, Scalar, Table, as_scalar, is_null
@@ -28,10 +29,19 @@ _DOCUMENT: Shape = {
 _DOCUMENT["components"] = {"*": {"with": {}, "use": _DOCUMENT}}
 
 
+def entries_at(node: Node | None, *keys: str) -> Mapping[str, Node]:
+    """Those of the mapping under these keys; none if there is no such mapping."""
+    for key in keys:
+        node = node.entries.get(key) if isinstance(node, Table) else None
+    return node.entries if isinstance(node, Table) else {}
+
+
 def merge(base: Table, changes: Table, report: Report, shape: Shape = _DOCUMENT) -> Table:
     entries, keys = dict(base.entries), base.keys | changes.keys
     for key, node in changes.entries.items():
         old, inner = entries.get(key), shape.get(key, shape.get("*"))
+        if inner is _DOCUMENT and "extends" in entries_at(node):
+            inner = None  # it names another base than the one that it would be laid over
         if is_null(node):
             if not as_text(node):
                 report.add(changes.keys[key], 'has no value; to delete what is inherited, write "null"')

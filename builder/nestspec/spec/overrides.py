@@ -11,6 +11,7 @@ import numpy as np
 from nestspec.errors import Origin, Problem, SpecError
 from nestspec.spec import limits
 from nestspec.spec.forms import Document, Simulation, keys_of
+from nestspec.spec.merging import entries_at
 from nestspec.spec.nodes import Items, Node, Scalar, Table, describe, is_null
 from nestspec.spec.problems import Report, error, quoted, unknown
 from nestspec.spec.reader import parse
@@ -78,17 +79,11 @@ def _from_python(value: object, origin: Origin, depth: int) -> Node:
     raise error(origin, f'cannot use a {type(value).__name__}; give a number, or text such as "20 ms"')
 
 
-def _entries(node: Node | None, *keys: str) -> Mapping[str, Node]:
-    for key in keys:
-        node = node.entries.get(key) if isinstance(node, Table) else None
-    return node.entries if isinstance(node, Table) else {}
-
-
 def _parameter_names(document: Node | None) -> list[str]:
-    return list(_entries(document, "parameters")) + [
+    return list(entries_at(document, "parameters")) + [
         f"{name}.{inner}"
-        for name, component in _entries(document, "components").items()
-        for inner in _parameter_names(_entries(component).get("use"))
+        for name, component in entries_at(document, "components").items()
+        for inner in _parameter_names(entries_at(component).get("use"))
     ]
 
 
@@ -100,7 +95,7 @@ def _full_path(document: Table, steps: list[str], origin: Origin) -> list[str]:
     section, *rest = steps
     if section not in keys_of(Document):
         known = [*parameters, *(f"simulation.{key}" for key in keys_of(Simulation))]
-        if rest and section not in _entries(document, "components"):
+        if rest and section not in entries_at(document, "components"):
             known += [".".join([key, *rest]) for key in keys_of(Document)]
         raise error(origin, unknown("parameter", ".".join(steps), known))
     if section in ("extends", "nestspec"):
@@ -111,8 +106,10 @@ def _full_path(document: Table, steps: list[str], origin: Origin) -> list[str]:
         # The outermost `with` wins over all inner ones, and over the default.
         return ["components", rest[0], "with", *rest[1:]]
     path: list[str] = []
-    while section in _FROM_COMPONENTS and len(rest) > 1 and rest[0] not in _entries(document, *path, section):
-        if rest[0] not in _entries(document, *path, "components"):
+    while (
+        section in _FROM_COMPONENTS and len(rest) > 1 and rest[0] not in entries_at(document, *path, section)
+    ):
+        if rest[0] not in entries_at(document, *path, "components"):
             break
         path += ["components", rest.pop(0), "use"]
     return [*path, section, *rest]
