@@ -1,4 +1,6 @@
 import csv
+import resource
+import subprocess
 import sys
 from pathlib import Path
 
@@ -58,6 +60,21 @@ def test_a_missing_library_comes_with_its_install_command(command, monkeypatch, 
     monkeypatch.setitem(sys.modules, library, None)
     status, _, errors = command("export", "run", "-o", f"out.{suffix}")
     assert status == 2 and f"pip install {library}" in errors
+
+
+@pytest.mark.parametrize(("suffix", "room"), [("nix", 300_000), ("h5", 5000)])
+def test_a_disk_that_fills_gives_one_line_and_keeps_the_old_file(start, suffix, room):
+    def limit_files():  # a write beyond the limit fails, as one to a full disk does
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
+
+    known()
+    Path(f"out.{suffix}").write_text("precious")
+    before = snapshot(".")
+    process = start(
+        "export", "run", "-o", f"out.{suffix}", "--force", stderr=subprocess.PIPE, preexec_fn=limit_files
+    )
+    assert process.communicate()[1] == f"error: cannot write out.{suffix}: File too large\n"
+    assert process.returncode == 1 and snapshot(".") == before
 
 
 def test_an_unfinished_run_does_not_pass_for_finished(command):

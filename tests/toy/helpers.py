@@ -29,7 +29,7 @@ def toy(monkeypatch, tmp_path):
     """This process and its children run on the toy backend, in an empty folder."""
     monkeypatch.setattr(api, "catalog", backend.ToyCatalog)
     monkeypatch.setattr(api, "backend", backend.backend)
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(HERE / "site"), str(HERE.parent)]))
+    monkeypatch.setenv("PYTHONPATH", f"{HERE / 'site'}{os.pathsep}{HERE.parent}", prepend=os.pathsep)
     monkeypatch.chdir(tmp_path)
 
 

@@ -4,12 +4,16 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
+import h5py
+import nixio
 from neo.io import NixIO
 
 from nestspec.errors import RunError
 from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
+from nestspec.results.files import ForgivingFile
 from nestspec.wording import size_in_words, wall_time_in_words
 
 # What a train or a signal's column costs, however few values it has.
@@ -19,17 +23,24 @@ _WARN_FROM = 10.0  # seconds
 
 
 class _Writer(NixIO):
-    """Neo has no hook for progress."""
+    """Neo has no hook for progress, and nixio none for writing to a stream."""
 
-    advance: Callable[[int], None]
+    def __init__(self, stream: ForgivingFile, advance: Callable[[int], None]) -> None:
+        self._stream, self._advance = stream, advance
+        access = nixio.file.make_fapl()
+        access.set_fileobj_driver(h5py.h5fd.fileobj_driver, stream)
+        with mock.patch.object(nixio.file, "make_fapl", lambda: access):
+            super().__init__(str(stream.name), "ow")
 
     def _write_spiketrain(self, spiketrain: Any, *parents: Any) -> None:
         super()._write_spiketrain(spiketrain, *parents)
-        self.advance(1)
+        self._stream.check()
+        self._advance(1)
 
     def _write_analogsignal(self, anasig: Any, *parents: Any) -> None:
         super()._write_analogsignal(anasig, *parents)
-        self.advance(anasig.shape[1])
+        self._stream.check()
+        self._advance(anasig.shape[1])
 
 
 def write(extract: Extract, path: Path, feedback: Feedback) -> None:
@@ -42,7 +53,7 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
     values += sum(len(batch.stamps) for batch in extract.batches())
     size, free = count * _BYTES_EACH + 8 * values, shutil.disk_usage(path.parent).free
     advice = "Choose fewer with --phase, --trials or --select, or write NWB, which takes seconds"
-    if size > free:  # HDF5 does not recover from a full disk, and it would take hours to find out
+    if size > free:  # it would take hours to find out
         sizes = f"about {size_in_words(size)}, and the disk has {size_in_words(free)} free"
         raise RunError(f"as NIX, these {count:,} trains and traces need {sizes}. {advice}")
     if count * _SECONDS_EACH >= _WARN_FROM:
@@ -55,6 +66,7 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
         for train in segment.spiketrains:
             if train.annotations["group"] is None:  # NIX has no such value
                 del train.annotations["group"]
-    with _Writer(str(path), "ow") as writer, feedback.working(count) as advance:
-        writer.advance = advance
-        writer.write_block(block)
+    with ForgivingFile(path) as stream:
+        with feedback.working(count) as advance, _Writer(stream, advance) as writer:
+            writer.write_block(block)
+        stream.check()

@@ -11,7 +11,7 @@ import numpy as np
 
 from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
-from nestspec.results.files import Hdf5Writer, write_hdf5
+from nestspec.results.files import Hdf5Writer, hdf5_in_place
 
 _MAGIC, _VERSION = 0x0A7A, (0, 1)
 _ORDERS = {"none": 0, "by_id": 1, "by_time": 2}
@@ -24,7 +24,7 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
     indices, names = np.array(labels.indices), list(dict.fromkeys(labels.populations))
     positions = {name: k for k, name in enumerate(names)}
     owners = np.array([positions[name] for name in labels.populations])
-    with write_hdf5(path) as file:
+    with hdf5_in_place(path) as file:
         file.attrs.update(magic=np.uint32(_MAGIC), version=np.array(_VERSION, np.uint32))
         columns = [_population(file, name) for name in names]
         for batch in extract.batches():

@@ -81,10 +81,20 @@ def read_hdf5(path: Path) -> Iterator[Any]:
         yield file
 
 
-class _ForgivingFile(io.FileIO):
-    """Keeps a failed write from HDF5, which would crash the process the next time that it is used."""
+class ForgivingFile(io.FileIO):
+    """Keeps a failed write from HDF5, which would crash the process the next time that it is used.
 
-    error: OSError | None = None
+    From then on, writes are held in memory, where HDF5 can read them back. So `check` often.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self.error: OSError | None = None
+        self._held: list[tuple[int, bytes]] = []  # with their offsets
+
+    def check(self) -> None:
+        if self.error:
+            raise self.error
 
     def write(self, data: Any, /) -> int:
         rest = memoryview(data).cast("B")
@@ -94,7 +104,22 @@ class _ForgivingFile(io.FileIO):
                 rest = rest[super().write(rest) :]
         except OSError as error:
             self.error = error
+        if rest:
+            self._held.append((self.tell(), bytes(rest)))
+            self.seek(len(rest), os.SEEK_CUR)
         return size
+
+    def readinto(self, buffer: Any, /) -> int:
+        if not self._held:
+            return super().readinto(buffer)
+        view, start = memoryview(buffer).cast("B"), self.tell()
+        view[:] = os.pread(self.fileno(), len(view), start).ljust(len(view), b"\0")
+        for offset, data in self._held:
+            low, high = max(offset, start), min(offset + len(data), start + len(view))
+            if low < high:
+                view[low - start : high - start] = data[low - offset : high - offset]
+        self.seek(start + len(view))
+        return len(view)
 
     def truncate(self, size: int | None = None, /) -> int:
         try:
@@ -105,7 +130,7 @@ class _ForgivingFile(io.FileIO):
 
 
 class Hdf5Writer:
-    def __init__(self, file: Any, stream: _ForgivingFile) -> None:
+    def __init__(self, file: Any, stream: ForgivingFile) -> None:
         self.attrs = file.attrs
         self._file = file
         self._stream = stream
@@ -113,7 +138,7 @@ class Hdf5Writer:
     def put(self, name: str, values: ArrayLike, *, checksum: bool = False) -> None:
         array = np.asarray(values)
         self._file.create_dataset(name, data=array, fletcher32=checksum and array.size > 0)
-        self.check()
+        self._stream.check()
 
     def column(self, name: str, dtype: type, rows_per_block: int) -> Any:
         """An empty dataset to `extend`."""
@@ -126,17 +151,19 @@ class Hdf5Writer:
         count = len(column)
         column.resize((count + len(array),))
         column[count:] = array
-        self.check()
-
-    def check(self) -> None:
-        if self._stream.error:
-            raise self._stream.error
+        self._stream.check()
 
 
 @contextmanager
 def write_hdf5(path: Path, *, durable: bool = True) -> Iterator[Hdf5Writer]:
-    with replacing(path, durable=durable) as partial, _ForgivingFile(partial, "w+") as stream:
+    with replacing(path, durable=durable) as partial, hdf5_in_place(partial) as file:
+        yield file
+
+
+@contextmanager
+def hdf5_in_place(path: Path) -> Iterator[Hdf5Writer]:
+    """For a caller that renames the file itself. Raises `OSError`."""
+    with ForgivingFile(path) as stream:
         with h5py.File(stream, "w") as file:
-            writer = Hdf5Writer(file, stream)
-            yield writer
-        writer.check()
+            yield Hdf5Writer(file, stream)
+        stream.check()
