@@ -127,7 +127,7 @@ record:
   weights: [learning, balancing]
 """
 
-# What only the vector engine can add to BUSY.
+# What only the vector engine can add to BUSY, and a trigger.
 VOLTAGE_RULE = {
     "projections.by_voltage": {
         "from": "exc",
@@ -140,5 +140,9 @@ VOLTAGE_RULE = {
             "normalize": {"every": "20 ms", "sums": "incoming", "mode": "subtractive"},
         },
     },
+    "projections.learning.plasticity.competition": {"every": "7 ms", "limit": "45 pF", "gain": 0.01},
+    "projections.balancing.plasticity.normalize": {"every": "9 ms", "sums": "outgoing", "mode": "divisive"},
+    "patterns.pulses.trigger": {"of": "exc[0:30]", "window": "8 ms", "most_active_in": "exc"},
+    "patterns.pulses.repeat": 2,
     "record.weights": ["learning", "balancing", "by_voltage"],
 }

@@ -8,6 +8,7 @@ from nestspec.errors import SpecError
 from nestspec.paths import NEST_MODELS
 
 NORMALIZE = {"every": "20 ms", "sums": "incoming", "mode": "divisive"}
+COMPETITION = {"every": "20 ms", "limit": "1 pF", "gain": 0.1}
 
 
 def network(model="lif_conductance", weight="1 pF", engine="auto", dt="0.1 ms", **projection):
@@ -44,8 +45,18 @@ def network(model="lif_conductance", weight="1 pF", engine="auto", dt="0.1 ms", 
             "needs the vector engine",
         ),
         (
-            network(plasticity={"model": "symmetric_stdp", "normalize": NORMALIZE | {"sums": "outgoing"}}),
-            "only incoming",
+            network(engine="standard", plasticity={"model": "symmetric_stdp", "competition": COMPETITION}),
+            "`competition` needs the vector engine",
+        ),
+        (
+            network(
+                plasticity={"model": "symmetric_stdp", "competition": COMPETITION, "normalize": NORMALIZE}
+            ),
+            "exclude each other",
+        ),
+        (
+            network(plasticity={"model": "symmetric_stdp", "competition": COMPETITION | {"limit": "1 nS"}}),
+            "competition.limit: expected a capacitance",
         ),
         (
             network(plasticity={"model": "symmetric_stdp"}, dynamics={"model": "short_term_depression"}),

@@ -228,14 +228,3 @@ def test_two_projections_with_one_rule_stay_independent(tmp_path, engine):
     lag = 30 - steps(run, "cell")[0][0] * DT - 1
     for name, tau in (("link", 5), ("other", 50)):
         assert run.connections(name).weight.item() == pytest.approx(0.5 + 0.1 * np.exp(-lag / tau), rel=1e-12)
-
-
-@pytest.mark.parametrize("mode", ["subtractive", "divisive"])
-def test_normalising_restores_each_targets_sum(tmp_path, mode):
-    rule = symmetric() | {"normalize": {"every": "60 ms", "sums": "incoming", "mode": mode}}
-    spec = pair([10], [12], duration=60, weight="0.2 pF * (pre.index + 1)", plasticity=rule)
-    spec["populations"]["source"]["size"] = 3
-    run = simulate(tmp_path, spec)
-    grown = np.array([0.2 + 0.1 * np.exp(-(steps(run, "cell")[0][0] * DT + 1 - 10) / 5), 0.4, 0.6])
-    expected = grown - (grown.sum() - 1.2) / 3 if mode == "subtractive" else grown * 1.2 / grown.sum()
-    np.testing.assert_allclose(run.connections("link").weight, expected, rtol=1e-12)

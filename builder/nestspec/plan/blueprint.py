@@ -1,7 +1,7 @@
 """Makes the blueprint of an experiment."""
 
 from collections.abc import Mapping
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from nestspec.plan.parts import (
 )
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.stimuli import stimuli
+from nestspec.plan.watches import Watches
 from nestspec.plan.wiring import ProjectionWiring
 from nestspec.spec.experiment import Experiment
 from nestspec.spec.populations import NeuronParams, PopulationSpec
@@ -39,6 +40,7 @@ class Drafter:
     def __init__(self, experiment: Experiment, numbering: Numbering, report: Report) -> None:
         self.experiment, self.numbering, self.report = experiment, numbering, report
         self.seed = experiment.simulation.seed
+        self.watches = Watches(numbering)
         self.phases = [phase for phase, _ in experiment.protocol.innermost()]
         self.usual = ParamValues(
             {population.name: population.params for population in experiment.populations},
@@ -116,7 +118,7 @@ class Drafter:
             steps=phase.steps,
             reset=phase.reset,
             learning=phase.learning,
-            stimuli=self.report.attempt(stimuli, phase, self.numbering, self.seed) or (),
+            stimuli=self.report.attempt(stimuli, phase, self.numbering, self.watches, self.seed) or (),
             population_params={
                 population: self._drawn(
                     population, {name: params.populations[population][name] for name in names}
@@ -171,8 +173,7 @@ def _varied(
 def _rule(rule: RuleSpec | None) -> Rule | None:
     if rule is None:
         return None
-    n = rule.normalize
-    normalize = Normalization(cast(Any, n.sums), cast(Any, n.mode), n.every, n.origin) if n else None
+    normalize = Normalization(**vars(rule.normalize)) if rule.normalize else None
     return Rule(rule.model, rule.params, rule.origin, normalize, rule.every)
 
 

@@ -1,13 +1,14 @@
 """Lays the inputs and patterns of a phase out in time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.parts import Course, Floats, Indices, Loop, Stimulus, Values
+from nestspec.plan.parts import Course, Floats, Indices, Loop, Stimulus, Trigger, Values
 from nestspec.plan.sampling import per_neuron
+from nestspec.plan.watches import Watches
 from nestspec.spec import limits
 from nestspec.spec.courses import CourseSpec
 from nestspec.spec.patterns import Element
@@ -17,20 +18,25 @@ from nestspec.spec.values import Setting
 
 @dataclass(frozen=True)
 class Placed:
-    """An input's first occurrence in a trial."""
+    """An input's first occurrence in a trial, or after its trigger."""
 
     name: str
     element: Element
     start: int
     duration: int
     loops: tuple[Loop, ...]
+    armed: "Placed | None" = None  # the element with its trigger
+
+    @property
+    def _earliest_onset(self) -> int:
+        return self.armed.start if self.armed else 0
 
     @property
     def first_step(self) -> int:
         """In which it acts."""
         assert self.element.input
         stamps = self.element.input.stamps
-        return self.start + (stamps[0] - 1 if stamps else 0)
+        return self._earliest_onset + self.start + (stamps[0] - 1 if stamps else 0)
 
     @property
     def end(self) -> int:
@@ -38,7 +44,7 @@ class Placed:
         assert self.element.input
         stamps = self.element.input.stamps
         last_start = self.start + sum(loop.period * (loop.count - 1) for loop in self.loops)
-        return last_start + (stamps[-1] if stamps else self.duration)
+        return self._earliest_onset + last_start + (stamps[-1] if stamps else self.duration)
 
 
 def place(phase: PhaseSpec) -> Iterator[Placed]:
@@ -48,10 +54,15 @@ def place(phase: PhaseSpec) -> Iterator[Placed]:
             yield from _place(element, prefix, 0, phase.steps, ())
 
 
-def stimuli(phase: PhaseSpec, numbering: Numbering, seed: int) -> tuple[Stimulus, ...]:
-    return tuple(
-        _stimulus(placed, numbering, seed) for placed in place(phase) if placed.first_step < phase.steps
-    )
+def stimuli(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int) -> tuple[Stimulus, ...]:
+    triggers: dict[str, Trigger] = {}
+    found = []
+    for placed in place(phase):
+        if placed.first_step < phase.steps:
+            if (armed := placed.armed) and armed.name not in triggers:
+                triggers[armed.name] = _trigger(armed, watches)
+            found.append(_stimulus(placed, triggers[armed.name] if armed else None, numbering, seed))
+    return tuple(found)
 
 
 Footprint = list[tuple[Indices, Placed]]
@@ -78,10 +89,29 @@ def _place(element: Element, path: str, offset: int, limit: int, loops: tuple[Lo
     if element.input and (element.input.kind != "spikes" or element.input.stamps):
         yield Placed(name, element, start, end - start, loops)
     for child in element.children:
-        yield from _place(child, name, start, end, loops)
+        if element.trigger:
+            armed = Placed(name, element, start, end - start, loops)
+            yield from (replace(placed, armed=armed) for placed in _place(child, name, 0, child.end, ()))
+        else:
+            yield from _place(child, name, start, end, loops)
 
 
-def _stimulus(placed: Placed, numbering: Numbering, seed: int) -> Stimulus:
+def _trigger(armed: Placed, watches: Watches) -> Trigger:
+    condition, (pattern,) = armed.element.trigger, armed.element.children
+    assert condition
+    return Trigger(
+        name=armed.name.removeprefix("play/"),
+        watch=watches(condition),
+        fewest=condition.fewest,
+        most=condition.most,
+        length=pattern.end,
+        start=armed.start,
+        duration=armed.duration,
+        loops=armed.loops,
+    )
+
+
+def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, seed: int) -> Stimulus:
     source = placed.element.input
     assert source
     neurons = numbering(source.targets)
@@ -104,6 +134,7 @@ def _stimulus(placed: Placed, numbering: Numbering, seed: int) -> Stimulus:
         stamps=np.array(source.stamps, np.int64),
         origin=placed.element.origin,
         course=course,
+        trigger=trigger,
     )
 
 

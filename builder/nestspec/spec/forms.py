@@ -122,6 +122,13 @@ class Normalize(Form):
     every: Number = key("The time between two corrections.", ...)
 
 
+class Competition(Form):
+    sums: Literal["incoming", "outgoing", "both"] = key("Which sums of weights are limited.", "both")
+    limit: Number = key("What a sum may reach without loss.", ...)
+    gain: Number = key("The share of a sum's excess that each of its weights loses.", ...)
+    every: Number = key("The time between two corrections.", ...)
+
+
 class Dynamics(Form):
     model: str = key("A bundled, built-in or own synapse model.", ...)
     params: dict[str, Number | bool] = key("The model's parameters.")
@@ -129,6 +136,7 @@ class Dynamics(Form):
 
 class Plasticity(Dynamics):
     normalize: Normalize = key("Keeps sums of weights constant; frozen with the rule.")
+    competition: Competition = key("Depresses the weights whose sums exceed a limit; frozen with the rule.")
     every: Number = key("Between rate units: the length of the rule's own Euler steps; by default dt.")
 
 
@@ -180,12 +188,21 @@ class Defaults(Input):
     period: Number = key("From the start of one repeat to that of the next; by default its length.")
 
 
+class Trigger(Form):
+    of: Selection = key("The neurons whose spikes are counted.", ...)
+    window: Number = key("How far back they are counted.", ...)
+    above: Number = key("Their mean rate must be greater than this.")
+    below: Number = key("It must be less than this.")
+    most_active_in: Selection = key("It must be greater than that of each other group of these neurons.")
+
+
 class Pattern(Defaults):
     sequence: "list[Pattern | str]" = key("Items that are played one after another.")
     together: "list[Pattern | str]" = key("Items that are played at the same time.")
     play: str = key("Another pattern's name.")
     pause: Number = key("A time without input.")
     each: Defaults = key("Defaults for the items.")
+    trigger: Trigger = key("Starts it whenever this condition on recent spikes holds, unless it is playing.")
     for_: dict[str, Any] = key("Lists the items once for each value of a new name.", alias="for")
 
 

@@ -14,6 +14,7 @@ from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.problems import consequence, error, listing, unknown
 from nestspec.spec.quantities import in_ms, whole
 from nestspec.spec.section import Section
+from nestspec.spec.triggers import TriggerSpec, read_trigger
 
 _TIMING = ("start", "duration", "repeat", "period")
 _STRUCTURES = ("sequence", "together", "play", "pause")
@@ -34,6 +35,8 @@ class Element:
     period: int = 0
     count: int = 1  # elements, itself and all inside
     depth: int = 0
+    trigger: TriggerSpec | None = None  # plays its one child; the element's own time is that of being armed
+    has_trigger: bool = False  # itself, or anything inside
 
     @property
     def end(self) -> int:
@@ -126,11 +129,15 @@ class PatternReader:
             key: attempt(whole, node, scope) if key == "repeat" else attempt(self.context.steps, node, scope)
             for key, node in nodes.items()
         }
+        trigger = (
+            attempt(read_trigger, section["trigger"], scope, self.context) if "trigger" in section else None
+        )
         content = self._content(kind, section, scope, defaults)
         given = {key: value for key, value in timing.items() if value is not None}
-        if len(given) < len(timing):
+        if len(given) < len(timing) or ("trigger" in section and not trigger):
             raise consequence()
-        return self._fitted(content, given, nodes)
+        element = self._fitted(content, given, nodes)
+        return _triggered(element, trigger, section.keys["trigger"]) if trigger else element
 
     def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
         if kind not in ("sequence", "together"):
@@ -241,13 +248,23 @@ def _section(node: Node, context: Context) -> Section:
     return Section(node, forms.Pattern, context.report)
 
 
+def _triggered(pattern: Element, trigger: TriggerSpec, origin: Origin) -> Element:
+    if pattern.has_trigger:
+        raise error(origin, "a pattern that is triggered cannot hold another trigger")
+    if pattern.open:
+        raise error(origin, 'what is triggered must end: give it a "duration"')
+    armed = _group(pattern.label, (replace(pattern, label="", start=0),), pattern.origin)
+    return replace(armed, length=1, open=True, start=pattern.start, trigger=trigger, has_trigger=True)
+
+
 def _in_sequence(items: tuple[Element, ...]) -> tuple[Element, ...]:
     placed: list[Element] = []
     for item in items:
         if placed and placed[-1].open:
-            raise error(
-                placed[-1].origin, 'needs a "duration", since another item follows it in the sequence'
-            )
+            need = 'needs a "duration"'
+            if placed[-1].trigger:
+                need = 'waits for its trigger without end, and needs a "together" with a "duration" around it'
+            raise error(placed[-1].origin, f"{need}, since another item follows it in the sequence")
         placed.append(replace(item, start=item.start + (placed[-1].end if placed else 0)))
     return tuple(placed)
 
@@ -258,6 +275,5 @@ def _group(label: str, children: tuple[Element, ...], origin: Origin) -> Element
         sizes = listing([f"{limits.STIMULI:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
         raise error(origin, f'the pattern exceeds the limit of {sizes}; use "repeat" for what recurs')
     length = max((child.end for child in children), default=0)
-    return Element(
-        label, None, children, origin, length, any(c.open for c in children), count=count, depth=depth
-    )
+    group = Element(label, None, children, origin, length, any(c.open for c in children))
+    return replace(group, count=count, depth=depth, has_trigger=any(c.has_trigger for c in children))

@@ -1,25 +1,31 @@
 """Reads a projection's `plasticity` and `dynamics`."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 
 from nestspec.errors import Origin
 from nestspec.spec import forms
-from nestspec.spec.catalog import SynapseModel
+from nestspec.spec.catalog import SynapseModel, Variable
 from nestspec.spec.context import Context
 from nestspec.spec.nodes import Node, Table
 from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import error, unknown
+from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.section import Section
 from nestspec.spec.settings import SettingReader
+from nestspec.spec.values import Bounds
 
 
 @dataclass(frozen=True)
 class NormalizeSpec:
+    """`normalize`, or with the mode "competition" that key."""
+
     sums: str
     mode: str
     every: int  # steps
     origin: Origin
+    limit: float = 0.0
+    gain: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -40,6 +46,10 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
     if "normalize" in section:
         with context.usage.fixing("a normalization"):
             normalize = report.attempt(_normalize, section["normalize"], scope, context)
+    if "competition" in section:
+        section.refuse(["normalize"], 'and "competition" exclude each other; keep one')
+        with context.usage.fixing("a competition"):
+            normalize = report.attempt(_competition, section["competition"], weight_unit, scope, context)
     model = context.model(section["model"], scope, SynapseModel)
     origin = section["model"].origin
     if context.neuron_models and context.rates != (model.kind == "rate"):
@@ -49,9 +59,8 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
     if context.rates:
         with context.usage.fixing("a rule's step"):
             every = context.steps(section["every"], scope, 1) if "every" in section else 1
-        section.refuse(
-            ["normalize"], "goes with spiking neurons; use sum_incoming(w) or sum_outgoing(w) in dw/dt"
-        )
+        advice = "use sum_incoming(w) or sum_outgoing(w) in the rule's equations"
+        section.refuse(["normalize", "competition"], f"goes with spiking neurons; {advice}")
     else:
         section.refuse(["every"], "goes with rate units; a rule for spiking neurons acts at each spike")
     if model.learns != (key == "plasticity"):
@@ -100,3 +109,18 @@ def _normalize(node: Node, scope: Scope, context: Context) -> NormalizeSpec:
     section = Section(node, forms.Normalize, context.report)
     sums, mode = (context.report.attempt(section.choice, key) or "" for key in ("sums", "mode"))
     return NormalizeSpec(sums, mode, context.steps(section["every"], scope, 1), section.origin)
+
+
+def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> NormalizeSpec:
+    section, attempt = Section(node, forms.Competition, context.report), context.report.attempt
+
+    def amount(key: str, unit: str | None) -> float:
+        if unit is None:
+            raise consequence()
+        bounds = Bounds(0, math.inf, "must not be negative")
+        return SettingReader(Variable(unit), context.report, bounds).constant(section[key], scope)
+
+    sums = attempt(section.choice, "sums") or ""
+    limit, gain = attempt(amount, "limit", weight_unit) or 0.0, attempt(amount, "gain", "") or 0.0
+    every = context.steps(section["every"], scope, 1)
+    return NormalizeSpec(sums, "competition", every, section.origin, limit, gain)

@@ -1,0 +1,62 @@
+"""Reads a pattern's `trigger`: the condition on recent spikes that starts it."""
+
+import math
+from dataclasses import dataclass
+
+from nestspec.spec import forms, limits
+from nestspec.spec.context import Context
+from nestspec.spec.nodes import Node
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import consequence, error
+from nestspec.spec.quantities import nearest_whole, number
+from nestspec.spec.section import Section
+from nestspec.spec.selections import Selection
+
+_CONDITIONS = ("above", "below", "most_active_in")
+
+
+@dataclass(frozen=True)
+class TriggerSpec:
+    of: Selection
+    rivals: Selection  # each of its groups, without the neurons of `of`
+    window: int  # steps
+    fewest: int  # spikes of all of `of` in the window
+    most: int
+
+
+def read_trigger(node: Node, scope: Scope, context: Context) -> TriggerSpec:
+    if context.rates:
+        raise error(node.origin, 'a trigger counts spikes; for rate units, end a trial with "until"')
+    section, attempt = Section(node, forms.Trigger, context.report), context.report.attempt
+    if not any(key in section for key in _CONDITIONS):
+        section.one_of(_CONDITIONS)
+    of = attempt(lambda: context.selection(section["of"], scope))
+    window = attempt(lambda: context.steps(section["window"], scope, 1))
+    rates = {key: attempt(_rate, section[key], scope) for key in ("above", "below") if key in section}
+    rivals = context.selection(section["most_active_in"], scope) if "most_active_in" in section else None
+    if of is None or window is None or context.dt is None or None in rates.values():
+        raise consequence()
+    if rivals and rivals.shared_with(of) == rivals.size:
+        raise error(section["most_active_in"].origin, 'holds no neurons but those under "of" to compare with')
+
+    spikes_per_hertz = of.size * window * context.dt / 1000
+    counts = {key: _snapped((rate or 0) * spikes_per_hertz) for key, rate in rates.items()}
+    fewest = math.floor(counts["above"]) + 1 if "above" in counts else 0
+    most = math.ceil(counts["below"]) - 1 if "below" in counts else limits.WHOLE_NUMBER
+    if most < max(fewest, rivals is not None):
+        spike = f"one spike in this window counts as {1 / spikes_per_hertz:.4g} Hz"
+        raise error(section["below"].origin, f"this trigger can never hold: {spike}")
+    return TriggerSpec(of, rivals or Selection(()), window, fewest, most)
+
+
+def _rate(node: Node, scope: Scope) -> float:
+    if (rate := number(node, scope, "Hz")) < 0:
+        raise error(node.origin, "is negative, which a rate cannot be")
+    return rate
+
+
+def _snapped(count: float) -> float:
+    """Rounding errors must not decide whether a rate that equals the bound passes it."""
+    count = min(count, limits.WHOLE_NUMBER)
+    whole = nearest_whole(count)
+    return count if whole is None else whole
