@@ -76,3 +76,12 @@ def test_mistakes(measure, message):
 
 def test_a_pattern_that_is_only_a_target_counts_as_used():
     assert [warning.origin.key for warning in nestspec.check(spec()).warnings] == ["patterns.kick"]
+
+
+def test_a_target_from_data_is_graded():
+    np.save("target.npy", [[4, 0, 0], [0, 1, 4], [0, -3, 0]])
+    current = {"file": "target.npy", "every": "40 ms", "scale": "1 pA"}
+    pattern = {"to": ["cells[5]", "cells[1]", "cells[3]"], "current": current, "start": "8 ms"}
+    changes = {"patterns.kick": None, "patterns.target": pattern}
+    outcome = run(spec(of=["cells.a", "cells.c"], phase="silent"), overrides=changes).outcomes["error"]
+    assert outcome.value == pytest.approx(40 * (1 / 2 + 1 / 8) / (2 * 200))  # each is half of its group

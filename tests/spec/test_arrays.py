@@ -167,3 +167,35 @@ def test_the_file_goes_with_the_spec(tmp_path):
     assert again.differences(spec_of(tmp_path, SPEC)) == [
         "patterns.data.poisson.file: the contents of rates.csv differ"
     ]
+
+
+def test_the_files_name_may_be_a_parameter(tmp_path):
+    (tmp_path / "specs").mkdir()
+    for name, rate in {"specs/usual.csv": 1, "specs/late.csv": 2, "my rates.CSV": 3}.items():
+        (tmp_path / name).write_text(f"{rate} Hz\n")
+    text = """
+    parameters: {data: usual.csv}
+    components:
+      part:
+        with: {rates: data}
+        use:
+          parameters: {rates: missing.csv}
+          populations: {cells: {model: cell, size: 1}}
+          inputs: {drive: {to: cells, poisson: {file: rates, every: 1 ms}, weight: 1 nS}}
+    protocol:
+      early: {duration: 1 ms}
+      late: {duration: 1 ms, with: {data: late.csv}}
+      loop: {duration: 1 ms, for: {data: [late.csv, usual.csv]}}
+    """
+
+    def rates(spec):
+        phases = ("early", "late", "loop.0", "loop.1")
+        return [stimuli_from_data(spec, phase)[0].course.values.item() for phase in phases]
+
+    spec = spec_of(tmp_path / "specs", text, {"data": "my rates.CSV"})
+    assert rates(spec) == [3, 2, 2, 1] and not spec.experiment.warnings
+    again = load(spec.save(tmp_path / "run"), catalog=CATALOG)
+    assert rates(again) == [3, 2, 2, 1] and again.fingerprint == spec.fingerprint
+    (tmp_path / "copy.yaml").write_text(copy_for("specs/spec.yaml", tmp_path / "copy.yaml"))
+    assert rates(load("copy.yaml", catalog=CATALOG)) == [1, 2, 2, 1]
+    assert "there is no file" in problem_of(tmp_path / "specs", text, {"data": "usual.csv"}).message

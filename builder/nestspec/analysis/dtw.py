@@ -35,17 +35,27 @@ def measure(
 
 
 def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats:
-    """(groups, bins): the share of each group that has an input in the middle of each bin of `steps`."""
+    """(groups, bins): the share of each group that has an input in the middle of each bin of `steps`.
+
+    An input from data counts as much as it gives then, as a share of the most that it gives.
+    """
     middles = np.arange(count) * steps + steps // 2
     members = np.flatnonzero(groups.rows >= 0)
-    reached = np.zeros((len(members), count), bool)
+    reached = np.zeros((len(members), count))
     for neurons, placed in pattern:
         time = middles - placed.start
         on = time >= 0
         for loop in placed.loops:  # the outermost first
             on &= time < loop.period * loop.count
             time = time % loop.period
-        reached[np.isin(members, neurons)] |= on & (time < placed.duration)
+        inside = groups.rows[neurons] >= 0
+        levels = (on & (time < placed.duration)).astype(float)
+        if placed.element.input and (course := placed.element.input.course):
+            values = course.values[: -(-placed.duration // course.every)]
+            frames = (time // course.every).clip(0, len(values) - 1)
+            levels = levels * values[frames][:, inside].T / (values.max() if values.max() > 0 else np.inf)
+        rows = members.searchsorted(neurons[inside])
+        reached[rows] = np.maximum(reached[rows], levels)
     return np.array([reached[groups.rows[members] == row].mean(axis=0) for row in range(len(groups.names))])
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from nestspec.errors import Origin, Problem
 from nestspec.spec import forms
-from nestspec.spec.attachments import Attachment
+from nestspec.spec.attachments import DATA_SUFFIXES, Attachment
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
 from nestspec.spec.context import Context
@@ -121,9 +121,10 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
 
 
 def _check_parameter(parameters: Parameters, name: str) -> None:
-    """Even one that nothing reads. A list or a mapping has no meaning until it is used."""
+    """Even one that nothing reads. A path, a list or a mapping has no meaning until it is used."""
     node, scope = parameters.lookup(name)
-    if isinstance(scope.follow(node)[0], Scalar):
+    is_path = Scope(parameters).word(name, ()).lower().endswith(DATA_SUFFIXES)
+    if isinstance(scope.follow(node)[0], Scalar) and not is_path:
         parameters.value(name)
 
 
