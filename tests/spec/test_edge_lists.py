@@ -47,6 +47,7 @@ def test_every_way_of_saving_gives_the_same_synapses(tmp_path, data):
         ("pre,post,weight (nS)\n0,1,2\n1,1,2\n0,1,3", 4, "repeats the pair of line 2"),
         ("pre,post,weight (nS),delay (ms)\n0,1,2,0.25", 2, "0.2 ms and 0.3 ms"),
         ("pre;post;weight (nS)\n0;1;1.250\n1;1;0,5", 2, "a fraction or thousands"),
+        ('pre,post,weight (nS)\n0,"1,000",2.5', 2, "a fraction or thousands"),
         ('pre,post,weight (nS)\n0,1,"1,250"', 2, "a fraction or thousands"),
     ],
 )

@@ -25,6 +25,7 @@ inputs:
     "data",
     [
         codecs.BOM_UTF8 + SAMPLE.encode(),
+        SAMPLE.encode().replace("é".encode(), "é".encode("cp1252")),
         *(SAMPLE.encode(code) for code in ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")),
         *(
             SAMPLE.replace(old, new).encode()

@@ -17,6 +17,7 @@ _MARKS = (
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 _LINE_ENDS = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
+_CODE_PAGE = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 # One character for one, so that columns stay true.
 _SYMBOLS = str.maketrans("\u2212\u2013\u2010\u2011×·\u00b5\u03bc\u2126", "----**uu\u03a9")
 
@@ -68,8 +69,7 @@ def _decode(data: bytes) -> str:
     for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
         if zeros.count(0) > len(head) / 4:
             return data.decode(encoding)
-    try:
-        return data.decode()
-    except UnicodeDecodeError:
-        # A wrong guess of code page cannot change a number: names are ASCII, and µ is B5 in the usual ones.
-        return data.decode("cp1252", errors="replace")
+    # Bytes that are no UTF-8 are taken one by one, since a file that two editors saved may hold both.
+    # A wrong guess of code page cannot change a number: names are ASCII, and µ is B5 in the usual ones.
+    text = data.decode(errors="surrogateescape")
+    return text if text.isascii() else text.translate(_CODE_PAGE)
