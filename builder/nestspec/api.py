@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from nestspec import paths
 from nestspec.backends.network import Network
 from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
@@ -186,7 +187,7 @@ def run(
         if checkpoint_every is not None and not checkpoint_every >= 0:
             raise UsageError(f"the seconds between checkpoints must be 0 or more, got {checkpoint_every}")
         options = Options(
-            out=None if out is None else Path(out).expanduser(),
+            out=None if out is None else paths.expanded(out),
             threads=whole_number("threads", threads),
             resume=resume,
             force=force,

@@ -1,4 +1,4 @@
-"""Where the bundled files and the cache lie."""
+"""Where the bundled files, the cache and users' paths lead."""
 
 import os
 from pathlib import Path
@@ -13,6 +13,11 @@ SPECS = _BUNDLE / "specs"
 RATE_MODELS = SPECS / "rate_models"
 NEST_MODELS = _BUNDLE / "nest_models"
 EXPERIMENTS = _BUNDLE / "experiments"
+
+
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """With the home folder for `~`. Unlike `Path.expanduser`, it leaves an unknown `~name` as it is."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111
 
 
 def cache_directory() -> Path:

@@ -75,6 +75,7 @@ def test_on_a_terminal_progress_is_a_bar(start):
     [
         (["run", "missing.yaml"], "missing.yaml"),
         (["run", "."], "."),
+        (["export", "~typo/run", "-o", "out.csv"], "no run at"),
         (["run", LEARNING, "--set", "rise"], "--set"),
         (["run", LEARNING, "--set", "rize=1"], "rise"),
         (["run", LEARNING, "--set", "rise=1", "--set", "rise=2"], "twice"),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from nestspec import paths
 from nestspec.errors import UsageError
 from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
@@ -53,7 +54,7 @@ def export(
         raise UsageError(f"--{next(iter(options))} goes with CSV only")
     _require_library(name)
     path = destination.claim(out, force=force)
-    run = run if isinstance(run, Run) else _open(Path(run))
+    run = run if isinstance(run, Run) else _open(paths.expanded(run))
     phases = [phase] if isinstance(phase, str) else phase or []
     extract = Extract(run, phases, list(trials) if isinstance(trials, Iterator) else trials, selection)
     feedback = Feedback(progress)

@@ -38,11 +38,10 @@ class Extract:
         self.selected = np.arange(layout.size) if selection is None else run.select(selection)
         # Those whose spikes are exported, in the selection's order.
         self.neurons: Indices = self.selected[np.isin(self.selected, layout.recorded)]
-        firsts = {population.name: population.first for population in layout.populations}
         present = {trial.phase for trial in self.trials}
         self._columns: dict[int, Indices] = {}  # by the signal's position in the layout
         for k, signal in enumerate(layout.signals):
-            columns = np.flatnonzero(np.isin(firsts[signal.population] + signal.indices, self.selected))
+            columns = np.flatnonzero(np.isin(layout.neurons_of(signal), self.selected))
             if len(columns) and any(map(signal.covers, present)):
                 self._columns[k] = columns
 
@@ -57,15 +56,8 @@ class Extract:
         return np.array([(trial.start, trial.stop) for trial in self.trials])
 
     def labels(self, neurons: Indices) -> Labels:
-        owners = np.searchsorted([p.first for p in self.layout.populations], neurons, "right") - 1
-        labels = Labels([], [], [])
-        for neuron, owner in zip(neurons.tolist(), owners.tolist(), strict=True):
-            population = self.layout.populations[owner]
-            index, groups = neuron - population.first, population.groups
-            labels.populations.append(population.name)
-            labels.indices.append(index)
-            labels.groups.append(groups[index * len(groups) // population.size] if groups else "")
-        return labels
+        places = list(self.layout.places(neurons))
+        return Labels([p[0] for p in places], [p[1] for p in places], [p[2] for p in places])
 
     def owners(self, stamps: Indices) -> Indices:
         """The position among `trials` of the one that owns each stamp."""

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import jinja2
 
+from nestspec import paths
 from nestspec.errors import UsageError
 from nestspec.report.blocks import Page, Picture
 from nestspec.report.reproduction_page import reproduction_page
@@ -29,7 +30,7 @@ def write_report(
 
     An earlier report in that place is brought up to date. Any other file is replaced only with `force`.
     """
-    folder = Path(os.path.expanduser(directory))  # noqa: PTH111 (Path's raises for "~typo")
+    folder = paths.expanded(directory)
     if not os.path.isdir(folder):  # noqa: PTH112 (Path's raises for a name that is too long)
         raise UsageError(f"{folder} is not a folder; give that of a run, a sweep or a reproduction")
     if out is None:

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from nestspec import api
+from nestspec import api, paths
 from nestspec.errors import RunError, UsageError
 from nestspec.reproduction import findings
 from nestspec.reproduction.claims import Estimate, is_skipped, judge
@@ -41,7 +41,7 @@ def reproduce(
     experiment, names = find(str(target))
     observer = api.observer_for(progress)
     default = directory.RUNS / f"{directory.slug(experiment.name)}{'-quick' if quick else ''}"
-    path = default if out is None else Path(out).expanduser()
+    path = default if out is None else paths.expanded(out)
     seeds = None if max_seeds is None else api.whole_number("max_seeds", max_seeds)
     stages = Stages(
         experiment, path, quick, seeds, observer, scheduler=scheduler, workers=workers, threads=threads

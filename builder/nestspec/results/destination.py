@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from nestspec import paths
 from nestspec.errors import RunError, UsageError
 from nestspec.plan import weight_files
 from nestspec.results import activity, layout, outcomes, outline, provenance
@@ -17,7 +18,7 @@ _FOLDERS = (SPEC_COPIES, activity.FOLDER, weight_files.FOLDER)
 
 def claim(file: str | os.PathLike[str], *, force: bool) -> Path:
     """Refuses what may not be written, before any work is spent on it."""
-    path = Path(os.path.expanduser(file))  # noqa: PTH111 (Path's raises for "~typo")
+    path = paths.expanded(file)
     try:
         if path.is_dir():
             raise UsageError(f"{path} is a folder; give a file's name")

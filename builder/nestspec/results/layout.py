@@ -1,6 +1,6 @@
 """`layout.json` and `layout.h5`: what the numbers in a run's data stand for, so that no spec is needed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from nestspec.plan.parts import Blueprint, Floats, Indices
 from nestspec.results.files import read_hdf5, read_json, reading, write_hdf5, write_json
-from nestspec.results.trials import covers
+from nestspec.spec.context import covers
 
 FILES = ("layout.json", "layout.h5")
 
@@ -59,6 +59,18 @@ class Layout:
     @property
     def size(self) -> int:
         return sum(population.size for population in self.populations)
+
+    def places(self, neurons: Indices) -> Iterator[tuple[str, int, str]]:
+        """Each neuron's population, its index there, and its group, which is empty if there are none."""
+        owners = np.searchsorted([population.first for population in self.populations], neurons, "right") - 1
+        for neuron, owner in zip(neurons.tolist(), owners.tolist(), strict=True):
+            population = self.populations[owner]
+            index, groups = neuron - population.first, population.groups
+            yield population.name, index, groups[index * len(groups) // population.size] if groups else ""
+
+    def neurons_of(self, signal: SavedSignal) -> Indices:
+        """The network's number for each of its columns."""
+        return signal.indices + next(p.first for p in self.populations if p.name == signal.population)
 
     def saves_weights(self, phase: str) -> bool:
         return not self.weights_after or any(covers(outer, phase) for outer in self.weights_after)

@@ -34,9 +34,8 @@ def make_block(
     )
     neurons = layout.recorded if chosen is None else chosen[np.isin(chosen, layout.recorded)]
     labels = list(_labels(layout, neurons))
-    firsts = {population.name: population.first for population in layout.populations}
     columns = [
-        np.flatnonzero(np.isin(firsts[s.population] + s.indices, chosen))
+        np.flatnonzero(np.isin(layout.neurons_of(s), chosen))
         if chosen is not None
         else np.arange(len(s.indices))
         for s in layout.signals
@@ -67,19 +66,12 @@ def make_block(
 
 
 def _labels(layout: Layout, neurons: Indices) -> Iterator[dict[str, Any]]:
-    owners = np.searchsorted([population.first for population in layout.populations], neurons, "right") - 1
-    for neuron, owner in zip(neurons.tolist(), owners.tolist(), strict=True):
-        population = layout.populations[owner]
-        index = neuron - population.first
-        group: str | int | None = None
-        if population.groups:
-            k = index * len(population.groups) // population.size
-            group = k if population.groups[k] == str(k) else population.groups[k]
+    for neuron, (population, index, group) in zip(neurons.tolist(), layout.places(neurons), strict=True):
         yield {
-            "source_population": population.name,
+            "source_population": population,
             "source_index": index,
             "channel_id": neuron,
-            "group": group,
+            "group": int(group) if group.isdecimal() else group or None,  # no name begins with a digit
         }
 
 

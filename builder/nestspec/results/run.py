@@ -5,11 +5,11 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nestspec import paths
 from nestspec.errors import UsageError
 from nestspec.plan import select, weight_files
 from nestspec.plan.parts import Floats, Indices
@@ -66,7 +66,7 @@ class Run:
     """
 
     def __init__(self, directory: str | os.PathLike[str]) -> None:
-        self.directory = Path(directory).expanduser().absolute()
+        self.directory = paths.expanded(directory).absolute()
         self._provenance = record = provenance.load(self.directory)
         if record.status == "starting":
             raise UsageError(f"the run in {directory} is unfinished, and has saved nothing yet")

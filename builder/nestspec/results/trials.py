@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import UsageError
+from nestspec.spec.context import covers
 
 # `phase` counts along the layout's phases. A trial owns the stamps (start, stop].
 ROW = np.dtype([(name, np.int64) for name in ("index", "phase", "number", "start", "stop", "complete")])
@@ -23,11 +24,6 @@ class SavedTrial:
     start: int  # steps on the run's clock
     stop: int
     complete: bool  # false only for the last trial of an unfinished run
-
-
-def covers(outer: str, phase: str) -> bool:
-    """Whether `phase` is `outer`, or one of its inner phases."""
-    return f"{phase}.".startswith(f"{outer}.")
 
 
 def choose(table: Table, phases: Sequence[str], phase: str | None, choice: Choice) -> list[SavedTrial]:

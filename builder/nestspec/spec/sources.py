@@ -1,6 +1,5 @@
 """Finds the files that a spec names, and the bundled specs."""
 
-import os
 from pathlib import Path
 
 from nestspec import paths
@@ -38,7 +37,7 @@ def find_file(node: Node) -> Path:
 
 
 def path_from(name: str, folder: Path) -> Path:
-    return folder / os.path.expanduser(name.replace("\0", ""))  # noqa: PTH111 (Path's raises for "~typo")
+    return folder / paths.expanded(name.replace("\0", ""))
 
 
 def _inside(folder: Path) -> str:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from nestspec import api
+from nestspec import api, paths
 from nestspec.errors import UsageError
 from nestspec.plan import make_plan
 from nestspec.results.files import write_json
@@ -73,7 +73,7 @@ def sweep(
         seeds = range(spec.seed, spec.seed + api.whole_number("seeds", seeds))
     axes[table.SEED] = _values("seeds", seeds)
 
-    path = directory.RUNS / f"{directory.slug(spec.name)}-sweep" if out is None else Path(out).expanduser()
+    path = directory.RUNS / f"{directory.slug(spec.name)}-sweep" if out is None else paths.expanded(out)
     if not directory.is_empty(path, MARKER) and not (path / MARKER).is_file():
         raise UsageError(f"{path} holds files that are not a nestspec sweep; choose a new or empty folder")
     grid = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
