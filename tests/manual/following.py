@@ -4,6 +4,7 @@ What happens to an example depends on its language:
 
 yaml         A spec must load without warnings, and is run if it is small and the page does not name it. A
              fragment must load somewhere in the page's latest spec, or in a host from `surroundings/`.
+             Lines that all give the same key are fragments of their own.
 python       Executed, with the names of the page's earlier examples.
 sh           Bash expands it, and each `nestspec` command is carried out. Other programs do nothing.
 text         What the example before it prints. "…" stands for anything.
@@ -137,7 +138,10 @@ class Reader:
             self.specs.append(spec)
             self._latest = [file]
         else:
-            self._fragment(example.text, example.line)
+            lines = example.text.splitlines()
+            are_alternatives = len(keys) == 1 and all(line.startswith(*keys) for line in lines)
+            for text in lines if are_alternatives else [example.text]:
+                self._fragment(text, example.line)
 
     def _fragment(self, text, line):
         file, complaints = Path(f"fragment{line}.yaml"), []

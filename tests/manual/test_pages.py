@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from manual.following import PAGES, ROOT, SURROUNDINGS, Reader, examples, without_cluster
+from scipy.io import wavfile
 
 import nestspec
 from nestspec import paths
@@ -36,6 +37,7 @@ def made(tmp_path_factory):
     nestspec.run(SURROUNDINGS / "host_spiking.yaml", folder / "runs/trained", figure=False)
     for name in ("my_neuron", "other"):
         shutil.copy(paths.NEST_MODELS / "lif_conductance.nestml", folder / f"{name}.nestml")
+    wavfile.write(folder / "song.wav", 20_000, np.sin(np.arange(60_000), dtype=np.float32))
     return folder
 
 

@@ -32,6 +32,7 @@ _MODULES = "nestspec", "nestspec.results", "nestspec.sweeps", "nestspec.reproduc
 _OTHERS = (
     "nestspec.api.Check",
     "nestspec.errors.Problem",
+    "nestspec.plan.courses.stimuli_from_data",
     "nestspec.reproduction.plots.panels",
     "nestspec.results.reproduction.Reproduction",
     "nestspec.results.reproduction.load",

@@ -16,6 +16,7 @@ from unittest import mock
 import numpy as np
 
 import nestspec
+from nestspec import api
 from nestspec.plan import make_plan
 from nestspec.results.provenance import FORMAT_VERSION
 from nestspec.runner.directory import LOCK
@@ -34,13 +35,14 @@ class Interrupting(Observer):
 
 
 def observed(spec):
-    plan, network = make_plan(spec), nestspec.build(spec)
+    plan = make_plan(spec)
     blueprint, trials, phase = plan.blueprint, [], None
+    network = api.backend_for(spec).build(blueprint, threads=1, say=print)
+    network.reset(plan.initial_state(0))
     for trial in plan.trials():
-        if trial.index:  # `build` has begun the first
-            if trial.phase is not phase:
-                network.enter(trial.phase)
-            begin_trial(plan, network, trial)
+        if trial.phase is not phase:
+            network.enter(trial.phase)
+        begin_trial(plan, network, trial)
         phase, start = trial.phase, network.step
         activity = network.advance(phase.steps)
         weights = {}
@@ -62,6 +64,7 @@ def observed(spec):
                     for s, samples in signals
                 },
                 "weights": weights,
+                "onsets": activity.onsets,
             }
         )
     return {"vectors": {name: rows.tolist() for name, rows in blueprint.vectors.items()}, "trials": trials}

@@ -13,6 +13,7 @@ import nestspec
 from nestspec.results.provenance import FORMAT_VERSION
 
 HERE = Path(__file__).parent
+KINDS = "spiking", "standard", "rates"
 DT = 0.1
 # By signal: its unit, its interval in ms, and its neurons.
 SIGNALS = {"exc.V_m": ("mV", 5, [1, 2]), "own.I_a": ("pA", 10, [1]), "units.x": ("", 4, [0, 1, 2])}
@@ -22,9 +23,7 @@ NEURONS = [
 ]
 
 
-@pytest.fixture(
-    params=[f"format-{v + 1}/{kind}" for v in range(FORMAT_VERSION) for kind in ("spiking", "rates")]
-)
+@pytest.fixture(params=[f"format-{v + 1}/{kind}" for v in range(FORMAT_VERSION) for kind in KINDS])
 def stored(request, tmp_path):
     assert (HERE / request.param).is_dir(), (
         "store runs of the new format: python tests/promises/store_runs.py"
@@ -60,7 +59,7 @@ def assert_holds(run, expected, steps=np.inf, rtol=0.0):
         for name, edges in trial["weights"].items() if trial["stop"] <= steps else ():
             found = run.connections(name, trial=k)
             assert (found.pre.tolist(), found.post.tolist()) == (edges["pre"], edges["post"])
-            assert found.unit == {"learning": "pF", "loop": ""}[name]
+            assert found.unit == {"learning": "pF", "hebbian": "pA", "loop": ""}[name]
             assert found.delay == pytest.approx(np.array(edges["delay"]) * DT)
             for weights in (found.weight, run.weights(name, trial=k)[edges["post"], edges["pre"]]):
                 np.testing.assert_allclose(weights, edges["weight"], rtol)
@@ -81,7 +80,7 @@ def assert_spikes(run, k, segment, spikes, start):
 def assert_measures(run, expected):
     (edges,) = [trial["weights"] for trial in expected["trials"] if trial["weights"]][-1].values()
     measures = {"weight": np.mean(edges["weight"])}
-    if run.name == "spiking":
+    if run.name != "rates":
         tests = [trial for trial in expected["trials"] if trial["phase"] == "test"]
         measures["rate"] = sum(neuron < 6 for trial in tests for _, neuron in trial["spikes"]) / 6 / 0.06
         assert (run.outcomes["rate"].unit, run.outcomes["rate"].met) == ("Hz", True)
@@ -105,7 +104,7 @@ def test_an_interrupted_run_opens_and_resumes_to_the_same_result(stored):
         assert_holds(nestspec.open_run(folder), expected, expected["stopped"])
     run = nestspec.run(folder / "spec.yaml", folder, resume=True, figure=False)
     assert [attempt["first_step"] for attempt in run.provenance["attempts"]] == [0, expected["stopped"]]
-    # Rate models round differently on another kind of processor.
+    # Only the vector engine rounds the same on every kind of processor.
     assert_holds(run, expected, rtol=0 if run.name == "spiking" else 1e-9)
     assert_measures(run, expected)
 

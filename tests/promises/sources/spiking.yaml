@@ -12,18 +12,23 @@ projections:
     connect: {indegree: 2}
     weight: {uniform: [1 pF, 2 pF]}
     delay: {uniform: [1 ms, 5 ms]}
-    plasticity: {model: symmetric_stdp, params: {tau: 10 ms, potentiation: 0.1 pF, w_max: 5 pF}}
+    plasticity:
+      model: symmetric_stdp
+      params: {tau: 10 ms, potentiation: 0.1 pF, w_max: 5 pF}
+      normalize: {every: 20 ms}
   listed: {from: exc, to: own, connect: {file: edges.csv}}
 inputs:
   noise: {to: exc, poisson: 4 kHz, weight: 1.6 pF}
   step: {to: "own[0:2]", current: 400 pA}
+  course: {to: "own[2]", current: {file: course.csv, every: 5 ms, scale: 4 pA}}
 patterns:
+  answer: {trigger: {of: exc.left, window: 5 ms, above: 50 Hz}, to: exc.right, current: 200 pA, duration: 15 ms}
   pulse: {to: exc.left, current: 300 pA, start: 10 ms, duration: 20 ms}
 protocol:
   train:
     repeat: 2
     phases:
-      show: {duration: 40 ms, play: [pulse]}
+      show: {duration: 40 ms, play: [pulse, answer]}
       rest: {duration: 10 ms}
   test: {duration: 30 ms, repeat: 2, reset: true, plasticity: false}
 record:

@@ -27,6 +27,7 @@ projections:
     plasticity:
       model: symmetric_stdp
       params: {tau: 10 ms, potentiation: 0.1 pF, w_max: 5 pF}
+      normalize: {every: 20 ms}
   listed:
     from: exc
     to: own
@@ -35,7 +36,18 @@ projections:
 inputs:
   noise: {to: exc, poisson: 4 kHz, weight: 1.6 pF}
   step: {to: 'own[0:2]', current: 400 pA}
+  course:
+    to: own[2]
+    current:
+      file: files/a7b83ff753fe4d46/course.csv
+      every: 5 ms
+      scale: 4 pA
 patterns:
+  answer:
+    trigger: {of: exc.left, window: 5 ms, above: 50 Hz}
+    to: exc.right
+    current: 200 pA
+    duration: 15 ms
   pulse:
     to: exc.left
     current: 300 pA
@@ -47,7 +59,7 @@ protocol:
     phases:
       show:
         duration: 40 ms
-        play: [pulse]
+        play: [pulse, answer]
       rest: {duration: 10 ms}
   test:
     duration: 30 ms
