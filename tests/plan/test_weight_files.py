@@ -48,6 +48,18 @@ def test_a_projection_starts_from_saved_weights(tmp_path, saved):
     assert set(drawn(tmp_path, {"projections.p.weight.phase": "early"}).weight) == {1}
 
 
+def test_saved_weights_can_be_scaled_and_thinned(tmp_path, saved):
+    scaled = drawn(tmp_path, {"projections.p.weight.scale": "pre.group + 0.5"})
+    np.testing.assert_array_equal(scaled.weight, saved.weight * (saved.pre // 5 + 0.5))
+    thinning = {"projections.p.weight.scale": "where(random < 0.3, 0, 1)"}
+    thinned = drawn(tmp_path, thinning)
+    kept = thinned.weight > 0
+    assert 0.55 < kept.mean() < 0.85 and np.array_equal(thinned.weight[kept], saved.weight[kept])
+    assert rows_of(drawn(tmp_path, thinning, np.arange(1, 30, 2))) == [
+        r for r in rows_of(thinned) if r[1] % 2
+    ]
+
+
 def test_saved_synapses_outlive_seed_and_time_step(tmp_path, saved):
     changes = {
         "projections.p.connect": "saved",
@@ -78,6 +90,8 @@ def test_a_saved_spec_carries_its_start_weights(tmp_path, saved):
         ({"projections.p.weight.projection": "q"}, "it has p"),
         ({"projections.p.weight.phase": "mid"}, "after early.inner and late"),
         ({"projections.p.weight.run": "nowhere"}, "no directory"),
+        ({"projections.p.weight.scale": -1}, "negative"),
+        ({"projections.p.weight.scale": "2 nS"}, "plain number"),
     ],
 )
 def test_mismatches(tmp_path, saved, overrides, message):

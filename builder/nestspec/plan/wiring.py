@@ -51,6 +51,8 @@ class ProjectionWiring:
             return self._values(weight, "weight", pairs)
         values: Floats = pairs.columns["weight"]
         if weight:
+            if weight.scale:
+                values = values * self._values(weight.scale, "scale", pairs)
             saved = Setting(0.0, weight.header.unit, weight.bounds, weight.origin)
             sampling.check(saved, values, partial(self._synapse, pairs))
         return values

@@ -114,6 +114,7 @@ class SavedWeights(Form):
     run: str = key("The directory of the run that saved them.", ...)
     projection: str = key("The projection's name in that run; by default the same as here.")
     phase: str = key("The phase after which they were saved; by default the latest.")
+    scale: Value = key("What each is multiplied by; 0 silences a synapse.")
 
 
 class Normalize(Form):

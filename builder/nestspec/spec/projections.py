@@ -29,6 +29,7 @@ class SavedWeights:
     header: Header
     bounds: Bounds
     origin: Origin
+    scale: Setting | None
 
 
 @dataclass(frozen=True)
@@ -204,4 +205,6 @@ class _ProjectionReader:
             saved = f'these are its weights after trial {header.trial}, in phase "{header.phase}"'
             self.context.report.warn(named.origin, f"that run is unfinished ({status}); {saved}")
         self.context.attach(named, header.path, is_weights=True)
-        return SavedWeights(header, weights.bounds, section.origin)
+        scales = SettingReader(Variable(""), self.context.report, weights.bounds, self.variables)
+        scale = scales.read(section["scale"], self.scope) if "scale" in section else None
+        return SavedWeights(header, weights.bounds, section.origin, scale)
