@@ -27,7 +27,7 @@ def main() -> None:
     folder = tempfile.TemporaryDirectory()  # Brian2 compiles into it once
     side_by_side: list[dict[str, Any]] = []
     for _ in range(_ROUNDS):
-        brian_runs.append(measure("run_brian2.py", _TRIALS, folder.name, environment=".venv-brian2"))
+        brian_runs.append(measure("brian2_aab.py", _TRIALS, folder.name, environment=".venv-brian2"))
         for name, (ranks, threads, environment) in _CONTENDERS.items():
             runs[name].append(
                 measure(

@@ -1,4 +1,4 @@
-"""Training trials of maes2021/aab in Brian2's cpp_standalone mode: run_brian2.py TRIALS FOLDER
+"""Training trials of maes2021/aab in Brian2's cpp_standalone mode: brian2_aab.py TRIALS FOLDER
 
 Written to be fast in Brian2, and without reference to nestspec's code: one group per neuron model, one
 Synapses object per pair of groups, traces computed from the last spike's time, lazy depression, and one
