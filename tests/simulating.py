@@ -72,6 +72,7 @@ def everything(run):
             [signal.magnitude.tolist() for signal in segment.analogsignals] for segment in block.segments
         ],
         "weights": {p.name: run.connections(p.name).weight.tolist() for p in run.layout.projections},
+        "onsets": {name: run.onsets(name).run_times.tolist() for name in run.layout.triggers},
     }
 
 

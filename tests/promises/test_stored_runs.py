@@ -45,6 +45,9 @@ def assert_holds(run, expected, steps=np.inf, rtol=0.0):
         assert float(segment.annotations["offset"]) == pytest.approx(trial["start"] * DT)
         if trial["spikes"]:
             assert_spikes(run, k, segment, [s for s in trial["spikes"] if s[0] <= steps], trial["start"])
+        if run.name == "spiking":
+            onsets = [step * DT for _, step in trial["onsets"] if step < steps]
+            assert run.onsets("answer", trials=k).run_times == pytest.approx(onsets)
         analog = {f"{s.annotations['source_population']}.{s.name}": s for s in segment.analogsignals}
         assert analog.keys() == trial["signals"].keys()
         for name, values in trial["signals"].items():

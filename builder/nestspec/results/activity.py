@@ -2,14 +2,14 @@
 
 A piece holds `neurons` and `stamps`, ordered by stamp and then by neuron; `signals/<k>` (samples, columns);
 `trials`, one row for each trial that it touches; and `offsets` (trials + 1, 1 + signals), the row at which
-each trial begins in the spikes and in each signal.
+each trial begins in the spikes and in each signal. If a trigger started its pattern, it also has `onsets`.
 """
 
 import bisect
 import itertools
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
@@ -25,6 +25,7 @@ FOLDER = "activity"
 INDEX = "trials.h5"  # spares the reader of a finished run a look into every piece
 _NAME = re.compile(r"(\d{12,})-(\d{12,})\.h5")
 _PIECE_BYTES = 4 << 20
+_NO_ONSETS: Indices = np.empty((0, 2), np.int64)
 _FRAGMENT_BYTES = 600  # what the Python objects of an empty fragment take
 
 
@@ -36,10 +37,12 @@ class Fragment:
     neurons: Indices
     stamps: Indices  # on the run's clock
     signals: tuple[Floats, ...]  # (samples, columns) for each signal of the layout
+    # (onsets, 2): a trigger's position in the layout, and the step on the run's clock; in the order of time.
+    onsets: Indices = field(default_factory=lambda: _NO_ONSETS)
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (self.neurons, self.stamps, *self.signals))
+        return sum(array.nbytes for array in (self.neurons, self.stamps, *self.signals, self.onsets))
 
 
 @dataclass(frozen=True, order=True)
@@ -106,6 +109,8 @@ class ActivityWriter:
             file.put("stamps", np.concatenate([f.stamps for f in fragments]), checksum=True)
             for k, parts in enumerate(zip(*(f.signals for f in fragments), strict=True)):
                 file.put(f"signals/{k}", np.concatenate(parts), checksum=True)
+            if len(onsets := np.concatenate([f.onsets for f in fragments])):
+                file.put("onsets", onsets, checksum=True)
         self.saved, self._fragments, self._bytes = stop, [], 0
 
 
@@ -156,13 +161,19 @@ def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int) -> list[
         low, high = offsets[0], offsets[-1]
         neurons, stamps = (file[name][low[0] : high[0]].astype(np.int64) for name in ("neurons", "stamps"))
         samples = [file[f"signals/{k}"][low[k + 1] : high[k + 1]] for k in range(signals)]
+        onsets = file["onsets"][:] if "onsets" in file else _NO_ONSETS
         bounds = (offsets - low).tolist()
         fragments = []
         for trial in trials:
             row = trial.index - trials[0].index
             spikes, *spans = map(slice, bounds[row], bounds[row + 1])
             values = tuple(array[span] for array, span in zip(samples, spans, strict=False))
-            fragments.append(Fragment(trial, neurons[spikes], stamps[spikes], values))
+            begun = (
+                onsets[slice(*np.searchsorted(onsets[:, 1], [trial.start, trial.stop]))]
+                if len(onsets)
+                else onsets
+            )
+            fragments.append(Fragment(trial, neurons[spikes], stamps[spikes], values, begun))
         return fragments
 
 
@@ -175,4 +186,5 @@ def whole_trials(fragments: Iterator[Fragment]) -> Iterator[Fragment]:
             np.concatenate([part.neurons for part in parts]),
             np.concatenate([part.stamps for part in parts]),
             tuple(map(np.concatenate, zip(*(part.signals for part in parts), strict=True))),
+            np.concatenate([part.onsets for part in parts]),
         )

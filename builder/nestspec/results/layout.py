@@ -55,6 +55,7 @@ class Layout:
     projections: tuple[SavedProjection, ...]  # those whose weights are saved
     weights_after: tuple[str, ...] = ()  # the phases at whose ends they are; none stands for all
     vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
+    triggers: tuple[str, ...] = ()  # the patterns that have one
 
     @property
     def size(self) -> int:
@@ -102,10 +103,12 @@ class Layout:
             projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
             vectors=blueprint.vectors,
             weights_after=recording.weights_after,
+            triggers=tuple(dict.fromkeys(t.name for phase in blueprint.phases for t in phase.triggers)),
         )
 
     def save(self, directory: Path) -> None:
         content: dict[str, Any] = {"dt": self.dt, "phases": self.phases, "weights_after": self.weights_after}
+        content["triggers"] = self.triggers
         content["populations"] = [asdict(population) for population in self.populations]
         with write_hdf5(directory / FILES[1]) as file:
             file.put("recorded", self.recorded)
@@ -143,4 +146,5 @@ class Layout:
                 projections=tuple(SavedProjection(**fields) for fields in members("projections")),
                 vectors={name: values[:] for name, values in file.get("vectors", {}).items()},
                 weights_after=tuple(content.get("weights_after", ())),
+                triggers=tuple(content.get("triggers", ())),
             )

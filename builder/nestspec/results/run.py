@@ -48,6 +48,18 @@ class Spikes:
 
 
 @dataclass(frozen=True, eq=False)
+class Onsets:
+    """One entry for each time that a trigger started its pattern, in the order of time."""
+
+    times: Floats  # ms from the trial's start
+    trials: Indices  # the trial's index in the run
+    run_times: Floats  # ms on the run's clock
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+
+@dataclass(frozen=True, eq=False)
 class Trace:
     """One trial's samples of a variable."""
 
@@ -175,6 +187,20 @@ class Run:
             return Trace(whole.trial, times, whole.signals[k], signals[k].indices, signals[k].unit)
 
         return map(trace, whole_trials(self._activity.read(chosen, signals=max(ranked) + 1)))
+
+    def onsets(self, pattern: str, phase: str | None = None, trials: Choice = None) -> Onsets:
+        """When a pattern with a `trigger` started."""
+        if pattern not in self.layout.triggers:
+            has = ", ".join(self.layout.triggers) or "none"
+            raise UsageError(f'the run has no pattern "{pattern}" with a trigger; it has: {has}')
+        k = self.layout.triggers.index(pattern)
+        rows = [
+            (step - fragment.trial.start, fragment.trial.index, step)
+            for fragment in self.fragments(self.trials(phase, trials))
+            for step in fragment.onsets[fragment.onsets[:, 0] == k, 1].tolist()
+        ]
+        steps, index, run_steps = np.array(rows, np.int64).reshape(-1, 3).T
+        return Onsets(self.layout.times(steps), index.copy(), self.layout.times(run_steps))
 
     def vector(self, name: str) -> Floats:
         """One of the spec's `vectors` as it was drawn: (items, size)."""

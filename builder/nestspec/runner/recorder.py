@@ -50,7 +50,9 @@ class Recorder:
             else np.empty((0, len(signal.indices)))
             for k, signal in enumerate(self._layout.signals)
         )
-        fragment = Fragment(trial, neurons, stamps, signals)
+        # Every rank reports the same onsets.
+        onsets = [(self._layout.triggers.index(name), step) for name, step in shares[0].onsets]
+        fragment = Fragment(trial, neurons, stamps, signals, np.array(onsets, np.int64).reshape(-1, 2))
         self._writer.add(fragment)
         if time.monotonic() - self._flushed > _FLUSH_SECONDS:
             self.flush()
