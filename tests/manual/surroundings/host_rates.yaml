@@ -7,6 +7,6 @@ projections:
 inputs:
   bias: {to: fast, value: 1}
 protocol:
-  train: {duration: 100 ms}
-  recall: {duration: 100 ms}
+  train: {duration: 120 ms}
+  recall: {duration: 120 ms}
 simulation: {time_unit: 1 ms}
