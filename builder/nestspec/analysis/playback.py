@@ -32,11 +32,11 @@ def measure(
         return reading
     links = Links.of(run, projection, strong, by, taught or phase)
     reach, pause, free = (int(round(time / run.layout.dt, 6)) for time in (within, gap, start))
-    needed = [quorum(size, participation) for size in np.bincount(links.members[links.members >= 0])]
+    sizes = np.bincount(links.members[links.members >= 0])
+    needed = np.array([quorum(size, participation) for size in sizes])
     counts, followed, lasted, lags, periods = [], [], [], [], []
     for trial, neurons, steps in _events(run, of, threshold, phase):
-        members = links.members[neurons]
-        onsets = [_onsets(neurons[members == k], steps[members == k], n, pause) for k, n in enumerate(needed)]
+        onsets = _onsets(links.members[neurons], neurons, steps, needed, pause)
         in_order, taken = _in_order(onsets, links.successors, reach, free, trial.stop - trial.start)
         counts.append(sum(map(len, onsets)))
         followed.append(in_order)
@@ -71,12 +71,15 @@ def _events(
         yield trace.trial, first + trace.indices[columns], steps
 
 
-def _onsets(neurons: Indices, steps: Indices, needed: int, pause: int) -> Indices:
-    """In each stretch of a member's events without a longer pause, when `needed` neurons have taken part."""
-    stretches = np.cumsum(np.diff(steps, prepend=steps[:1]) > pause)
+def _onsets(members: Indices, neurons: Indices, steps: Indices, needed: Indices, pause: int) -> list[Indices]:
+    """By member: in each stretch of its events without a longer pause, when enough neurons have joined."""
+    order = np.argsort(members, kind="stable")[np.count_nonzero(members < 0) :]
+    members, neurons, steps = members[order], neurons[order], steps[order]
+    stretches = np.cumsum((np.diff(steps, prepend=0) > pause) | (np.diff(members, prepend=-1) != 0))
     firsts = np.sort(np.unique(stretches * (neurons.max(initial=0) + 1) + neurons, return_index=True)[1])
     joined = np.arange(1, len(firsts) + 1) - np.searchsorted(stretches[firsts], stretches[firsts])
-    return np.asarray(steps[firsts[joined == needed]])
+    onsets = firsts[joined == needed[members[firsts]]]
+    return np.split(steps[onsets], np.searchsorted(members[onsets], np.arange(1, len(needed))))
 
 
 def _in_order(
