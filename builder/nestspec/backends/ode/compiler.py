@@ -27,6 +27,11 @@ def compiled(function: Callable[..., float]) -> Any:
     return cfunc(_SIGNATURE, cache=True, fastmath=_FAST_MATH, error_model="numpy")(function)
 
 
+def compiled_strictly(function: Callable[..., float]) -> Any:
+    """With each operation rounded as it is written, since a threshold makes much of a last digit."""
+    return cfunc(_SIGNATURE, cache=True, error_model="numpy")(function)
+
+
 def load(source: str, say: Callable[[str], None]) -> ModuleType:
     digest = hashlib.sha256(source.encode())
     for ingredient in _INGREDIENTS:

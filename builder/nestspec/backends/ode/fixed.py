@@ -1,4 +1,4 @@
-"""Euler, Euler–Maruyama and Runge–Kutta steps of `dt`."""
+"""Steps of `dt`: those of update rules, and of Euler, Euler–Maruyama and Runge–Kutta."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from nestspec.backends.ode import stepping
 from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
 from nestspec.backends.ode.noise import Noise
 from nestspec.backends.ode.stepping import Tape
+from nestspec.backends.ode.system import CLOCK
 from nestspec.plan.parts import Floats, Phase
 
 
@@ -16,6 +17,7 @@ class FixedSteps:
         self._spare = np.zeros_like(machine.y)
         self._stages = np.zeros((0 if one_stage else 2, len(machine.y)))
         self._until = False
+        self._take = stepping.take_updates if machine.system.discrete else stepping.take_steps
 
     def enter(self, phase: Phase) -> None:
         self._noise.enter(phase)
@@ -32,7 +34,8 @@ class FixedSteps:
         # To look for NaN after each step would take a fifth of the time. It stays, so one look at the end
         # will do, and only then are the steps taken again with care.
         for careful in (False, True):
-            reached, outcome = stepping.take_steps(
+            machine.links[CLOCK] = stretch.trial_start + first
+            reached, outcome = self._take(
                 machine.program,
                 tape,
                 machine.y,
@@ -52,9 +55,8 @@ class FixedSteps:
         if reached == first:
             culprit = int(np.argmin(np.isfinite(self._spare)))
             what = f"{machine.system.describe(culprit)} is no longer finite"
-            advice = (
-                f"A step earlier it was {machine.y[culprit]:.6g}. Check the equations, or try a smaller dt"
-            )
+            advice = f"A step earlier it was {machine.y[culprit]:.6g}. Check the equations"
+            advice += ", or try a smaller dt" * (not machine.system.discrete)
             raise Breakdown(what, (first + 1) * machine.dt, advice)
         return reached, outcome == stepping.MET
 

@@ -30,7 +30,32 @@ def _select(_: Any, condition: Any, a: Any, b: Any) -> Any:
     return types.float64(types.boolean, types.float64, types.float64), generate
 
 
+@intrinsic
+def _add_in_any_order(_: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.fadd(*arguments, flags=("reassoc", "nsz"))
+
+    return types.float64(types.float64, types.float64), generate
+
+
 where: Any = _select
+added: Any = _add_in_any_order  # lets a sum use SIMD where nothing else may be reordered
+
+
+@inlined
+def scrambled(key: Any, count: Any) -> Any:
+    """Number `count` of the SplitMix64 generator that starts from `key` (Steele, Lea & Flood 2014)."""
+    bits = np.uint64(key) + np.uint64(count + 1) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits ^ (bits >> np.uint64(31))
+
+
+@inlined
+def uniform(key: Any, count: Any) -> Any:
+    """From 0 up to but without 1. Stored runs rely on these numbers never changing."""
+    from_one_to_two = (scrambled(key, count) >> np.uint64(12)) | np.uint64(0x3FF << 52)
+    return np.uint64(from_one_to_two).view(np.float64) - 1
 
 
 @inlined

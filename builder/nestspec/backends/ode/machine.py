@@ -10,6 +10,7 @@ from nestspec.backends.ode import compiler, source, stepping
 from nestspec.backends.ode.stepping import Program, Tape
 from nestspec.backends.ode.system import Block, System
 from nestspec.errors import RunError
+from nestspec.plan import seeds
 from nestspec.plan.parts import Floats, Indices, Phase
 
 
@@ -27,9 +28,12 @@ class Machine:
             edges, weight = synapses.edges, synapses.weight
             self.view(weight)[synapses.slots] = edges.weight * weight.scale
             if not synapses.dense:
-                starts = np.searchsorted(edges.post, np.arange(synapses.shape[0] + 1))
-                self.links[synapses.row_starts.slice] = starts
-                self.links[synapses.sources.slice][synapses.slots] = edges.pre
+                rows, partners = (edges.pre, edges.post) if synapses.by_source else (edges.post, edges.pre)
+                counts = np.bincount(rows + 1, minlength=synapses.row_starts.size)
+                self.links[synapses.row_starts.slice] = np.cumsum(counts)
+                self.links[synapses.partners.slice][synapses.slots] = partners
+        for block, names in system.draw_keys():
+            self.links.view(np.uint64)[block.start] = seeds.key(system.blueprint.seed, "draw", *names)
 
     def view(self, block: Block) -> Floats:
         return (self.y if block.array == "y" else self.c)[block.slice]
@@ -46,7 +50,7 @@ class Machine:
                 places.append(units.blocks[name].start + indices)
         for synapses, _, rule in self.system.rules():
             frozen = phase is not None and synapses.projection.name not in phase.learning
-            for block in (rule.blocks[name] for name in rule.equations.derivatives):
+            for block in (rule.blocks[name] for name in rule.equations.changes):
                 if not (frozen and block is synapses.weight):
                     places.append(block.start + synapses.slots)
         return np.concatenate(places)

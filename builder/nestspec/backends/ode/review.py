@@ -3,8 +3,19 @@
 from dataclasses import dataclass
 from importlib.metadata import version
 
-from nestspec.backends.ode.structure import active_noises, derivation_order, equations_of, rules_of
+import numpy as np
+
+from nestspec.backends.ode.structure import (
+    active_noises,
+    derivation_order,
+    equations_of,
+    is_discrete,
+    models_of,
+    parameters,
+    rules_of,
+)
 from nestspec.plan.parts import Blueprint
+from nestspec.spec.expressions import Name
 from nestspec.spec.problems import error
 from nestspec.spec.simulation import ADAPTIVE_METHODS, BY_NOISE
 
@@ -30,8 +41,11 @@ def review(blueprint: Blueprint) -> Review:
     derivation_order(blueprint)
     noises = [noise for phase in blueprint.phases for noise in active_noises(blueprint, phase)]
     method = blueprint.method
+    discrete = is_discrete(blueprint)
     if method == BY_NOISE:
-        method = "euler_maruyama" if noises else "RK45"
+        method = "euler_maruyama" if noises else "euler" if discrete else "RK45"
+    if discrete:
+        _check_discrete(blueprint, method)
     if noises and method != "euler_maruyama":
         owner, _, noise = noises[0]
         message = f'{method} cannot integrate the noise "{noise}" of "{owner}"; use "method: euler_maruyama"'
@@ -39,13 +53,15 @@ def review(blueprint: Blueprint) -> Review:
     for rule in (p.plasticity for p in blueprint.projections if p.plasticity and p.plasticity.every > 1):
         if method not in ONE_STAGE:
             raise error(rule.origin, f'"every" does not go with {method}; use "method: euler"')
+        if equations_of(rule.model).discrete:
+            raise error(rule.origin, '"every" does not go with a rule that has next() or a draw')
         if equations_of(rule.model).noises:
             raise error(rule.origin, '"every" does not go with a rule that has noise')
         for phase in (phase for phase in blueprint.phases if phase.learning and phase.steps % rule.every):
             raise error(rule.origin, f'"every" must divide the duration of phase "{phase.name}"')
     synapses = sum(projection.wiring.expected_count for projection in blueprint.projections)
     states = sum(p.size * len(equations_of(p.model).initial) for p in blueprint.populations) + sum(
-        projection.wiring.expected_count * len(equations_of(rule.model).derivatives)
+        projection.wiring.expected_count * len(equations_of(rule.model).changes)
         for projection in blueprint.projections
         for rule in rules_of(projection).values()
     )
@@ -53,7 +69,26 @@ def review(blueprint: Blueprint) -> Review:
     memory += 48 * states**2 * (method in _IMPLICIT)
     rtol, atol = blueprint.tolerances["rtol"], blueprint.tolerances["atol"]
     how = f"rtol {rtol:g}, atol {atol:g}" if method in ADAPTIVE_METHODS else f"steps of {blueprint.dt:g} ms"
-    return Review(method, (f"Integrated by {method}, with {how}.",), memory)
+    integrated = not discrete or any(equations_of(model).derivatives for model in models_of(blueprint))
+    note = f"Integrated by {method}, with {how}." if integrated else f"Updated in {how}."
+    return Review(method, (note,), memory)
+
+
+def _check_discrete(blueprint: Blueprint, method: str) -> None:
+    if method not in ONE_STAGE:
+        name = next(model.name for model in models_of(blueprint) if equations_of(model).discrete)
+        reason = f'"{name}" has next() or a draw, which go from step to step'
+        raise error(blueprint.origin, f'{reason}, and {method} does not; use "method: euler"')
+    origins = {("units", p.name): p.origin for p in blueprint.populations} | {
+        (key, p.name): rule.origin for p in blueprint.projections for key, rule in rules_of(p).items()
+    }
+    for phase in blueprint.phases:
+        for owner, role, equations, values in parameters(blueprint, phase):
+            for name in (p.name for _, p in equations.probabilities() if isinstance(p, Name)):
+                given = np.ravel(values.get(name, 0))
+                for value in given[(given < 0) | (given > 1)][:1]:
+                    message = f'"{name}" is a probability, but is {value:g} in phase "{phase.name}"'
+                    raise error(origins[role, owner], message)
 
 
 def versions() -> dict[str, str]:

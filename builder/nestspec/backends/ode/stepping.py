@@ -8,7 +8,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 
 from nestspec.backends.ode.functions import Decorator
-from nestspec.backends.ode.system import STEP
+from nestspec.backends.ode.system import CLOCK, STEP
 from nestspec.plan.parts import Floats, Indices
 
 DONE, MET, FAILED = range(3)
@@ -86,6 +86,12 @@ def is_finite(values: Floats) -> bool:
 def _copy(source: Floats, target: Floats) -> None:
     for i in range(len(source)):
         target[i] = source[i]
+
+
+@_compiled
+def _swap(a: Floats, b: Floats) -> None:
+    for i in range(len(a)):
+        a[i], b[i] = b[i], a[i]
 
 
 @_compiled
@@ -167,9 +173,44 @@ def take_steps(
         step += 1
         sample(tape, step, y, program.c)
     if swapped:
-        for i in range(len(state)):
-            state[i], spare[i] = spare[i], state[i]
+        _swap(state, spare)
     return step, outcome
+
+
+@_compiled
+def take_updates(
+    program: Program,
+    tape: Tape,
+    state: Floats,
+    spare: Floats,
+    stages: Floats,
+    noise: Floats,
+    noise_places: Indices,
+    until: bool,
+    careful: bool,
+    dt: float,
+    first: int,
+    last: int,
+) -> tuple[int, int]:
+    """Likewise in discrete time, where `move` works in place and no step can be shortened."""
+    if _holds(program, until, first * dt, state):
+        sample(tape, first + 1, state, program.c)
+        return first + 1, MET
+    for step in range(first, last):
+        for k in range(len(noise_places)):
+            program.c[noise_places[k]] = noise[step - first, k]
+        if careful:
+            _copy(state, spare)
+        _step(program, stages, step * dt, dt, state, state)
+        if careful and not is_finite(state):
+            _swap(state, spare)
+            return step, FAILED
+        program.links[CLOCK] += 1
+        met = _holds(program, until, (step + 1) * dt, state)
+        sample(tape, step + 1, state, program.c)
+        if met:
+            return step + 1, MET
+    return last, DONE
 
 
 @_compiled

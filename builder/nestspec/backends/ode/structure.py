@@ -27,6 +27,16 @@ def rules_of(projection: Projection) -> dict[str, Rule]:
     return {key: rule for key, rule in rules.items() if rule}
 
 
+def is_discrete(blueprint: Blueprint) -> bool:
+    """Whether any model has an update rule or a draw."""
+    return any(equations_of(model).discrete for model in models_of(blueprint))
+
+
+def models_of(blueprint: Blueprint) -> Iterator[Model]:
+    yield from (population.model for population in blueprint.populations)
+    yield from (rule.model for projection in blueprint.projections for rule in rules_of(projection).values())
+
+
 def spans_of(numbers: Indices, populations: tuple[Population, ...]) -> list[Span]:
     """A selection's units as consecutive stretches, in its order."""
     owners = np.searchsorted([population.first for population in populations], numbers, "right") - 1
@@ -78,8 +88,10 @@ def rule_params(projection: Projection, key: str, phase: Phase) -> Mapping[str, 
     return {**rules_of(projection)[key].params, **changed.get(projection.name, {})}
 
 
-def active_noises(blueprint: Blueprint, phase: Phase) -> Iterator[tuple[str, str, str]]:
-    """The population or projection, its role, and the name of each noise that is not multiplied by zero."""
+def parameters(
+    blueprint: Blueprint, phase: Phase
+) -> Iterator[tuple[str, str, Equations, Mapping[str, ParameterValue]]]:
+    """Each population and rule: its owner's name, its role, its equations, and all its parameters' values."""
     owners = [(p.name, "units", p.model, unit_params(p, phase)) for p in blueprint.populations] + [
         (projection.name, key, rule.model, rule_params(projection, key, phase))
         for projection in blueprint.projections
@@ -87,7 +99,13 @@ def active_noises(blueprint: Blueprint, phase: Phase) -> Iterator[tuple[str, str
     ]
     for owner, role, model, params in owners:
         equations = equations_of(model)
-        values = {name: default.magnitude for name, default in equations.defaults.items()} | dict(params)
+        defaults = {name: default.magnitude for name, default in equations.defaults.items()}
+        yield owner, role, equations, defaults | dict(params)
+
+
+def active_noises(blueprint: Blueprint, phase: Phase) -> Iterator[tuple[str, str, str]]:
+    """The population or projection, its role, and the name of each noise that is not multiplied by zero."""
+    for owner, role, equations, values in parameters(blueprint, phase):
         zeros = {name for name, value in values.items() if not np.any(value)}
         for name, definition in equations.definitions.items():
             zeros |= {name} if _is_zero(definition.tree, zeros) else set()

@@ -8,33 +8,44 @@ from nestspec.backends.ode.system import Block, SynapseRule, Synapses, System
 from nestspec.spec.expressions import Expression, Name, Operation
 from nestspec.spec.rate.equations import SUMS, TIME, WEIGHT
 
+STEP_LENGTH = Name("dt")  # which no model can declare
+SCALARS = {TIME: "t", STEP_LENGTH.name: "h"}  # their names in generated code
+
+
+def drawn(key: Block, index: str) -> str:
+    """A uniform number that depends on the key, the run's clock and the index alone."""
+    return f"uniform(key{key.start}, {index})"
+
 
 class SynapseLoop:
     """One loop. Values are read in the outermost place possible, so that LLVM can move work out of it."""
 
     def __init__(self, system: System, synapses: Synapses, rule: SynapseRule | None) -> None:
         self.system, self.synapses, self.rule = system, synapses, rule
+        self.outer, self.inner = ("j", "i") if synapses.by_source else ("i", "j")
         self.before: list[str] = []
         self.each_row: list[str] = []
         self.each_synapse: list[str] = []
         self._locals: dict[Expression, str] = {}
         self._prefix = f"v{next(system.loops)}_"  # unlike that of any loop within `before`
+        self.definitions = {name: d.tree for name, d in rule.equations.definitions.items()} if rule else {}
 
     def value(self, tree: Expression) -> str:
         return printed(tree, self._leaf)
 
     def lines(self, after_row: tuple[str, ...] = ()) -> list[str]:
-        synapses = self.synapses
-        rows, columns = synapses.shape
+        rows = self.synapses.shape[self.synapses.by_source]
+        return [*self.before, *loop(self.outer, rows, [*self.row(), *after_row])]
+
+    def row(self) -> list[str]:
+        synapses, outer, inner = self.synapses, self.outer, self.inner
         if synapses.dense:
-            inner = loop("j", columns, [f"s = i * {columns} + j", *self.each_synapse])
-        else:
-            ends = f"{synapses.row_starts.at('i')}, {synapses.row_starts.at('i', 1)}"
-            inner = [
-                f"for s in range({ends}):",
-                *indented([f"j = {synapses.sources.at('s')}", *self.each_synapse]),
-            ]
-        return [*self.before, *loop("i", rows, [*self.each_row, *inner, *after_row])]
+            length = synapses.shape[not synapses.by_source]
+            body = [f"s = {outer} * {length} + {inner}", *self.each_synapse]
+            return [*self.each_row, *loop(inner, length, body)]
+        ends = f"{synapses.row_starts.at(outer)}, {synapses.row_starts.at(outer, 1)}"
+        body = [f"{inner} = {synapses.partners.at('s')}", *self.each_synapse]
+        return [*self.each_row, f"for s in range({ends}):", *indented(body)]
 
     def summed(self, tree: Expression, incoming: bool) -> tuple[list[str], Block]:
         """The lines that sum an expression over each target's or each source's synapses; and where to."""
@@ -54,7 +65,7 @@ class SynapseLoop:
         if isinstance(tree, Operation) and tree.operator in SUMS:
             return self._local(tree, lambda: self._sum(tree))
         if isinstance(tree, Name):
-            return "t" if tree.name == TIME else self._local(tree, lambda: self._named(tree.name))
+            return SCALARS.get(tree.name) or self._local(tree, lambda: self._named(tree.name))
         return None
 
     def _local(self, tree: Expression, find: Callable[[], tuple[list[str], str]]) -> str:
@@ -68,23 +79,28 @@ class SynapseLoop:
         incoming = tree.operator == SUMS[0]
         lines, sums = SynapseLoop(self.system, self.synapses, self.rule).summed(tree.operands[0], incoming)
         self.before += lines
-        return (self.each_row, sums.at("i")) if incoming else (self.each_synapse, sums.at("j"))
+        return self._of_side("post" if incoming else "pre", sums)
+
+    def _of_side(self, side: str, block: Block) -> tuple[list[str], str]:
+        place = self.each_row if (side == "pre") == self.synapses.by_source else self.each_synapse
+        return place, block.at("j" if side == "pre" else "i")
 
     def _named(self, name: str) -> tuple[list[str], str]:
         side, _, variable = name.partition(".")
         if variable:
-            block = self._along(side, variable)
-            return (self.each_row, block.at("i")) if side == "post" else (self.each_synapse, block.at("j"))
+            return self._of_side(side, self.along(side, variable))
         if name == WEIGHT:
             return self.each_synapse, self.synapses.weight.at("s")
         assert self.rule
-        if name in self.rule.equations.definitions:
-            return self.each_synapse, self.value(self.rule.equations.definitions[name].tree)
+        if name in self.definitions:
+            return self.each_synapse, self.value(self.definitions[name])
+        if name in self.rule.keys:
+            return self.each_synapse, drawn(self.rule.keys[name], "s")
         if name in self.rule.equations.defaults:
             return self.before, self.rule.blocks[name].at()
         return self.each_synapse, self.rule.blocks[name].at("s")
 
-    def _along(self, side: str, variable: str) -> Block:
+    def along(self, side: str, variable: str) -> Block:
         """A variable of the units on one side, in the selection's order."""
         spans = self.synapses.spans[side]
         blocks = [self.system.units[span.population].blocks[variable] for span in spans]

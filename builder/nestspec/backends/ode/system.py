@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from nestspec.backends.ode.structure import equations_of, rules_of, spans_of
+from nestspec.backends.ode.structure import equations_of, is_discrete, rules_of, spans_of
 from nestspec.plan.parts import Blueprint, Edges, Population, Projection, Rule
 from nestspec.spec.catalog import Variable
 from nestspec.spec.expressions import parse_unit
@@ -21,6 +21,7 @@ from nestspec.spec.units import Quantity, usual_unit
 Array = Literal["y", "c", "links"]
 STEP = 0  # the place in `c` of the step's length, in ms
 ZERO = 0  # the place in `links` of a 0 that the compiler cannot know
+CLOCK = 1  # that of the steps taken in the run, which draws depend on
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Space:
     """Hands out blocks."""
 
     def __init__(self) -> None:
-        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": ZERO + 1}
+        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": CLOCK + 1}
 
     def take(self, array: Array, size: int, unit: str | None = "") -> Block:
         start = self.sizes[array]
@@ -66,7 +67,8 @@ class Units:
         )
         self.blocks |= {noise: space.take("c", size) for noise in self.equations.noises}
         self.inputs = space.each("c", size, model.receptors)
-        self.free = {name: space.take("c", size) for name in self.equations.derivatives}  # 0 where clamped
+        self.free = {name: space.take("c", size) for name in self.equations.changes}  # 0 where clamped
+        self.keys = {name: space.take("links", 1) for name in self.equations.draws}
 
 
 class SynapseRule:
@@ -78,13 +80,17 @@ class SynapseRule:
         for name, initial in self.equations.initial.items():
             self.blocks[name] = space.take("y", weight.size, _unit(initial))
         self.blocks |= {noise: space.take("c", weight.size) for noise in self.equations.noises}
+        self.keys = {name: space.take("links", 1) for name in self.equations.draws}
 
 
 class Synapses:
-    """A projection: a matrix if it is full but for its diagonal, and else compressed rows."""
+    """A projection: a matrix if it is full but for its diagonal, and else compressed rows.
 
-    def __init__(self, projection: Projection, blueprint: Blueprint, space: Space) -> None:
-        self.projection = projection
+    A row holds the synapses of one target or, if `by_source`, those of one source.
+    """
+
+    def __init__(self, projection: Projection, blueprint: Blueprint, space: Space, by_source: bool) -> None:
+        self.projection, self.by_source = projection, by_source
         self.shape = rows, columns = len(projection.post), len(projection.pre)
         self.spans = {
             "pre": spans_of(projection.pre, blueprint.populations),
@@ -98,13 +104,16 @@ class Synapses:
         )
         self.dense = distinct and (self.hollow or len(pairs) == rows * columns)
         self.hollow &= self.dense
-        self.slots = pairs if self.dense else np.arange(len(pairs))  # each synapse's place in a block
+        if by_source:
+            pairs = edges.pre * rows + edges.post
+        # Each synapse's place in a block.
+        self.slots = pairs if self.dense else np.argsort(np.argsort(pairs, kind="stable"))
         # With room to spare, so that other seeds give the same offsets, and need no new compilation.
         expected = projection.wiring.expected_count
         room = max(len(pairs), math.ceil(expected + 6 * math.sqrt(expected)) + 1)
         size = rows * columns if self.dense else room
-        self.row_starts = space.take("links", 0 if self.dense else rows + 1)
-        self.sources = space.take("links", 0 if self.dense else size)
+        self.row_starts = space.take("links", 0 if self.dense else self.shape[by_source] + 1)
+        self.partners = space.take("links", 0 if self.dense else size)  # the other end of each synapse
         self.weight = space.take("y" if projection.plasticity else "c", size, projection.weight_unit)
         self.learning = space.take("c", 1)
         self.rules = {
@@ -117,12 +126,23 @@ class System:
         self.blueprint, self.space = blueprint, Space()
         self.loops = itertools.count()  # numbers the generated loops
         self.units = {population.name: Units(population, self.space) for population in blueprint.populations}
-        self.synapses = {p.name: Synapses(p, blueprint, self.space) for p in blueprint.projections}
+        # In discrete time few units tend to be active, and the rows of silent sources can be passed over.
+        self.discrete = is_discrete(blueprint)
+        self.synapses = {
+            p.name: Synapses(p, blueprint, self.space, self.discrete) for p in blueprint.projections
+        }
 
     def rules(self) -> Iterator[tuple[Synapses, str, SynapseRule]]:
         for synapses in self.synapses.values():
             for key, rule in synapses.rules.items():
                 yield synapses, key, rule
+
+    def draw_keys(self) -> Iterator[tuple[Block, tuple[str, ...]]]:
+        """Where the key of each draw lies, and the names that it derives from."""
+        owners = [(name, "units", units.keys) for name, units in self.units.items()]
+        owners += [(synapses.projection.name, key, rule.keys) for synapses, key, rule in self.rules()]
+        for owner, role, keys in owners:
+            yield from ((block, (owner, role, name)) for name, block in keys.items())
 
     def describe(self, index: int) -> str:
         """A place in `y`, in the spec's words."""
@@ -140,7 +160,7 @@ class System:
             for name, block in rule.blocks.items()
             if holds(block)
         )
-        k, edges = int(np.searchsorted(synapses.slots, index - block.start)), synapses.edges
+        k, edges = int(np.argmin(np.abs(synapses.slots - (index - block.start)))), synapses.edges
         return (
             f'"{name}" of synapse {edges.pre[k]} → {edges.post[k]} in projection "{synapses.projection.name}"'
         )

@@ -1,6 +1,7 @@
 """Checks the units in a rate model's equations."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from nestspec.spec.evaluation import evaluate
 from nestspec.spec.expressions import Expression, Operation
 from nestspec.spec.problems import Mistake, Report, consequence, error, located
 from nestspec.spec.rate.equations import SUMS, TIME, Equation, Equations
-from nestspec.spec.units import UNITS, Dimension, Quantity, kind_of, power, product
+from nestspec.spec.units import PLAIN, UNITS, Dimension, Quantity, kind_of, power, product
 
 DURATION = UNITS["ms"].dimension
 
@@ -24,11 +25,23 @@ def check_dimensions(
     """The dimension of every name. `outside` has those of a synapse's weight and of its two units."""
     own = {name: value.dimension for name, value in (*equations.defaults.items(), *equations.initial.items())}
     noises = dict.fromkeys(equations.noises, power(DURATION, -0.5))
-    dimensions = {**outside, **own, **equations.receptors, **noises, TIME: DURATION}
+    draws = dict.fromkeys(equations.draws, PLAIN)
+    dimensions = {**outside, **own, **equations.receptors, **noises, **draws, TIME: DURATION}
     known = {name: stand_in(dimension) for name, dimension in dimensions.items()}
+    probabilities = list(equations.probabilities())
+
+    def check_draws(equation: Equation) -> None:
+        for probability in reversed([p for owner, p in probabilities if owner is equation]):  # inner first
+            _check_probability(replace(equation, tree=probability), known)
+
     for name, definition in equations.definitions.items():
+        check_draws(definition)
         known[name] = _result(definition, known)
+    for equation in equations.changes.values():
+        check_draws(equation)
     before = len(report.errors)
+    for name, update in equations.updates.items():
+        report.attempt(_check_update, name, update, known)
     for name, derivative in equations.derivatives.items():
         report.attempt(_check_derivative, name, derivative, known)
     for name, bound in equations.bounds.items():
@@ -65,6 +78,20 @@ def _check_derivative(name: str, derivative: Equation, known: Mapping[str, Quant
             f"{name} is {kind_of(own)}, so d{name}/dt must be {kind_of(wanted)}, but it is {kind_of(found)}"
             + advice * (found == own),
         )
+
+
+def _check_update(name: str, update: Equation, known: Mapping[str, Quantity]) -> None:
+    found, own = _result(update, known).dimension, known[name].dimension
+    if found != own:
+        raise error(update.origin, f"{name} is {kind_of(own)}, but next({name}) is {kind_of(found)}")
+
+
+def _check_probability(probability: Equation, known: Mapping[str, Quantity]) -> None:
+    found = _result(probability, known)
+    if found.dimension != PLAIN:
+        raise error(probability.origin, f"a probability is a plain number, not {kind_of(found.dimension)}")
+    if not np.ndim(found.magnitude) and not 0 <= found.magnitude <= 1:
+        raise error(probability.origin, f"a probability lies between 0 and 1, got {found}")
 
 
 def _check_bound(name: str, end: Equation, known: Mapping[str, Quantity]) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 
 from nestspec.errors import Origin
-from nestspec.spec.expressions import Expression, Operation, names
+from nestspec.spec.expressions import Expression, Name, Operation, names
 from nestspec.spec.problems import Mistake
 from nestspec.spec.units import Dimension, Quantity
 
@@ -13,6 +13,7 @@ OUTPUT = "output"
 WEIGHT = "w"
 SUMS = ("sum_incoming", "sum_outgoing")
 SIDES = ("pre.", "post.")
+DRAWS = ("bernoulli", "group_bernoulli")
 
 
 @dataclass(frozen=True)
@@ -32,13 +33,27 @@ class Bound:
 @dataclass(frozen=True, eq=False)
 class Equations:
     derivatives: Mapping[str, Equation]  # by state variable
+    updates: Mapping[str, Equation]  # by state variable: its value one step later
     definitions: Mapping[str, Equation]  # named sub-expressions and `output`, each after those that it reads
     defaults: Mapping[str, Quantity]  # of the parameters
     initial: Mapping[str, Quantity]  # of each state variable but a synapse's weight
     receptors: Mapping[str, Dimension]
     noises: tuple[str, ...]
+    # `bernoulli(p)` stands in the trees as `name < p`, where the name is that of a uniform number which is
+    # drawn afresh in each step. By that name: whether the units of a group share the number.
+    draws: Mapping[str, bool]
     bounds: Mapping[str, Bound]
     origin: Origin
+
+    @property
+    def changes(self) -> dict[str, Equation]:
+        """The equation of each state variable that has one."""
+        return {**self.derivatives, **self.updates}
+
+    @property
+    def discrete(self) -> bool:
+        """Whether they have a meaning only in steps of `dt`."""
+        return bool(self.updates or self.draws)
 
     def reads(self, tree: Expression) -> set[str]:
         """The names in a tree, and those in the sub-expressions that it names."""
@@ -49,8 +64,16 @@ class Equations:
         return found
 
     def trees(self) -> Iterator[Expression]:
-        for equation in (*self.definitions.values(), *self.derivatives.values()):
+        for equation in (*self.definitions.values(), *self.changes.values()):
             yield equation.tree
+
+    def probabilities(self) -> Iterator[tuple[Equation, Expression]]:
+        """That of each draw, with the equation in which it stands."""
+        for equation in (*self.definitions.values(), *self.changes.values()):
+            for node in nodes(equation.tree):
+                match node:
+                    case Operation("<", (Name(name), probability)) if name in self.draws:
+                        yield equation, probability
 
 
 def nodes(tree: Expression) -> Iterator[Expression]:

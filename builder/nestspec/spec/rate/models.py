@@ -44,7 +44,7 @@ def read_model(name: str, node: Node, scope: Scope, report: Report) -> Model:
     equations = reader.read()
     parameters = {key: _variable(value.dimension) for key, value in equations.defaults.items()}
     if reader.is_synapse:
-        return SynapseModel(name, "rate", parameters, WEIGHT in equations.derivatives, equations=equations)
+        return SynapseModel(name, "rate", parameters, WEIGHT in equations.changes, equations=equations)
     dimensions = check_dimensions(equations, {}, report)
 
     def variables(*groups: Mapping[str, object]) -> dict[str, Variable]:
@@ -76,7 +76,7 @@ def check_synapse(
 ) -> None:
     """Whether a synapse's equations fit the units that it joins."""
     outside = {WEIGHT: dimension_of(weight)}
-    for equation in (*equations.definitions.values(), *equations.derivatives.values()):
+    for equation in (*equations.definitions.values(), *equations.changes.values()):
         for name in names(equation.tree):
             for side in filter(name.name.startswith, SIDES):
                 outside[name.name] = _shared(name.name.removeprefix(side), sides[side], equation.origin)

@@ -1,12 +1,14 @@
 """Reads the equations of a unit or a synapse."""
 
+import itertools
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from nestspec.errors import Origin
+from nestspec.spec.evaluation import FUNCTIONS
 from nestspec.spec.expressions import (
     KEYWORDS,
     Expression,
@@ -20,10 +22,11 @@ from nestspec.spec.expressions import (
 from nestspec.spec.forms import Bound as BoundForm
 from nestspec.spec.nodes import Node, Table, as_list, as_scalar
 from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import Mistake, consequence, error, located, quoted, unknown
+from nestspec.spec.problems import Mistake, consequence, error, located, nearest, quoted, unknown
 from nestspec.spec.quantities import flag
 from nestspec.spec.rate.dimensions import DURATION
 from nestspec.spec.rate.equations import (
+    DRAWS,
     OUTPUT,
     SIDES,
     SUMS,
@@ -38,7 +41,11 @@ from nestspec.spec.rate.equations import (
 from nestspec.spec.section import Section, check_name
 from nestspec.spec.units import PLAIN, UNITS, Dimension, Quantity, power
 
-_LEFT = re.compile(r"\s*(?:(?:(?P<factor>\w+)\s*\*\s*)?d(?P<state>\w+)\s*/\s*dt|(?P<name>\w+))\s*=(?!=)")
+_LEFT = re.compile(
+    r"\s*(?:(?:(?P<factor>\w+)\s*\*\s*)?d(?P<state>\w+)\s*/\s*dt"
+    r"|next\s*\(\s*(?P<updated>\w+)\s*\)"
+    r"|(?P<name>\w+))\s*=(?!=)"
+)
 _RESERVED = (*KEYWORDS, TIME, OUTPUT, "dt", "pi", "pre", "post", "index", "group", "random")
 # Units of one letter are left out: an `h` or a `V` that nothing defines is a slip, not hours or volts.
 _CONSTANTS = {"pi": Quantity(math.pi)} | {s: unit.quantity(1.0) for s, unit in UNITS.items() if len(s) > 1}
@@ -49,8 +56,14 @@ class EquationReader:
         self.section, self.scope, self.report = section, scope, section.report
         self.declared: dict[str, str] = {}  # what each name is, in words
         self.derivatives: dict[str, Equation] = {}
+        self.updates: dict[str, Equation] = {}
         self.definitions: dict[str, Equation] = {}
+        self.draws: dict[str, bool] = {}
         self.is_synapse = False
+
+    @property
+    def changes(self) -> dict[str, Equation]:
+        return self.derivatives | self.updates
 
     def read(self) -> Equations:
         section, attempt = self.section, self.report.attempt
@@ -67,23 +80,25 @@ class EquationReader:
             raise consequence()
 
         self._settle_kind()
-        initial = dict.fromkeys(self.derivatives, Quantity(0.0)) | initial
+        initial = dict.fromkeys(self.changes, Quantity(0.0)) | initial
         if self.is_synapse:
             initial.pop(WEIGHT, None)
-        for equations, noisy in ((self.definitions, False), (self.derivatives, True)):
+        for equations, noisy in ((self.definitions, False), (self.updates, False), (self.derivatives, True)):
             for name, equation in equations.items():
-                equations[name] = attempt(self._resolved, equation, noises, noisy) or equation
+                equations[name] = attempt(self._resolved, name, equation, noises, noisy) or equation
         table = section.table("bounds")
         bounds = {name: attempt(self._bound, name, table, defaults) for name in table.entries}
         if len(self.report.errors) > before:
             raise consequence()
         found = Equations(
             derivatives=self.derivatives,
+            updates=self.updates,
             definitions=self._ordered(),
             defaults=defaults,
             initial=initial,
             receptors=receptors,
             noises=noises,
+            draws=self.draws,
             bounds={name: bound for name, bound in bounds.items() if bound},
             origin=section.origin,
         )
@@ -126,7 +141,7 @@ class EquationReader:
         return receptors
 
     def _equation(self, node: Node) -> None:
-        example = '"dx/dt = …", "tau * dx/dt = …" or "name = …"'
+        example = '"dx/dt = …", "tau * dx/dt = …", "next(x) = …" or "name = …"'
         text = as_scalar(node, f"an equation: {example}").text
         left = _LEFT.match(text)
         if not left:
@@ -140,17 +155,17 @@ class EquationReader:
             name = self._declare(left["name"], "a sub-expression", node.origin)
             self.definitions[name] = Equation(tree, node.origin, text)
             return
-        name = left["state"]
-        if name in self.derivatives:
+        name = left["state"] or left["updated"]
+        if name in self.changes:
             raise error(node.origin, f'"{name}" has two equations; keep one')
         if self.declared.get(name) != "a state variable":
             self._declare(name, "a state variable", node.origin)
-        self.derivatives[name] = Equation(tree, node.origin, text)
+        (self.derivatives if left["state"] else self.updates)[name] = Equation(tree, node.origin, text)
 
     def _settle_kind(self) -> None:
         section = self.section
-        trees = [equation.tree for equation in (*self.definitions.values(), *self.derivatives.values())]
-        learns = WEIGHT in self.derivatives
+        trees = [equation.tree for equation in (*self.definitions.values(), *self.changes.values())]
+        learns = WEIGHT in self.changes
         sided = any(name.name.startswith(SIDES) for tree in trees for name in names(tree))
         self.is_synapse = sided or (learns and "output" not in section and "receptors" not in section)
         if not self.is_synapse:
@@ -159,27 +174,52 @@ class EquationReader:
             return
         section.refuse(["receptors"], "belongs to a unit, but this model reads pre or post like a synapse")
         if learns:
-            section.refuse(["output"], 'does not go with dw/dt; put it in a second model, under "dynamics"')
+            rule = "next(w)" if WEIGHT in self.updates else "dw/dt"
+            section.refuse(["output"], f'does not go with {rule}; put it in a second model, under "dynamics"')
         elif "output" not in section:
-            raise error(section.origin, 'a synapse needs "dw/dt = …" to learn, or an "output" to transmit')
+            message = 'a synapse needs "dw/dt = …" or "next(w) = …" to learn, or an "output" to transmit'
+            raise error(section.origin, message)
         if WEIGHT in section.table("state").entries or (WEIGHT in self.declared and not learns):
             raise error(section.origin, f'"{WEIGHT}" is the weight, which the projection gives')
         self.declared[WEIGHT] = "the weight"
 
-    def _resolved(self, equation: Equation, noises: Collection[str], noisy: bool) -> Equation:
+    def _resolved(self, name: str, equation: Equation, noises: Collection[str], noisy: bool) -> Equation:
         known = [*self.declared, TIME]
         with located(equation.origin, equation.text):
             for node in nodes(equation.tree):
                 if isinstance(node, Operation) and node.operator in SUMS and not self.is_synapse:
                     raise Mistake(f"{node.operator}() has a meaning only in a synapse", node.offset)
+                if isinstance(node, Operation) and (near := _misspelt(node.operator)):
+                    raise Mistake(
+                        f'unknown function {quoted(node.operator)}; did you mean "{near}"?', node.offset
+                    )
+                if isinstance(node, Operation) and node.operator == "next":
+                    advice = "name the new value as a sub-expression, and read that"
+                    raise Mistake(f'next() stands only left of "="; {advice}', node.offset)
                 if isinstance(node, Name) and node.name in noises and not noisy:
                     raise Mistake("white noise has no value of its own; write it in a dx/dt", node.offset)
             check_linear(equation.tree, noises)
-            return replace(equation, tree=_with_constants(equation.tree, known, self.is_synapse))
+            tree = _with_constants(equation.tree, known, self.is_synapse)
+            return replace(equation, tree=self._with_draws(tree, (f"{name}#{k}" for k in itertools.count())))
+
+    def _with_draws(self, tree: Expression, fresh: Iterator[str]) -> Expression:
+        """Seeds derive from the `fresh` names, so that no equation changes the draws of another."""
+        if not isinstance(tree, Operation):
+            return tree
+        operands = tuple(self._with_draws(operand, fresh) for operand in tree.operands)
+        if tree.operator not in DRAWS:
+            return Operation(tree.operator, operands, tree.offset)
+        if len(operands) != 1:
+            raise Mistake(f"{tree.operator}() takes 1 argument, not {len(operands)}", tree.offset)
+        shared = tree.operator == DRAWS[1]
+        if shared and self.is_synapse:
+            raise Mistake(f"{tree.operator}() has a meaning only in a unit", tree.offset)
+        self.draws[name := next(fresh)] = shared
+        return Operation("<", (Name(name, tree.offset), *operands), tree.offset)
 
     def _bound(self, name: str, table: Table, defaults: Mapping[str, Quantity]) -> Bound:
-        if name not in self.derivatives:
-            raise error(table.keys[name], unknown("variable with an equation", name, self.derivatives))
+        if name not in self.changes:
+            raise error(table.keys[name], unknown("variable with an equation", name, self.changes))
         section = Section(table.entries[name], BoundForm, self.report)
         ends = {key: _expression(section[key]) for key in ("min", "max") if key in section}
         if not ends:
@@ -200,6 +240,12 @@ class EquationReader:
             cycle = failure.args[1]
             message = f"sub-expressions are defined through each other: {' → '.join(cycle)}"
             raise error(self.definitions[cycle[0]].origin, message) from None
+
+
+def _misspelt(operator: str) -> str | None:
+    """The function that only equations have, which an unknown one is close to."""
+    own = (*SUMS, *DRAWS)
+    return None if operator in (*own, *FUNCTIONS) else next(iter(nearest(operator, own)), None)
 
 
 def _expression(node: Node) -> Equation:
@@ -230,6 +276,7 @@ def _in_time_unit(equations: Equations, time_unit: float) -> Equations:
     return replace(
         equations,
         definitions={n: replace(e, tree=substitute(e.tree, plain)) for n, e in equations.definitions.items()},
+        updates={n: replace(e, tree=substitute(e.tree, plain)) for n, e in equations.updates.items()},
         derivatives={
             name: replace(e, tree=Operation("/", (substitute(e.tree, plain), unit)))
             for name, e in equations.derivatives.items()
