@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("engines", "scaling", "rates")
+NAMES = ("engines", "scaling", "rates", "discrete")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

@@ -1,0 +1,1 @@
+"""Fiete et al. 2010: one analysis for each figure in experiment.yaml."""
