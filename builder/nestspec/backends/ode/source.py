@@ -9,19 +9,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from nestspec.backends.ode.condition_code import TestWriter, data_size
 from nestspec.backends.ode.passes import Passes
-from nestspec.backends.ode.printing import indented, loop, printed
+from nestspec.backends.ode.printing import indented, loop
 from nestspec.backends.ode.structure import PLAIN_TRANSMISSION, derivation_order
-from nestspec.backends.ode.synapse_code import SCALARS, STEP_LENGTH, SynapseLoop, drawn
-from nestspec.backends.ode.system import CLOCK, STEP, ZERO, Block, Synapses, System, Units
+from nestspec.backends.ode.synapse_code import SynapseLoop
+from nestspec.backends.ode.system import CLOCK, STEP, ZERO, Block, Synapses, System
+from nestspec.backends.ode.update_code import in_place
+from nestspec.backends.ode.variable_code import Value, ends_of, reflected, unit_value
 from nestspec.plan.parts import Floats
-from nestspec.spec.expressions import Expression, Name, Operation
-from nestspec.spec.rate.equations import OUTPUT, SUMS, WEIGHT, Bound, Equations
+from nestspec.spec.expressions import Name, Operation
+from nestspec.spec.rate.equations import OUTPUT, SUMS, WEIGHT, Equations
 
 FUNCTIONS = ("derive", "move", "confine", "test")
 _HEADER = """\
@@ -31,7 +32,6 @@ from nestspec.backends.ode.compiler import compiled, compiled_strictly
 from nestspec.backends.ode.functions import added, larger, rounded, scrambled, smaller, tanh, uniform, where
 """
 
-Value = Callable[[Expression], str]
 # The lines that leave a variable's result in `new`; None if this function passes the variable over.
 Statement = Callable[[Equations, str, str, Value], list[str] | None]
 
@@ -51,7 +51,7 @@ def write(system: System, one_stage: bool) -> Source:
     tests = {phase: TestWriter(system, until, data).write() for phase, until in untils.items()}
     numbers = {lines: k for k, lines in enumerate(dict.fromkeys(test.lines for test in tests.values()))}
     statement = _stepped if one_stage else _slope
-    move = _in_place(system) if system.discrete else _each_variable(system, statement, moving=True)
+    move = in_place(system) if system.discrete else _each_variable(system, statement, moving=True)
     keys = [f"key{block.start} = scrambled({block.at()}, links[{CLOCK}])" for block, _ in system.draw_keys()]
     bodies = (
         [*keys, *_derive(system)],
@@ -68,19 +68,6 @@ def write(system: System, one_stage: bool) -> Source:
     )
 
 
-def _unit_value(units: Units) -> Value:
-    def leaf(tree: Expression) -> str | None:
-        if isinstance(tree, Name) and tree.name in units.keys:
-            groups, size = max(len(units.population.groups), 1), units.population.size
-            shared = units.equations.draws[tree.name]
-            return drawn(units.keys[tree.name], f"i * {groups} // {size}" if shared else "i")
-        if isinstance(tree, Name):
-            return SCALARS.get(tree.name) or units.blocks[tree.name].at("i")
-        return None
-
-    return lambda tree: printed(tree, leaf)
-
-
 def _derive(system: System) -> list[str]:
     lines: list[str] = []
     transmitted: dict[str, Block] = {}
@@ -88,7 +75,7 @@ def _derive(system: System) -> list[str]:
         units = system.units[population]
         block = units.blocks[name]
         if name in units.equations.definitions:
-            value = _unit_value(units)(units.equations.definitions[name].tree)
+            value = unit_value(units)(units.equations.definitions[name].tree)
             lines += loop("i", block.size, [f"{block.at('i')} = {value}"])
             continue
         lines += loop("i", block.size, [f"{block.at('i')} = {units.inputs[name].at('i')}"])
@@ -115,81 +102,13 @@ def _transmission(system: System, synapses: Synapses) -> tuple[list[str], Block]
     return passes.summing(total), passes.sums[total]
 
 
-def _in_place(system: System) -> list[str]:
-    """New values wait in `c` until all that read the old ones are done. Weights come last, and need not."""
-    lines: list[str] = []
-    stores: list[str] = []
-
-    def waiting(block: Block) -> tuple[Block, list[str]]:
-        new = system.space.take("c", block.size)
-        return new, loop("s", block.size, [f"{block.at('s')} = {new.at('s')}"])
-
-    for units in system.units.values():
-        for name, free in units.free.items():
-            old, (new, store) = units.blocks[name].at("i"), waiting(units.blocks[name])
-            body = _updated(units.equations, name, _next(units.equations, name), _unit_value(units))
-            lines += loop("i", new.size, [*body, f"{new.at('i')} = where({free.at('i')} != 0, new, {old})"])
-            stores += store
-    for weights in (False, True):
-        for synapses, _, rule in system.rules():
-            due = [f"np.int64(t / {system.blueprint.dt!r} + 0.5) % {rule.rule.every} == 0"] * (
-                rule.rule.every > 1
-            )
-            for name in (name for name in rule.equations.changes if (name == WEIGHT) == weights):
-                target, store = (synapses.weight, []) if weights else waiting(rule.blocks[name])
-                looped = Passes(system, synapses, rule).assigning(
-                    target, _next(rule.equations, name), partial(_updated, rule.equations, name)
-                )
-                learning = [f"{synapses.learning.at()} != 0"] * weights
-                lines += _only_if([*due, *learning], [f"h = {rule.rule.every} * c[{STEP}]", *looped])
-                stores += _only_if(due, store)
-    return lines + stores
-
-
-def _only_if(conditions: list[str], lines: list[str]) -> list[str]:
-    return [f"if {' and '.join(conditions)}:", *indented(lines)] if conditions and lines else lines
-
-
-def _next(equations: Equations, name: str) -> Expression:
-    """A variable's value one step later, before its bounds."""
-    if name in equations.updates:
-        return equations.updates[name].tree
-    return Operation("+", (Name(name), Operation("*", (STEP_LENGTH, equations.derivatives[name].tree))))
-
-
-def _updated(equations: Equations, name: str, tree: Expression, value: Value) -> list[str]:
-    """Adding 0 times a value is the cheapest way to pass on that it is not finite."""
-    bound = equations.bounds.get(name)
-    ends = _ends(bound, value)
-    lines = [f"new = {value(tree)}"]
-    if ends:
-        lines += ["unbounded = new", *_reflected(bound, ends)]
-        lines += [f"new = where(new {beyond} {end}, {end}, new)" for end, beyond, _ in ends]
-        lines.append("new += 0.0 * unbounded")
-    return lines + [f"new += 0.0 * {value(Name(name))}"] * (not _adds(equations, tree, name))
-
-
-def _adds(equations: Equations, tree: Expression, name: str) -> bool:
-    """Whether the variable is plainly one of the tree's terms."""
-    if isinstance(tree, Name) and tree.name in equations.definitions:
-        tree = equations.definitions[tree.name].tree
-    if isinstance(tree, Operation) and tree.operator in ("+", "-"):
-        return _adds(equations, tree.operands[0], name)
-    return tree == Name(name)
-
-
-def _reflected(bound: Bound | None, ends: list[tuple[str, str, str]]) -> list[str]:
-    lines = [f"new = where(new {beyond} {end}, 2 * {end} - new, new)" for end, beyond, _ in ends]
-    return lines if bound and bound.reflect else []
-
-
 def _each_variable(system: System, statement: Statement, moving: bool) -> list[str]:
     """A loop for each variable with an equation. While `moving`, clamps and frozen weights count."""
     lines: list[str] = []
     for units in system.units.values():
         for name, free in units.free.items():
             block = units.blocks[name]
-            if body := statement(units.equations, name, block.at("i"), _unit_value(units)):
+            if body := statement(units.equations, name, block.at("i"), unit_value(units)):
                 held = block.at("i") if statement is _stepped else "0.0"
                 body += [f"new = where({free.at('i')} != 0, new, {held})"] * moving
                 lines += loop("i", block.size, [*body, f"out[{block.start} + i] = new"])
@@ -219,19 +138,13 @@ def _now_and_then(lines: list[str], block: Block, every: int, dt: float) -> list
     ]
 
 
-def _ends(bound: Bound | None, value: Value) -> list[tuple[str, str, str]]:
-    """Each end's value, the comparison that is true beyond it, and the function that keeps within it."""
-    ends = ((bound.low, "<", "larger"), (bound.high, ">", "smaller")) if bound else ()
-    return [(value(end.tree), beyond, within) for end, beyond, within in ends if end]
-
-
 def _stepped(equations: Equations, name: str, old: str, value: Value) -> list[str]:
     bound = equations.bounds.get(name)
-    ends = _ends(bound, value)
+    ends = ends_of(bound, value)
     lines = [f"new = {old} + h * {value(equations.derivatives[name].tree)}"]
     if not ends:
         return lines
-    lines += ["unbounded = new", *_reflected(bound, ends)]
+    lines += ["unbounded = new", *reflected(bound, ends)]
     lines += [f"new = {within}(new, {end})" for end, _, within in ends]
     return [*lines, "new = where(abs(unbounded) < np.inf, new, unbounded)"]  # no bound may hide an infinity
 
@@ -241,11 +154,11 @@ def _slope(equations: Equations, name: str, old: str, value: Value) -> list[str]
         f"new = {value(equations.derivatives[name].tree)}",
         *(
             f"new = where(({old} {beyond}= {end}) & (new {beyond} 0) & (abs(new) < np.inf), 0.0, new)"
-            for end, beyond, _ in _ends(equations.bounds.get(name), value)
+            for end, beyond, _ in ends_of(equations.bounds.get(name), value)
         ),
     ]
 
 
 def _clipped(equations: Equations, name: str, old: str, value: Value) -> list[str] | None:
-    ends = _ends(equations.bounds.get(name), value)
+    ends = ends_of(equations.bounds.get(name), value)
     return [f"new = {old}", *(f"new = {within}(new, {end})" for end, _, within in ends)] if ends else None
