@@ -73,7 +73,7 @@ class RateModel(Form):
     """The equations of a unit or of a synapse."""
 
     description: str = key("Free text.")
-    equations: Names = key("Lines such as dx/dt = (drive - x) / tau, and name = expression.")
+    equations: Names = key("Lines such as dx/dt = (drive - x) / tau, next(x) = x / 2, and name = expression.")
     params: dict[str, Number] = key("Each parameter's default, which also settles its unit.")
     state: dict[str, Number] = key("Each state variable's initial value and unit; by default a plain 0.")
     receptors: Names | dict[str, Number] = key("A unit's inputs, as names or as names with units.")
