@@ -82,6 +82,14 @@ def test_projections_get_and_set(network):
 
 
 @both_engines
+def test_weights_that_are_set_with_their_bound_are_not_cut_by_the_old_one(network):
+    plastic = network.projections["plastic"]
+    pynn.run(1)
+    plastic.set(weight=50, w_max=100)
+    assert (plastic.get("weight", format="array") == 50).all()
+
+
+@both_engines
 def test_running_recording_and_adding_with_pynn(network):
     a, b, _, d = network.populations.values()
     a[0:1].set(I_e=400)

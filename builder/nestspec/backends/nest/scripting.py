@@ -238,9 +238,11 @@ class Projection(pynn.Projection):
                     f"{name} cannot be set like this: a built projection takes new weights, and one value "
                     "for each of its rule's parameters. Change the spec for the rest"
                 )
-        if weight is not None:
-            synapses.set_weights(0, self.post.size, self._weights(weight))
+        weights = None if weight is None else self._weights(weight)
+        # The parameters first, or else the old bounds would cut the new weights.
         synapses.configure(synapses.given | attributes, synapses.learning)
+        if weights is not None:
+            synapses.set_weights(0, self.post.size, weights)
 
     def _weights(self, weight: Any) -> Floats:
         edges = self._edges()
