@@ -60,6 +60,21 @@ def test_saved_weights_can_be_scaled_and_thinned(tmp_path, saved):
     ]
 
 
+def test_a_scale_reads_the_parameters_of_the_place_where_it_is_written(tmp_path, saved):
+    text = """
+    parameters: {gain: 2}
+    components:
+      c:
+        with: {start: {run: old, projection: p, scale: gain}}
+        use:
+          parameters: {start: 1 nS, gain: 3}
+          populations: {a: {model: cell, size: 20}, b: {model: cell, size: 30}}
+          projections: {p: {from: a, to: b, connect: saved, weight: start}}
+    """
+    scaled = edges_of(plan_of(tmp_path, text).blueprint.projections[0])
+    np.testing.assert_array_equal(scaled.weight, 2 * saved.weight)
+
+
 def test_saved_synapses_outlive_seed_and_time_step(tmp_path, saved):
     changes = {
         "projections.p.connect": "saved",

@@ -151,13 +151,13 @@ class _ProjectionReader:
     def _weight(self, connect: ConnectSpec | None) -> Setting | SavedWeights | None:
         if self._in_file("weight", connect) or (connect is None and "weight" not in self.section):
             return None
-        node, _ = self.scope.follow(self.section["weight"])
+        node, scope = self.scope.follow(self.section["weight"])
         if self.weights is None:
             raise consequence()
         if isinstance(node, Table) and any(
             nearest(key, forms.keys_of(forms.SavedWeights)) for key in node.entries
         ):
-            return self._saved(Section(node, forms.SavedWeights, self.context.report), self.weights)
+            return self._saved(Section(node, forms.SavedWeights, self.context.report), self.weights, scope)
         if connect and connect.rule == "saved":
             raise error(connect.origin, '"saved" takes the synapses of a run; add "weight: {run: DIRECTORY}"')
         return self.weights.read(self.section["weight"], self.scope)
@@ -178,7 +178,7 @@ class _ProjectionReader:
             return None
         return Setting(reader.grid or 0.0, "ms", reader.bounds, self.section.origin)
 
-    def _saved(self, section: Section, weights: SettingReader) -> SavedWeights:
+    def _saved(self, section: Section, weights: SettingReader, scope: Scope) -> SavedWeights:
         named = as_scalar(section["run"], "a run's directory")
         names = {
             key: as_scalar(section[key], "a name").text for key in ("projection", "phase") if key in section
@@ -206,5 +206,5 @@ class _ProjectionReader:
             self.context.report.warn(named.origin, f"that run is unfinished ({status}); {saved}")
         self.context.attach(named, header.path, is_weights=True)
         scales = SettingReader(Variable(""), self.context.report, weights.bounds, self.variables)
-        scale = scales.read(section["scale"], self.scope) if "scale" in section else None
+        scale = scales.read(section["scale"], scope) if "scale" in section else None
         return SavedWeights(header, weights.bounds, section.origin, scale)
