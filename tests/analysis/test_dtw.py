@@ -74,6 +74,12 @@ def test_mistakes(measure, message):
         nestspec.load_spec(spec(**measure))
 
 
+def test_a_triggered_pattern_is_no_target():
+    trigger = {"of": "cells.c", "window": "1 ms", "above": "0 Hz"}
+    with pytest.raises(nestspec.SpecError, match="a target needs fixed times"):
+        nestspec.load_spec(spec(), {"patterns.target.trigger": trigger})
+
+
 def test_a_pattern_that_is_only_a_target_counts_as_used():
     assert [warning.origin.key for warning in nestspec.check(spec()).warnings] == ["patterns.kick"]
 

@@ -35,6 +35,9 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
 def _pattern(reader: ArgumentReader, neurons: Neurons | None) -> Element:
     node = as_scalar(reader.section["pattern"], "a pattern's name")
     (pattern,) = reader.measurable.patterns.items([node], [reader.scope], {})
+    if pattern.has_trigger:
+        advice = 'name a pattern without one, which the triggered one can "play"'
+        raise error(node.origin, f"a target needs fixed times, and this pattern has a trigger; {advice}")
     inputs, waiting = [], [pattern]
     while waiting:
         element = waiting.pop()
