@@ -240,6 +240,18 @@ def test_warnings(tmp_path):
     assert all(words in found[key] for key, words in expected.items())
 
 
+def test_the_rounds_of_a_loop_share_one_warning(tmp_path):
+    text = """
+    patterns: {long: {to: [a, b], current: k * 1 pA, duration: 4 ms}}
+    protocol: {go: {for: {k: 9}, duration: (k + 1) * 0.5 ms, play: long}}
+    record: {spikes: a}
+    """
+    (warning,) = plan_of(tmp_path, text).warnings()
+    assert warning.message.endswith(
+        '"go.0", whose trials end at 0.5 ms; also in "go.1", "go.2", "go.3" and 3 more'
+    )
+
+
 def test_the_bundled_sequence_model():
     plan = make_plan(load("maes2021/aab", catalog=CATALOG))
     blueprint = plan.blueprint

@@ -8,6 +8,7 @@ from nestspec.plan.parts import Blueprint
 from nestspec.plan.stimuli import place
 from nestspec.spec.context import covers
 from nestspec.spec.experiment import Experiment
+from nestspec.spec.problems import listing
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.quantities import in_ms
 from nestspec.spec.values import Normal, Setting, parts
@@ -82,17 +83,22 @@ def _share_too_low(setting: Setting) -> float:
 def _of_timing(experiment: Experiment, phases: list[PhaseSpec]) -> Iterator[Problem]:
     dt = experiment.simulation.dt
     acting: set[Origin] = set()
+    affected: dict[tuple[Origin, str], list[PhaseSpec]] = {}  # by element, and what becomes of it
     for phase in phases:
-        late: dict[str, Problem] = {}  # one for each pattern that the phase plays
+        late: dict[str, tuple[Origin, str]] = {}  # one for each pattern that the phase plays
         for placed in place(phase):
             section, played, *_ = placed.name.split("/")
             if placed.first_step < phase.steps:
                 acting.add(placed.element.origin)
             if section == "play" and placed.end > phase.steps:
                 fate = "is cut short" if placed.first_step < phase.steps else "never acts"
-                message = f'{fate} in phase "{phase.name}", whose trials end at {in_ms(phase.steps * dt)}'
-                late.setdefault(played, Problem(placed.element.origin, message))
-        yield from late.values()
+                late.setdefault(played, (placed.element.origin, fate))
+        for finding in dict.fromkeys(late.values()):
+            affected.setdefault(finding, []).append(phase)
+    for (origin, fate), (first, *others) in affected.items():
+        message = f'{fate} in phase "{first.name}", whose trials end at {in_ms(first.steps * dt)}'
+        also = listing((f'"{phase.name}"' for phase in others), most=3)
+        yield Problem(origin, f"{message}; also in {also}" if others else message)
     for element in phases[0].inputs if phases else ():
         if element.origin not in acting:
             yield Problem(element.origin, "this input never acts: no trial reaches into its time")
