@@ -79,6 +79,27 @@ def test_mistakes_between_files(tmp_path, text, message):
     assert message in problem_of(tmp_path, text).message
 
 
+def test_extends_merges_a_competition_and_a_trigger(tmp_path):
+    base = """
+    projections:
+      p:
+        {from: a, to: b, connect: all, weight: 1 nS,
+         plasticity: {model: symmetric_stdp, competition: {every: 5 ms, limit: 9 nS, gain: 0.1}}}
+    patterns:
+      cue: {to: b, current: 1 pA, duration: 1 ms, trigger: {of: a, window: 2 ms, above: 0 Hz}}
+    protocol: {go: {duration: 5 ms, play: cue}}
+    """
+    write(tmp_path, base, "competing.yaml")
+    text = """
+    extends: competing.yaml
+    projections: {p: {plasticity: {competition: {gain: 0.5}}}}
+    patterns: {cue: {trigger: {above: 100 Hz}}}
+    """
+    blueprint = plan_of(tmp_path, text).blueprint
+    competition, (trigger,) = blueprint.projections[0].plasticity.normalize, blueprint.phases[0].triggers
+    assert (competition.limit, competition.gain, trigger.watch.window, trigger.fewest) == (9, 0.5, 20, 5)
+
+
 def test_extends_reaches_into_a_named_component_as_it_does_into_a_saved_one(tmp_path):
     def sizes(parent, use):
         plan = plan_of(tmp_path, f"extends: {parent}\ncomponents: {{c: {{use: {use}}}}}")

@@ -10,7 +10,7 @@ from nestspec.spec.section import as_text
 # What lies under a key, for the mappings that merge: "*" stands for any name. All else is replaced whole.
 # The place decides, not the content, since a population may be called `normal` and a phase `run`.
 Shape = dict[str, "Shape"]
-_RULE: Shape = {"params": {}, "normalize": {}}
+_RULE: Shape = {"params": {}, "normalize": {}, "competition": {}}
 _PHASE: Shape = {"with": {}, "set": {"*": {}}}
 _PHASE["phases"] = {"*": _PHASE}
 _DOCUMENT: Shape = {
@@ -21,7 +21,7 @@ _DOCUMENT: Shape = {
     "populations": {"*": {"params": {}, "init": {}}},
     "projections": {"*": {"plasticity": _RULE, "dynamics": _RULE}},
     "inputs": {"*": {}},
-    "patterns": {"*": {"each": {}}},
+    "patterns": {"*": {"each": {}, "trigger": {}}},
     "protocol": {"*": _PHASE},
     "record": {"signals": {"*": {}}},
     "measures": {"*": {"expect": {}, "of": {}}},
