@@ -3,7 +3,7 @@
 import importlib
 import sys
 
-NAMES = ("engines", "scaling", "rates", "discrete")
+NAMES = ("engines", "clock", "scaling", "rates", "discrete", "reading")
 
 for name in sys.argv[1:] or NAMES:
     if name not in NAMES:

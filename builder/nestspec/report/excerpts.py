@@ -82,7 +82,8 @@ def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> l
         rows, rightmost = iter(grid[column]), column == len(excerpts) - 1
         title = raster.trial_title(excerpt.trial)
         if targets:
-            stimuli.draw_stimuli(next(rows), layout, acting, targets, excerpt.view, scale)
+            placed = stimuli.at_onsets(run, excerpt.trial, excerpt.view, acting)
+            stimuli.draw_stimuli(next(rows), layout, placed, targets, excerpt.view, scale)
         if strips:
             title = _draw_raster(next(rows), run, excerpt, rightmost)
         for row in strips:

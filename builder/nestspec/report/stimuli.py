@@ -2,12 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
 from nestspec.report import naming
 from nestspec.report.style import GREY, STRIPE, colour, shortened
+from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import Layout
 from nestspec.results.outline import PhaseOutline, StimulusOutline
 
@@ -23,6 +26,18 @@ def changing(phase: PhaseOutline | None) -> list[StimulusOutline]:
         for stimulus in phase.stimuli or ()
         if stimulus.played or stimulus.kind == "spikes" or stimulus.start or stimulus.duration < phase.steps
     ]
+
+
+def at_onsets(
+    run: Run, trial: SavedTrial, view: range, stimuli: Sequence[StimulusOutline]
+) -> list[StimulusOutline]:
+    """With each triggered stimulus repeated at its trigger's onsets, as far as those matter to the view."""
+    onsets: dict[str | None, list[int]] = {None: [0]}
+    for name in {stimulus.trigger for stimulus in stimuli if stimulus.trigger}:
+        steps = np.round(run.onsets(name, trials=trial.index).times / run.layout.dt).astype(int)
+        first, stop = steps.searchsorted([view.start, view.stop])
+        onsets[name] = steps[max(first - 1, 0) : stop][:_MOST_REPEATS].tolist()
+    return [replace(s, start=s.start + onset) for s in stimuli for onset in onsets[s.trigger]]
 
 
 def reached(layout: Layout, stimuli: Sequence[StimulusOutline]) -> list[int]:

@@ -50,6 +50,7 @@ class StimulusOutline:
     duration: int
     loops: Sequence[Sequence[int]]  # period and count, the outermost first
     stamps: Sequence[int]  # empty if there are too many
+    trigger: str | None = None
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,7 @@ def _stimulus(stimulus: Stimulus) -> StimulusOutline:
         duration=int(stimulus.duration),
         loops=[(int(loop.period), int(loop.count)) for loop in stimulus.loops],
         stamps=stimulus.stamps.tolist() if len(stimulus.stamps) <= _MOST_STAMPS else [],
+        trigger=stimulus.trigger.name if stimulus.trigger else None,
     )
 
 
