@@ -92,6 +92,16 @@ def test_a_synapses_equations_are_solved_exactly_or_not_at_all(tmp_path, equatio
             nestspec.check(spec)
 
 
+def test_it_is_said_if_a_rule_has_no_bounds_that_its_sums_could_keep(tmp_path):
+    spec = network(plasticity={"model": "symmetric_stdp", "competition": COMPETITION})
+    assert not nestspec.check(write(tmp_path, spec)).notes
+    text = (NEST_MODELS / "symmetric_stdp.nestml").read_text()
+    (tmp_path / "rule.nestml").write_text(text.replace("        w = min(max(w, w_min), w_max)\n", ""))
+    spec["models"] = {"symmetric_stdp": "rule.nestml"}
+    (note,) = nestspec.check(write(tmp_path, spec)).notes
+    assert note.startswith('`competition` keeps the weights of "link" within no bounds')
+
+
 def test_a_variable_cannot_start_from_the_weight(tmp_path):
     text = (
         (NEST_MODELS / "symmetric_stdp.nestml")

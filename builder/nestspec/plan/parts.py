@@ -67,6 +67,10 @@ class Normalization:
     limit: float = 0.0
     gain: float = 0.0
 
+    @property
+    def key(self) -> str:
+        return "competition" if self.mode == "competition" else "normalize"
+
 
 @dataclass(frozen=True, eq=False)
 class Rule:

@@ -135,8 +135,9 @@ def against_vector_engine(blueprint: Blueprint) -> Iterator[Problem]:
 def against_connections(rule: Rule) -> Iterator[Problem]:
     """What NEST's own connections cannot do, as they act only when a spike passes."""
     if rule.normalize:
-        key = "competition" if rule.normalize.mode == "competition" else "normalize"
-        yield Problem(rule.normalize.origin, f"`{key}` needs the vector engine, and NESTML targets")
+        yield Problem(
+            rule.normalize.origin, f"`{rule.normalize.key}` needs the vector engine, and NESTML targets"
+        )
     if not (source := source_of(rule.model)):
         return
     if source.continuous_ports:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from nestspec.backends.nest import compatibility
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of, targets_of
+from nestspec.backends.nest.vector.rule import bounds_weight
 from nestspec.errors import Problem, SpecError
 from nestspec.plan.parts import Blueprint, Population, Rule
 
@@ -59,9 +60,20 @@ def review(blueprint: Blueprint) -> Review:
         problems.append(Problem(connected[_MOST_PROJECTIONS].origin, message))
     if problems:
         raise SpecError(problems)
+    notes += _unbounded_sums(blueprint)
     return Review(
         engine, tuple(notes), tuple(dict.fromkeys(_resume_notes(blueprint))), _memory(blueprint, engine)
     )
+
+
+def _unbounded_sums(blueprint: Blueprint) -> Iterator[str]:
+    for projection in blueprint.projections:
+        rule = projection.plasticity
+        if rule and rule.normalize and (source := source_of(rule.model)) and not bounds_weight(source):
+            yield (
+                f'`{rule.normalize.key}` keeps the weights of "{projection.name}" within no bounds, not even '
+                f"zero: {source.name} sets none in its update block ({rule.normalize.origin})."
+            )
 
 
 def _resume_notes(blueprint: Blueprint) -> Iterator[str]:

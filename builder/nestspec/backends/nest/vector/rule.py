@@ -97,9 +97,19 @@ def _one_sided(
         names = kept
 
 
+def _by_own_names(model: Nestml) -> _Formulas:
+    return _formulas(model, {name: name for name in [model.weight, *model.program["state"]]})
+
+
+def bounds_weight(model: Nestml) -> bool:
+    """Whether the update block does. Those are the only bounds that act without a spike."""
+    formulas = _by_own_names(model)
+    return formulas.bounded[model.weight] is not formulas.old[model.weight]
+
+
 def _places(model: Nestml) -> dict[str, list[str]]:
     others = [name for name in model.program["state"] if name != model.weight]
-    formulas = _formulas(model, {name: name for name in [model.weight, *others]})
+    formulas = _by_own_names(model)
     seen = {f"seen[{k}]" for k in range(len(model.continuous_ports))}
     source = _one_sided(formulas, formulas.presynaptic, formulas.postsynaptic, set(others), {"time"})
     row = _one_sided(formulas, formulas.postsynaptic, formulas.presynaptic, set(others) - source, seen)
