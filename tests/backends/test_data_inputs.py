@@ -1,5 +1,7 @@
 """Inputs from files, all the way from the spec to NEST's spikes and back through the run's own copy."""
 
+import contextlib
+
 import numpy as np
 from simulating import everything, write
 
@@ -35,3 +37,16 @@ def test_parrots_follow_the_file(tmp_path):
     (tmp_path / "rates.csv").unlink()
     again = nestspec.run(run.directory / "spec.yaml", tmp_path / "again", figure=False)
     assert everything(again) == everything(run)
+
+
+def test_the_memory_estimate_counts_frames_each_time_they_are_listed_and_a_shared_column_once(tmp_path):
+    def memory(columns, times):
+        np.save(tmp_path / "rates.npy", np.ones((1000, columns)))
+        changes = {
+            "patterns.data.poisson": {"file": "rates.npy", "every": "0.1 ms", "scale": "1 Hz"},
+            "protocol.only.play": ["data"] * times,
+        }
+        with contextlib.chdir(tmp_path):
+            return nestspec.check(nestspec.load_spec(write(tmp_path, SPEC), changes)).memory
+
+    assert memory(3, 5) - memory(1, 1) == (3 * 5 - 1) * 125 * 8  # 125 frames are played

@@ -51,9 +51,10 @@ def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats
         inside = groups.rows[neurons] >= 0
         levels = (on & (time < placed.duration)).astype(float)
         if placed.element.input and (course := placed.element.input.course):
-            values = course.values[: -(-placed.duration // course.every)]
+            values = course.within(placed.duration)
             frames = (time // course.every).clip(0, len(values) - 1)
-            levels = levels * values[frames][:, inside].T / (values.max() if values.max() > 0 else np.inf)
+            given = np.broadcast_to(values[frames], (count, len(neurons)))[:, inside].T
+            levels = levels * given / (values.max() if values.max() > 0 else np.inf)
         rows = members.searchsorted(neurons[inside])
         reached[rows] = np.maximum(reached[rows], levels)
     return np.array([reached[groups.rows[members] == row].mean(axis=0) for row in range(len(groups.names))])

@@ -137,6 +137,11 @@ class Course:
     values: Floats  # (frames, targets)
     every: int
 
+    @property
+    def columns(self) -> Floats:
+        """`values`, or only one column if they are that column broadcast."""
+        return self.values if self.values.strides[1] else self.values[:, :1]
+
 
 @dataclass(frozen=True, eq=False)
 class Stimulus:

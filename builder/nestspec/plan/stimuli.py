@@ -119,7 +119,7 @@ def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, see
     def values(setting: Setting | None, purpose: str) -> Values:
         return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0
 
-    course, mean = _cut(source.course, placed.duration) if source.course else (None, None)
+    course, mean = _cut(source.course, placed.duration, neurons.size) if source.course else (None, None)
     return Stimulus(
         name=placed.name,
         kind=source.kind,
@@ -138,9 +138,11 @@ def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, see
     )
 
 
-def _cut(course: CourseSpec, duration: int) -> tuple[Course, Floats]:
+def _cut(course: CourseSpec, duration: int, targets: int) -> tuple[Course, Floats]:
     """The frames that begin within the duration, and each target's mean over it."""
-    values = course.values[: -(-duration // course.every)]
+    values = course.within(duration)
     unplayed = len(values) * course.every - duration  # steps of the last frame
     mean = (values[:-1].sum(axis=0) * course.every + values[-1] * (course.every - unplayed)) / duration
-    return Course(values, course.every), mean
+    return Course(np.broadcast_to(values, (len(values), targets)), course.every), np.broadcast_to(
+        mean, targets
+    )

@@ -31,9 +31,13 @@ _LEAST_WINDOW = 8  # samples
 
 @dataclass(frozen=True, eq=False)
 class CourseSpec:
-    values: Values  # (frames, targets), read-only
+    columns: Values  # (frames, targets), or one column for all
     every: int  # steps
     steps: int  # in all; the last frame may be shorter than the others
+
+    def within(self, duration: int) -> Values:
+        """The frames that begin within so many steps."""
+        return self.columns[: -(-duration // self.every)]
 
 
 def is_course(node: Node, scope: Scope) -> bool:
@@ -104,7 +108,8 @@ class _Reader:
             known[key] = compute()
         if (values := known[key]) is None:
             raise consequence()
-        return np.broadcast_to(values, (len(values), self.targets))
+        values.flags.writeable = False
+        return values
 
     def _check_room(self, frames: int, columns: int, advice: str) -> None:
         taken = sum(values.size for values in self.context.frames.values() if values is not None)

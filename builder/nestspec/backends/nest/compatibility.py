@@ -23,7 +23,7 @@ def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
     for stimulus in (stimulus for phase in blueprint.phases for stimulus in phase.stimuli):
         if stimulus.signed and stimulus.kind != "current":
             yield from _signed(stimulus, targets_of(blueprint, stimulus.targets))
-        highest = np.max(stimulus.course.values if stimulus.course else stimulus.amount)
+        highest = np.max(stimulus.course.columns if stimulus.course else stimulus.amount)
         if stimulus.kind == "poisson" and highest * blueprint.dt > 1000 * _MOST_POISSON_SPIKES:
             message = f"a Poisson input may bring at most {_MOST_POISSON_SPIKES} spikes per step"
             yield Problem(stimulus.origin, message)

@@ -76,9 +76,9 @@ class Drives:
 
 def _frames(stimulus: Stimulus, positions: Indices) -> Floats:
     """(frames, these targets), or one column if they all get the same."""
-    values = stimulus.course.values if stimulus.course else np.atleast_2d(stimulus.amount)
-    if values.shape[1] == 1 or values.strides[1] == 0:
-        return values[:, :1]
+    values = stimulus.course.columns if stimulus.course else np.atleast_2d(stimulus.amount)
+    if values.shape[1] == 1:
+        return values
     values = values[:, positions]
     return values[:, :1] if np.all(values == values[:, :1]) else values
 
