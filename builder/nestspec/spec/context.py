@@ -64,12 +64,7 @@ class Context:
 
     def data_file(self, node: Node, scope: Scope) -> Path:
         """Finds and attaches the file that a value names, itself or through parameters."""
-        for _ in range(limits.PARAMETER_DEPTH):
-            name = scope.prefix + as_scalar(node, "a file's path").text
-            if name not in scope.parameters.definitions:
-                break
-            scope.parameters.note(name)
-            node, scope = scope.parameters.lookup(name)
+        node, _ = scope.behind(node)
         if node not in self.attachments:
             file = find_file(node)
             if file.stat().st_size > limits.DATA_FILE_BYTES:

@@ -12,7 +12,7 @@ from nestspec.spec import forms, limits
 from nestspec.spec.arrays import read_frames
 from nestspec.spec.attachments import DATA_SUFFIXES
 from nestspec.spec.context import Context
-from nestspec.spec.nodes import Items, Node, Scalar, Table, describe
+from nestspec.spec.nodes import Node, Scalar, Table, as_pair
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, consequence, error, located
 from nestspec.spec.quantities import in_ms, number, on_grid
@@ -159,10 +159,7 @@ class _Reader:
 
     def _range(self, key: str, unit: str) -> tuple[float, float]:
         ends, scope = self.scope.follow(self.section[key])
-        if not isinstance(ends, Items) or len(ends.items) != 2:
-            found = f"a list of {len(ends.items)}" if isinstance(ends, Items) else describe(ends)
-            raise error(ends.origin, f"expected a list of two ends, got {found}")
-        low, high = (number(end, scope, unit) for end in ends.items)
+        low, high = (number(end, scope, unit) for end in as_pair(ends, "a list of two ends"))
         if not 0 <= low < high:
             raise error(ends.origin, f"must rise from 0 {unit} or more, got {low:g} to {high:g} {unit}")
         return low, high

@@ -62,6 +62,13 @@ def as_table(node: Node, expected: str = "a mapping") -> Table:
     return node
 
 
+def as_pair(node: Node, expected: str = "[low, high]") -> tuple[Node, Node]:
+    if not isinstance(node, Items) or len(node.items) != 2:
+        found = f"a list of {len(node.items)}" if isinstance(node, Items) else describe(node)
+        raise error(node.origin, f"expected {expected}, got {found}")
+    return node.items[0], node.items[1]
+
+
 def as_list(node: Node) -> tuple[Node, ...]:
     """A list's items. A single thing stands for a list of one."""
     return node.items if isinstance(node, Items) else (node,)

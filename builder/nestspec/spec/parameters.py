@@ -126,9 +126,11 @@ class Scope:
 
     def follow(self, node: Node) -> tuple[Node, "Scope"]:
         """What a parameter's bare name stands for, if that is a list or a mapping; else the node itself."""
+        return (node, self) if isinstance(self._chain(node)[1], Scalar) else self.behind(node)
+
+    def behind(self, node: Node) -> tuple[Node, "Scope"]:
+        """What a parameter's bare name stands for, whatever that is; else the node itself."""
         chain, last, scope = self._chain(node)
-        if isinstance(last, Scalar):
-            return node, self
         for name in chain:
             self.parameters.note(name)
         return last, scope

@@ -6,8 +6,7 @@ from nestspec.spec.evaluation import evaluate
 from nestspec.spec.expressions import INDEXING, Expression, Name, Operation
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, quoted, unknown
-from nestspec.spec.quantities import nearest_whole
-from nestspec.spec.units import PLAIN
+from nestspec.spec.quantities import as_index
 from nestspec.spec.values import Vector, VectorItem
 
 
@@ -58,9 +57,4 @@ def row_of(index: Expression, scope: Scope, vector: Vector) -> int:
 
 
 def whole_index(index: Expression, scope: Scope) -> int:
-    quantity = evaluate(scope.bind("", (), index), {})
-    plain = quantity.dimension == PLAIN and not quantity.is_truth
-    number = nearest_whole(quantity.magnitude) if plain else None
-    if number is None or number < 0:
-        raise Mistake(f"an index must be a whole number from 0, got {quantity}")
-    return number
+    return as_index(evaluate(scope.bind("", (), index), {}))

@@ -67,6 +67,17 @@ def nearest_whole(value: float) -> int | None:
     return round(value) if abs(value - round(value)) <= 1e-9 + 2e-15 * abs(value) else None
 
 
+def as_index(quantity: Quantity) -> int:
+    """Raises `Mistake`."""
+    plain = quantity.dimension == PLAIN and not quantity.is_truth
+    index = nearest_whole(quantity.magnitude) if plain else None
+    if index is None:
+        raise Mistake(f"an index must be a whole number, got {quantity}")
+    if index < 0:
+        raise Mistake(f"an index counts from 0 and cannot be negative, got {index}")
+    return index
+
+
 def whole(node: Node, scope: Scope, least: int = 0, most: int = limits.WHOLE_NUMBER) -> int:
     scalar = as_scalar(node, "a whole number")
     value = number(scalar, scope)

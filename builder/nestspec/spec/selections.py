@@ -8,8 +8,7 @@ from itertools import pairwise
 from nestspec.spec.evaluation import evaluate
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, quoted, unknown
-from nestspec.spec.quantities import nearest_whole
-from nestspec.spec.units import PLAIN
+from nestspec.spec.quantities import as_index
 
 # By population: the number of its first neuron, its size, and the names of its groups.
 Layout = Mapping[str, tuple[int, int, Sequence[str]]]
@@ -74,7 +73,7 @@ def parse_selection(text: str, layout: Layout, scope: Scope) -> list[Span]:
     def narrowed(count: int, what: str) -> tuple[int, int]:
         inside, offset = brackets.pop(0)
         try:
-            return _range(inside, count, what, lambda part: _index(part, scope))
+            return _range(inside, count, what, lambda part: as_index(evaluate(scope.bind(part), {})))
         except Mistake as mistake:
             raise Mistake(str(mistake), offset) from None
 
@@ -111,17 +110,6 @@ def parse_selection(text: str, layout: Layout, scope: Scope) -> list[Span]:
     if brackets:
         raise Mistake("has one pair of brackets too many", brackets[0][1] - 1)
     return [span]
-
-
-def _index(text: str, scope: Scope) -> int:
-    quantity = evaluate(scope.bind(text), {})
-    plain = quantity.dimension == PLAIN and not quantity.is_truth
-    index = nearest_whole(quantity.magnitude) if plain else None
-    if index is None:
-        raise Mistake(f"an index must be a whole number, got {quantity}")
-    if index < 0:
-        raise Mistake(f"an index counts from 0 and cannot be negative, got {index}")
-    return index
 
 
 def _range(text: str, count: int, what: str, index: Callable[[str], int]) -> tuple[int, int]:

@@ -11,7 +11,7 @@ from nestspec.spec import forms, quantities
 from nestspec.spec.catalog import Variable
 from nestspec.spec.evaluation import evaluate
 from nestspec.spec.expressions import names, parse, parse_unit
-from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
+from nestspec.spec.nodes import Items, Node, Scalar, Table, as_pair, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.picking import pick_items
 from nestspec.spec.problems import Mistake, Report, consequence, error, located, quoted
@@ -221,10 +221,7 @@ class SettingReader:
                 Section(section[kind], forms.Moments, self.report), scope, kind == "lognormal"
             )
         ends = section[kind]
-        if not isinstance(ends, Items) or len(ends.items) != 2:
-            found = f"a list of {len(ends.items)}" if isinstance(ends, Items) else describe(ends)
-            raise error(ends.origin, f"expected [low, high], got {found}")
-        low, high = (self.report.attempt(self._end, end, scope) for end in ends.items)
+        low, high = (self.report.attempt(self._end, end, scope) for end in as_pair(ends))
         if low is None or high is None:
             raise consequence()
         if low > high:

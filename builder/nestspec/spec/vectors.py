@@ -4,7 +4,7 @@ from nestspec.spec import forms, limits
 from nestspec.spec.catalog import Variable
 from nestspec.spec.context import Context
 from nestspec.spec.expressions import Name, Operation
-from nestspec.spec.nodes import Items, Node, as_scalar
+from nestspec.spec.nodes import Items, Node, as_pair, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error
 from nestspec.spec.quantities import number, whole
@@ -46,9 +46,7 @@ def _labels(node: Node, scope: Scope) -> tuple[str, ...]:
 
 def _binary(section: Section, scope: Scope) -> Setting:
     pair = section["binary"]
-    if not isinstance(pair, Items) or len(pair.items) != 2:
-        raise error(pair.origin, "expected the two values, such as [-1, 1]")
-    off, on = (Quantity(number(item, scope)) for item in pair.items)
+    off, on = (Quantity(number(item, scope)) for item in as_pair(pair, "the two values, such as [-1, 1]"))
     probability = number(section["probability"], scope)
     if not 0 <= probability <= 1:
         raise error(section["probability"].origin, f"{probability:g} is not a probability, from 0 to 1")

@@ -12,7 +12,7 @@ from nestspec.spec import forms
 from nestspec.spec.context import Context
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.measures.arguments import ArgumentReader, Kind, Measurable
-from nestspec.spec.nodes import Items, Node, as_scalar, as_table, describe
+from nestspec.spec.nodes import Items, Node, as_pair, as_scalar, as_table, describe
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error, listing, unknown
 from nestspec.spec.quantities import number
@@ -72,11 +72,8 @@ def _expectation(
     limits = {key: number(value, scope, unit) for key, value in section.nodes.items() if key != "between"}
     between = None
     if "between" in section:
-        ends = section["between"]
-        if not isinstance(ends, Items) or len(ends.items) != 2:
-            found = f"a list of {len(ends.items)}" if isinstance(ends, Items) else describe(ends)
-            raise error(ends.origin, f"expected [low, high], got {found}")
-        between = number(ends.items[0], scope, unit), number(ends.items[1], scope, unit)
+        low_end, high_end = as_pair(section["between"])
+        between = number(low_end, scope, unit), number(high_end, scope, unit)
     expect = Expectation(between, limits.get("above"), limits.get("below"), limits.get("equals"), unit)
     lows, highs = zip(values, between or values, strict=True)
     low = max(*lows, *(limits[key] for key in ("above", "equals") if key in limits))
