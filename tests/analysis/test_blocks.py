@@ -56,7 +56,7 @@ def test_weights_are_saved_only_after_the_phases_named():
     ("overrides", "message"),
     [
         ({"measures.mean.projection": "link"}, 'did you mean "links"'),
-        ({"record.weights": None}, "weights are not recorded"),
+        ({"record.weights": None}, 'are not recorded; add it to "record.weights"'),
         ({"measures.mean.from": "other"}, "2 of these are not in"),
         ({"measures.mean.expect": {"above": "1 mV"}}, "nS"),
         ({"record.weights_after": "rst"}, 'did you mean "rest"'),

@@ -5,18 +5,14 @@ import math
 import numpy as np
 
 from nestspec.analysis.groups import Groups
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis.reading import Reading, without_weights
 from nestspec.plan.parts import Floats, Indices
 from nestspec.results import Run
 
 
 def measure(run: Run, projection: str, pre: Indices, post: Indices, unit: str, phase: str | None) -> Reading:
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, unit)
-    # A phase's inner ones may be saved while its last is not; those would be the weights of another time.
-    if not run.layout.saves_weights(trials[-1].phase):
-        return Reading(math.nan, unit, f'no value: record.weights_after leaves out "{trials[-1].phase}"')
+    if reading := without_weights(run, phase, unit):
+        return reading
     sources, targets = Groups.of(run.layout, pre), Groups.of(run.layout, post)
     sums, counts = _totals(run, projection, sources, targets, phase)
     details = {

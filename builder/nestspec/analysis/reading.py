@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any
 
+from nestspec.results import Run
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -16,3 +18,14 @@ class Reading:
 
 def without_trials(phase: str | None, unit: str) -> Reading:
     return Reading(math.nan, unit, f'no value: phase "{phase}" had no trials')
+
+
+def without_weights(run: Run, phase: str | None, unit: str = "") -> Reading | None:
+    """The reading to give if the weights at this phase's end are not known."""
+    trials = run.trials(phase)
+    if not trials:
+        return without_trials(phase, unit)
+    # A phase's inner ones may be saved while its last is not; those would be the weights of another time.
+    if not run.layout.saves_weights(trials[-1].phase):
+        return Reading(math.nan, unit, f'no value: record.weights_after leaves out "{trials[-1].phase}"')
+    return None

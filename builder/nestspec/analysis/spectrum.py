@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis.reading import Reading, without_weights
 from nestspec.errors import UsageError
 from nestspec.results import Run
 from nestspec.results.outline import Outline
@@ -26,11 +26,8 @@ _SHOWN = 6
 def measure(
     run: Run, projections: Sequence[str], negative: Sequence[str], leading: int, unit: str, phase: str | None
 ) -> Reading:
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, unit)
-    if not run.layout.saves_weights(trials[-1].phase):
-        return Reading(math.nan, unit, f'no value: record.weights_after leaves out "{trials[-1].phase}"')
+    if reading := without_weights(run, phase, unit):
+        return reading
     weights = matrix(run, projections, phase, negative)
     try:
         values = leading_eigenvalues(weights, leading)

@@ -78,6 +78,17 @@ class ArgumentReader:
                 )
         return whole[text][0]
 
+    def recorded(self, node: Node) -> ProjectionSpec:
+        """A projection whose weights the measure needs."""
+        name, known = as_scalar(node, "a projection's name").text, self.measurable.projections
+        if name not in known:
+            raise error(node.origin, unknown("projection", name, known))
+        if name not in self.measurable.record.weights:
+            raise error(node.origin, f'the weights of "{name}" are not recorded; add it to "record.weights"')
+        if (projection := known[name]) is None:
+            raise consequence()
+        return projection
+
     def vector(self, node: Node) -> Vector:
         name = as_scalar(node, "a vector's name").text
         if name not in self.context.vectors:

@@ -5,8 +5,7 @@ from typing import Any, Literal
 
 from nestspec.spec.forms import Measure, Selection, key
 from nestspec.spec.measures.arguments import ArgumentReader, Kind
-from nestspec.spec.nodes import as_scalar
-from nestspec.spec.problems import consequence, error, unknown
+from nestspec.spec.problems import error
 from nestspec.spec.projections import ProjectionSpec
 from nestspec.spec.selections import Selection as Neurons
 
@@ -22,15 +21,7 @@ class Blocks(Measure):
 
 def recorded_projection(reader: ArgumentReader) -> ProjectionSpec:
     """The one under `projection`."""
-    node = as_scalar(reader.section["projection"], "a projection's name")
-    known, record = reader.measurable.projections, reader.measurable.record
-    if node.text not in known:
-        raise error(node.origin, unknown("projection", node.text, known))
-    if node.text not in record.weights:
-        raise error(node.origin, 'its weights are not recorded; add it to "record.weights"')
-    if (projection := known[node.text]) is None:
-        raise consequence()
-    return projection
+    return reader.recorded(reader.section["projection"])
 
 
 def _read(reader: ArgumentReader) -> dict[str, Any]:

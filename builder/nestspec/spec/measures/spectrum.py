@@ -7,7 +7,7 @@ from nestspec.spec import limits
 from nestspec.spec.forms import Measure, Names, Number, key
 from nestspec.spec.measures.arguments import ArgumentReader, Kind
 from nestspec.spec.nodes import as_list, as_scalar
-from nestspec.spec.problems import consequence, error, listing, quoted, unknown
+from nestspec.spec.problems import error, listing, quoted, unknown
 from nestspec.spec.projections import ProjectionSpec
 from nestspec.spec.quantities import whole
 
@@ -38,18 +38,12 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
 
 
 def _projections(reader: ArgumentReader) -> dict[str, ProjectionSpec]:
-    known, found = reader.measurable.projections, {}
+    found = {}
     for item in as_list(reader.section["projections"]):
-        name = as_scalar(item, "a projection's name").text
-        if name not in known:
-            raise error(item.origin, unknown("projection", name, known))
-        if name in found:
-            raise error(item.origin, f'"{name}" is listed twice')
-        if name not in reader.measurable.record.weights:
-            raise error(item.origin, f'the weights of "{name}" are not recorded; add it to "record.weights"')
-        if (projection := known[name]) is None:
-            raise consequence()
-        found[name] = projection
+        projection = reader.recorded(item)
+        if projection.name in found:
+            raise error(item.origin, f'"{projection.name}" is listed twice')
+        found[projection.name] = projection
     if not found:
         raise error(reader.section["projections"].origin, "needs at least one projection")
     return found
