@@ -7,9 +7,9 @@ from typing import Any
 from nestspec.errors import Origin
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.stimuli import footprint
+from nestspec.spec.elements import Element
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.measures import MeasureSpec
-from nestspec.spec.patterns import Element
 from nestspec.spec.recording import SignalSpec
 from nestspec.spec.selections import Selection
 

@@ -11,7 +11,7 @@ from nestspec.plan.sampling import per_neuron
 from nestspec.plan.watches import Watches
 from nestspec.spec import limits
 from nestspec.spec.courses import CourseSpec
-from nestspec.spec.patterns import Element
+from nestspec.spec.elements import Element
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.values import Setting
 

@@ -4,43 +4,20 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from nestspec.errors import Origin, SpecError
 from nestspec.spec import forms, limits
 from nestspec.spec.context import Context
-from nestspec.spec.inputs import AMOUNTS, INPUT_KEYS, KINDS, InputSpec, read_input
+from nestspec.spec.elements import Element, fitted, grouped, in_sequence, triggered
+from nestspec.spec.inputs import AMOUNTS, INPUT_KEYS, KINDS, read_input
 from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
 from nestspec.spec.parameters import Parameters, Scope
-from nestspec.spec.problems import consequence, error, listing, unknown
-from nestspec.spec.quantities import in_ms, whole
+from nestspec.spec.problems import consequence, error, unknown
+from nestspec.spec.quantities import whole
 from nestspec.spec.section import Section
-from nestspec.spec.triggers import TriggerSpec, read_trigger
+from nestspec.spec.triggers import read_trigger
 
 _TIMING = ("start", "duration", "repeat", "period")
 _STRUCTURES = ("sequence", "together", "play", "pause")
-
-
-@dataclass(frozen=True)
-class Element:
-    """An input, or a group of elements. Times are in steps."""
-
-    label: str  # unique among its siblings; says what it is, not where it stands in their list
-    input: InputSpec | None
-    children: tuple["Element", ...]
-    origin: Origin
-    length: int  # of one repeat; if it is open, the least in which all of it begins
-    open: bool = False  # lasts to the end of whatever holds it
-    start: int = 0  # from the start of its parent
-    repeat: int = 1
-    period: int = 0
-    count: int = 1  # elements, itself and all inside
-    depth: int = 0
-    trigger: TriggerSpec | None = None  # plays its one child; the element's own time is that of being armed
-    has_trigger: bool = False  # itself, or anything inside
-
-    @property
-    def end(self) -> int:
-        return self.start + (self.length if self.open else self.repeat * self.period)
 
 
 @dataclass(frozen=True)
@@ -136,8 +113,8 @@ class PatternReader:
         given = {key: value for key, value in timing.items() if value is not None}
         if len(given) < len(timing) or ("trigger" in section and not trigger):
             raise consequence()
-        element = self._fitted(content, given, nodes)
-        return _triggered(element, trigger, section.keys["trigger"]) if trigger else element
+        element = fitted(content, given, nodes, self.context.dt or 0)
+        return triggered(element, trigger, section.keys["trigger"]) if trigger else element
 
     def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
         if kind not in ("sequence", "together"):
@@ -156,9 +133,9 @@ class PatternReader:
         section.refuse(INPUT_KEYS, f'does nothing beside "{kind}"; {advice}')
         if kind == "play":
             name = self._played_name(as_scalar(section[kind], "a pattern's name"), scope)
-            return _group(name, (replace(self.pattern(name), label=""),), section.origin)
+            return grouped(name, (replace(self.pattern(name), label=""),), section.origin)
         children = self._children(section, kind, scope, defaults)
-        return _group(kind, _in_sequence(children) if kind == "sequence" else children, section.origin)
+        return grouped(kind, in_sequence(children) if kind == "sequence" else children, section.origin)
 
     def _children(
         self, section: Section, kind: str, scope: Scope, outer: Mapping[str, Node]
@@ -206,74 +183,9 @@ class PatternReader:
         self.played.add(name)
         return name
 
-    def _fitted(self, content: Element, timing: Mapping[str, int], nodes: Mapping[str, Node]) -> Element:
-        def too_short(key: str, needed: int) -> SpecError:
-            dt = self.context.dt or 0
-            times = (
-                f"{in_ms(timing[key] * dt)} is shorter than what it holds, which needs {in_ms(needed * dt)}"
-            )
-            return error(nodes[key].origin, times)
-
-        length, is_open, repeat = content.length, content.open, timing.get("repeat", 1)
-        if "period" in timing and "repeat" not in timing:
-            raise error(nodes["period"].origin, 'does nothing without "repeat"')
-        if "duration" in timing:
-            if content.input and content.input.course:  # data may be cut, but never padded
-                if timing["duration"] > length:
-                    held = in_ms(length * (self.context.dt or 0))
-                    raise error(nodes["duration"].origin, f"is longer than the data, which last {held}")
-            elif 0 < timing["duration"] < length:
-                raise too_short("duration", length)
-            length, is_open = timing["duration"], False
-        if timing.get("period", length) < length:
-            raise too_short("period", length)
-        if is_open and "period" in timing:
-            length, is_open = timing["period"], False
-        if is_open and repeat > 1:
-            raise error(nodes["repeat"].origin, 'what is repeated must end: give it a "duration"')
-        return replace(
-            content,
-            length=length,
-            open=is_open and repeat > 0,
-            start=timing.get("start", 0),
-            repeat=repeat,
-            period=timing.get("period", length),
-        )
-
 
 def _section(node: Node, context: Context) -> Section:
     """A pattern's bare name is short for `{play: name}`."""
     if isinstance(node, Scalar) and node.value is not None:
         node = Table({"play": node}, {"play": node.origin}, node.origin)
     return Section(node, forms.Pattern, context.report)
-
-
-def _triggered(pattern: Element, trigger: TriggerSpec, origin: Origin) -> Element:
-    if pattern.has_trigger:
-        raise error(origin, "a pattern that is triggered cannot hold another trigger")
-    if pattern.open:
-        raise error(origin, 'what is triggered must end: give it a "duration"')
-    armed = _group(pattern.label, (replace(pattern, label="", start=0),), pattern.origin)
-    return replace(armed, length=1, open=True, start=pattern.start, trigger=trigger, has_trigger=True)
-
-
-def _in_sequence(items: tuple[Element, ...]) -> tuple[Element, ...]:
-    placed: list[Element] = []
-    for item in items:
-        if placed and placed[-1].open:
-            need = 'needs a "duration"'
-            if placed[-1].trigger:
-                need = 'waits for its trigger without end, and needs a "together" with a "duration" around it'
-            raise error(placed[-1].origin, f"{need}, since another item follows it in the sequence")
-        placed.append(replace(item, start=item.start + (placed[-1].end if placed else 0)))
-    return tuple(placed)
-
-
-def _group(label: str, children: tuple[Element, ...], origin: Origin) -> Element:
-    count, depth = 1 + sum(child.count for child in children), 1 + max((c.depth for c in children), default=0)
-    if count > limits.STIMULI or depth > limits.PATTERN_DEPTH:
-        sizes = listing([f"{limits.STIMULI:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
-        raise error(origin, f'the pattern exceeds the limit of {sizes}; use "repeat" for what recurs')
-    length = max((child.end for child in children), default=0)
-    group = Element(label, None, children, origin, length, any(c.open for c in children))
-    return replace(group, count=count, depth=depth, has_trigger=any(c.has_trigger for c in children))

@@ -7,10 +7,11 @@ from nestspec.errors import Origin
 from nestspec.spec import forms, limits
 from nestspec.spec.assignments import AssignmentSpec, read_assignments
 from nestspec.spec.context import Context
+from nestspec.spec.elements import Element
 from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Node, Scalar, Table, as_list, as_scalar
 from nestspec.spec.parameters import Parameters, Scope
-from nestspec.spec.patterns import Element, Library, PatternReader
+from nestspec.spec.patterns import Library, PatternReader
 from nestspec.spec.populations import NeuronParams, read_neuron_params
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.projections import ProjectionSpec

@@ -3,10 +3,10 @@
 import math
 from typing import Any, Literal
 
+from nestspec.spec.elements import Element
 from nestspec.spec.forms import Measure, Number, Selection, key
 from nestspec.spec.measures.arguments import ArgumentReader, Kind
 from nestspec.spec.nodes import as_scalar
-from nestspec.spec.patterns import Element
 from nestspec.spec.problems import error
 from nestspec.spec.selections import Selection as Neurons
 
