@@ -164,7 +164,7 @@ class Stimulus:
     loops: tuple[Loop, ...]
     stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
     origin: Origin
-    course: Course | None = None  # replaces `amount` of a rate or current; its frames cover `duration`
+    course: Course | None = None  # covers `duration`; `amount` is then only each target's mean
     trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
 
 

@@ -29,9 +29,7 @@ class NeuronModel:
     parameters: Mapping[str, Variable]
     state: Mapping[str, Variable]  # what `init` and `set` may assign
     recordables: Mapping[str, Variable]
-    receptors: Mapping[
-        str, Variable
-    ]  # for spikes, with the unit of their weights; or of a rate model's input
+    receptors: Mapping[str, Variable]  # with the unit of spikes' weights, or of a rate model's input
     currents: Mapping[str, Variable] = field(default_factory=dict)  # for `current`; the first is the default
     file: Path | None = None  # of a NESTML model
     equations: Equations | None = None  # of a rate model

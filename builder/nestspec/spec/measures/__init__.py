@@ -12,7 +12,7 @@ from nestspec.spec import forms
 from nestspec.spec.context import Context
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.measures.arguments import ArgumentReader, Kind, Measurable
-from nestspec.spec.nodes import Items, Node, as_pair, as_scalar, as_table, describe
+from nestspec.spec.nodes import Node, as_pair, as_scalar, as_table
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error, listing, unknown
 from nestspec.spec.quantities import number
