@@ -101,6 +101,13 @@ figures:
         measure: uncompeting.longest
         expect: {below: 3}
         each_seed: true
+        quick: skip
+      control_playback:
+        claim: "Control: playback follows no chains (a claim added after the one above was missed)"
+        paper: no chains
+        measure: uncompeting.playback
+        expect: {below: 0.5}
+        each_seed: true
 
   fig3:
     title: The lengths of chains

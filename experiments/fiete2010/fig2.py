@@ -32,7 +32,7 @@ def steps_to_link(steps: Floats, matrices: Floats) -> float:
 def analyse(runs: Runs) -> Findings:
     networks, control = runs.of("followed"), runs.of("uncompeting")
     converged = [bool(run.measures["permutation"]) for run in networks]
-    example = networks[int(np.argmax(converged))]
+    example = max(networks, key=lambda run: (run.measures["permutation"], run.measures["longest"] < 50))
     order = chain_order(example)
 
     figure, axes = panels(["AABC", "DEFG"], width=13, height=6)

@@ -75,7 +75,7 @@ def analyse(runs: Runs) -> Findings:
         note = f"τ_ada: {by_tau:.2f}, ε: {by_epsilon:.2f}"
         return Estimate(sign * (abs(by_tau) - abs(by_epsilon)), note, len(points))
 
-    lengths = Counter(map(len, laps))
+    lengths, members = Counter(map(len, laps)), [int(lap.sum()) for lap in laps]
     mild = runs.of("growth_grid", epsilon=2, tau_ada=4)
     printed = runs.of("growth_others", case="printed")
     locked = sum(bool(played(run)[0].mean() > 0.95) for run in printed)
@@ -87,7 +87,7 @@ def analyse(runs: Runs) -> Findings:
         "forms": Estimate(formed(networks)),
         "length": Estimate(list(map(len, laps))),
         "width": Estimate(list(map(width, laps))),
-        "members": Estimate([lap.sum() for lap in laps]),
+        "members": Estimate(members, f"the mean is {np.mean(members):.1f}"),
         "same": Estimate(
             max(lengths.values()) / len(laps), f"lengths from {min(lengths)} to {max(lengths)}", len(laps)
         ),

@@ -293,6 +293,19 @@ def test_draws_follow_the_seed_the_name_and_the_runs_clock(tmp_path):
     assert np.mean(tossed(simulation__seed=2) == first) < 0.65
 
 
+def test_white_noise_is_the_same_beside_update_rules(tmp_path):
+    text = """
+    populations: {a: {model: linear, size: 3, params: {sigma: 0.5}}}
+    protocol: {go: {duration: 20 ms}}
+    record: {signals: {a: {variables: x}}}
+    """
+    unconnected = {"p": {"from": "b", "to": "a", "connect": {"probability": 0}, "weight": 1}}
+    beside = run(tmp_path, text, populations__b={"model": "binary", "size": 1}, projections=unconnected)
+    alone = samples(run(tmp_path, text), "a.x")
+    assert alone.std() > 0.05
+    np.testing.assert_allclose(samples(beside, "a.x"), alone, atol=1e-12)
+
+
 def test_the_generator_is_splitmix64():
     state, mask = 1234567, 2**64 - 1
     for count in range(3):
