@@ -75,9 +75,7 @@ def test_it_is_armed_only_in_the_time_of_what_holds_it_and_a_reset_empties_its_w
 
 
 def test_the_report_draws_a_pattern_where_it_was_triggered(tmp_path):
-    run = simulate(
-        tmp_path, network(ECHO | {"trigger": {"of": "cells", "window": "5 ms", "above": "120 Hz"}})
-    )
+    run = simulate(tmp_path, network(ECHO | {"trigger": {"of": "cells", "window": "5 ms", "above": "80 Hz"}}))
     trial, view = run.trials()[1], range(1000)
     placed = stimuli.at_onsets(run, trial, view, stimuli.changing(Outline.load(run.directory).phases[0]))
     drawn = [start for stimulus in placed for start, _ in stimuli.stretches(stimulus, view)]
