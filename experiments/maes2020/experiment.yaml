@@ -102,7 +102,9 @@ runs:
       measures.modes: null
     cost: 80 s
     quick: {set: {length: 20 s}, cost: 25 s}
-  song: {spec: maes2020/song, set: {w_EE: {run: $large}, w_I_to_E: {run: $large}}, cost: 25 s}
+  song: {spec: maes2020/song, set: &on_large {w_EE: {run: $large}, w_I_to_E: {run: $large}}, cost: 20 s}
+  # As many presentations as ABCBA gets.
+  longer_song: {spec: maes2020/song, set: {<<: *on_large, learning: 24 s}, cost: 40 s}
 
   gapped:
     spec: maes2020/clock
@@ -242,17 +244,25 @@ figures:
         expect: {between: [0.14, 0.32]}
 
   fig6:
-    title: A song is learned in 6 s
-    runs: [song]
+    title: A song is learned
+    runs: [song, longer_song]
     analysis: fig6.py
     claims:
       follows:
-        claim: A replay follows the spectrogram (correlation over bands and time)
+        claim: After 6 s of learning, a replay follows the spectrogram (correlation over bands and time)
         paper: broadly
         expect: {above: 0.5}
       in_time:
         claim: It does so in time too (the same, without each band's mean)
         paper: broadly
+        expect: {above: 0.4}
+      longer_follows:
+        claim: After 24 s, it follows the spectrogram
+        paper: not shown
+        expect: {above: 0.5}
+      longer_in_time:
+        claim: And it does so in time
+        paper: not shown
         expect: {above: 0.4}
       control:
         claim: "Control: the latter against the song played backwards"

@@ -16,19 +16,26 @@ _SMOOTHING = 12.0  # ms, as in the paper's Fig 3F
 
 
 def analyse(runs: Runs) -> Findings:
-    (run,) = runs.of("song")
+    (brief,), (run,) = runs.of("song"), runs.of("longer_song")
     target, replays, length = rates(run)
     figure, axes = panels(["ABC", "DDD", "EEE"], width=10, height=7)
-    for letter, title, rate in (("A", "The song", target), ("B", "The first replay", replays[0])):
+    for letter, title, rate in (("A", "The song", target), ("B", "The first replay, after 24 s", replays[0])):
         extent = (0, length, 0, len(rate))
         axes[letter].imshow(rate, origin="lower", aspect="auto", extent=extent, cmap="magma")
         axes[letter].set(title=title, xlabel="Time (ms)", ylabel="Band")
     drawing.readout_weights(axes["C"], run)
     drawing.raster(axes["D"], run, "replay", 3000, "The clock")
     drawing.readout_spikes(axes["E"], run, "replay", 3000, "The read-out neurons")
-    found = likeness(target, replays)
-    note = f"the mean of {len(replays)} replays; tenfold learning rates in the clock"
-    return Findings(found | {"follows": Estimate(found["follows"], note=note)}, figure)
+    early, late = likeness(*rates(brief)[:2]), likeness(target, replays)
+    notes = f"{len(brief.spikes('R', 'replay'))} spikes in all replays", f"the mean of {len(replays)} replays"
+    values = {
+        "follows": Estimate(early["follows"], note=f"{notes[0]}; tenfold learning rates in the clock"),
+        "in_time": early["in_time"],
+        "longer_follows": Estimate(late["follows"], note=notes[1]),
+        "longer_in_time": late["in_time"],
+        "control": late["control"],
+    }
+    return Findings(values, figure)
 
 
 def rates(run: Run) -> tuple[Floats, list[Floats], float]:
@@ -47,9 +54,11 @@ def rates(run: Run) -> tuple[Floats, list[Floats], float]:
 
 
 def likeness(target: Floats, replays: list[Floats]) -> dict[str, float]:
+    """A silent replay counts as 0."""
+
     def correlation(wanted: Floats, axis: int | None) -> float:
         pairs = ([(x - x.mean(axis, keepdims=True)).ravel() for x in (wanted, replay)] for replay in replays)
-        return float(np.mean([np.corrcoef(*pair)[0, 1] for pair in pairs]))
+        return float(np.mean([np.corrcoef(a, b)[0, 1] if b.any() else 0 for a, b in pairs]))
 
     return {
         "follows": correlation(target, None),

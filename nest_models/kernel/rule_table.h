@@ -88,7 +88,10 @@ class RuleTable : public Synapses {
   // Call before a step's neurons are updated. After a reset, the targets' past is their present.
   void begin_step() {
     normalizer_.begin_step();
-    if (learning_ and kernel_.may_defer and not bounded_) catch_up_rows(), bounded_ = true;
+    if (learning_ and not bounded_) {
+      for (uint32_t row = 0; row < a_.rows; ++row) kernel_.rescale(a_, row, 1, 0);
+      bounded_ = true;
+    }
     if (not fresh_) return;
     for (size_t slot = 0; slot < arrivals_.size(); ++slot) remember(slot);
     fresh_ = false;
@@ -130,7 +133,7 @@ class RuleTable : public Synapses {
 
   // Before the first step it is not yet known whether the rule is on, and so whether its bounds hold.
   void catch_up() override {
-    if (a_.now) catch_up_rows();
+    for (uint32_t row = 0; a_.now and row < a_.rows; ++row) loops().catch_up(a_, row);
   }
 
   void configure(std::span<const double> parameters, bool learning) override {
@@ -177,10 +180,6 @@ class RuleTable : public Synapses {
   size_t slot(int64_t step) const { return (step + arrivals_.size()) % arrivals_.size(); }
   std::vector<uint32_t>& arrivals(int64_t step) { return arrivals_[slot(step)]; }
   double* history(size_t slot) { return history_.data() + slot * seen_.size(); }
-
-  void catch_up_rows() {
-    for (uint32_t row = 0; row < a_.rows; ++row) loops().catch_up(a_, row);
-  }
 
   void presynaptic(std::span<const int64_t> spikes) {
     for (const int64_t neuron : spikes)
@@ -247,7 +246,7 @@ class RuleTable : public Synapses {
   Array<double> history_;                        // (slot, port, row)
   int64_t shortest_delay_ = 1, longest_delay_ = 1;
   bool learning_ = false, fresh_ = true;
-  bool bounded_ = false;  // whether all weights lie within their bounds, as a deferred drive needs
+  bool bounded_ = false;  // whether all weights lie within their bounds, as all that is applied late needs
 };
 
 }  // namespace nestspec

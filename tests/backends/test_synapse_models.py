@@ -228,3 +228,20 @@ def test_two_projections_with_one_rule_stay_independent(tmp_path, engine):
     lag = 30 - steps(run, "cell")[0][0] * DT - 1
     for name, tau in (("link", 5), ("other", 50)):
         assert run.connections(name).weight.item() == pytest.approx(0.5 + 0.1 * np.exp(-lag / tau), rel=1e-12)
+
+
+@both_engines
+def test_bounds_hold_from_the_moment_at_which_the_rule_is_on(tmp_path, engine):
+    rule = symmetric(depression="100 pF/s", w_max="5 pF")
+    spec = pair([1], None, duration=10, weight="10 pF", plasticity=rule)
+    spec["protocol"] = {"frozen": {"duration": "7 ms", "plasticity": False}} | spec["protocol"]
+    run = simulate(tmp_path, spec, engine=engine)
+    assert weight(run, phase="frozen") == 10
+    assert weight(run) == pytest.approx(4 if engine == "vector" else 4.1)  # standard: from the spike at 1 ms
+
+
+@pytest.mark.parametrize("model", ["symmetric_stdp", "inhibitory_stdp", "voltage_stdp", "antisymmetric_stdp"])
+def test_competition_stops_at_each_bundled_rules_lower_bound(tmp_path, model):
+    competition = {"every": "1 ms", "limit": "0 pF", "gain": 1}
+    rule = {"model": model, "params": {"w_min": "0.2 pF", "w_max": "1 pF"}, "competition": competition}
+    assert weight(simulate(tmp_path, pair([0.5], None, duration=1, plasticity=rule))) == 0.2

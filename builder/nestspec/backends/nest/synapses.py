@@ -50,6 +50,7 @@ class Synapses:
         self.segments: list[Segment] = []
         self.learning = self.rule is not None
         self.given = dict(self.rule.params) if self.rule else {}
+        self._configured = False
         self._kernel, self._dt = kernel, blueprint.dt
         self._source = source_of(self.rule.model) if self.rule else None
 
@@ -113,11 +114,11 @@ class Synapses:
 
     def configure(self, given: Mapping[str, float], learning: bool) -> None:
         """What has happened so far takes effect under the old settings."""
-        if not self.rule or (given == self.given and learning == self.learning):
+        if not self.rule or (self._configured and given == self.given and learning == self.learning):
             return
-        for segment in self.segments:
+        for segment in self.segments if self._configured else ():
             self._kernel("catch_up", segment.number)
-        self.given, self.learning = dict(given), learning
+        self.given, self.learning, self._configured = dict(given), learning, True
         self._apply()
 
     def _apply(self) -> None:
