@@ -9,21 +9,21 @@ runs:
     set:
       protocol.learn: {repeat: 10, duration: steps / 20, phases: {odd: {}, even: {}}}
     seeds: 20
-    cost: 1.5 s
+    cost: 2 s
     quick: &faster {seeds: 3, set: {eta: 0.05, steps: 150000}, cost: 0.7 s}
   uncompeting:
     spec: fiete2010/binary
     set: {epsilon: 0}
     seeds: 5
-    cost: 2 s
+    cost: 3 s
     quick: *faster
   many:
     spec: fiete2010/binary
     set: {protocol.play: null, record.signals: null, measures.playback: null}
     seeds: 300
-    cost: 1.2 s
+    cost: 1.7 s
     quick: {seeds: 20, set: {eta: 0.05, steps: 150000}, cost: 0.5 s}
-  wide: {spec: fiete2010/binary_wide, seeds: 30, cost: 2 s, quick: {seeds: 3}}
+  wide: {spec: fiete2010/binary_wide, seeds: 30, cost: 2.5 s, quick: {seeds: 3}}
   wide_others:
     spec: fiete2010/binary_wide
     vary:
@@ -31,9 +31,9 @@ runs:
         "8": {m: 8, steps: 500000}
         "9": {m: 9, steps: 1000000}
     seeds: 6
-    cost: 4 s
+    cost: 6 s
     quick: {seeds: 1}
-  growth: {spec: fiete2010/binary_growth, seeds: 20, cost: 0.6 s, quick: {seeds: 3}}
+  growth: {spec: fiete2010/binary_growth, seeds: 20, cost: 0.7 s, quick: {seeds: 3}}
   growth_others:
     spec: fiete2010/binary_growth
     vary:
@@ -47,26 +47,26 @@ runs:
     spec: fiete2010/binary_growth
     vary: {epsilon: [2, 4, 6], tau_ada: [2, 4, 8]}
     seeds: 8
-    cost: 0.6 s
+    cost: 0.7 s
     quick: {seeds: 2}
   taught:
     spec: fiete2010/binary_taught
     vary: {presentations: [10, 20, 30, 40, 100]}
     seeds: 20
-    cost: 0.1 s
+    cost: 0.2 s
     quick: {seeds: 5, vary: {presentations: [10, 40]}}
   taught_again:   # the same sequences, from other initial weights
     spec: fiete2010/binary_taught
     set: {simulation.seed: 101, projections.input.connect: saved, projections.input.weight: {run: $taught}}
     vary: {presentations: [40]}
     seeds: 20
-    cost: 0.1 s
+    cost: 0.2 s
     quick: {seeds: 5}
   taught_longer:
     spec: fiete2010/binary_taught
     set: {length: 15}
     seeds: 20
-    cost: 0.1 s
+    cost: 0.2 s
     quick: {seeds: 5}
 
 figures:
