@@ -21,7 +21,7 @@ runs:
     spec: fiete2010/binary
     set: {protocol.play: null, record.signals: null, measures.playback: null}
     seeds: 300
-    cost: 1.7 s
+    cost: 2 s
     quick: {seeds: 20, set: {eta: 0.05, steps: 150000}, cost: 0.5 s}
   wide: {spec: fiete2010/binary_wide, seeds: 30, cost: 2.5 s, quick: {seeds: 3}}
   wide_others:
