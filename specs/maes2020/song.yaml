@@ -31,6 +31,9 @@ patterns:
       peak: 10 kHz
 
 protocol:
-  settle: {duration: 2 s, plasticity: false}
+  settle:   # the large clock may take seconds to start by itself
+    duration: 1 s
+    plasticity: false
+    play: {to: "E.group[0]", poisson: 18 kHz, weight: 1.6 pF, start: 500 ms, duration: 10 ms}
   learn: {duration: learning, play: [background, singing]}
   replay: {duration: 5 s, plasticity: false}
