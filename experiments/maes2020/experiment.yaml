@@ -40,7 +40,7 @@ runs:
   sized:
     spec: maes2020/clock
     set: {<<: *tenfold, density: 16 / cluster_size, record.weights_after: left_alone.2}
-    vary: {cluster_size: [40, 80, 120, 200]}
+    vary: {cluster_size: [40, 80, 120]}
     cost: 4 min
     quick: {vary: {cluster_size: [40, 80]}, cost: 2 min}
   sized_sequence:
@@ -50,7 +50,7 @@ runs:
       w_EE: {run: $sized}
       w_I_to_E: {run: $sized}
       learning: 960 s / cluster_size
-    vary: {cluster_size: [40, 80, 120, 200]}
+    vary: {cluster_size: [40, 80, 120]}
     cost: 15 s
     quick: {vary: {cluster_size: [40, 80]}}
   thinned:
@@ -62,7 +62,7 @@ runs:
       protocol.replay.duration: 5 s
       parameters.lost: 0   # read-out synapses of each cluster; its neurons are alike, so the first will do
       w_readout: {run: $sized_sequence, scale: "where(pre.index % cluster_size < lost, 0, 1)"}
-    vary: {cluster_size: [40, 80, 120, 200], lost: [0, 10, 20, 40]}
+    vary: {cluster_size: [40, 80, 120], lost: [0, 10, 20, 40]}
     cost: 6 s
     quick: {vary: {cluster_size: [40, 80], lost: [0, 20]}}
   divided:

@@ -28,7 +28,7 @@ def analyse(runs: Runs) -> Findings:
     drawing.readout_spikes(axes["E"], run, "replay", 3000, "The read-out neurons")
     early, late = likeness(*rates(brief)[:2]), likeness(target, replays)
     notes = f"{len(brief.spikes('R', 'replay'))} spikes in all replays", f"the mean of {len(replays)} replays"
-    values = {
+    values: dict[str, float | Estimate] = {
         "follows": Estimate(early["follows"], note=f"{notes[0]}; tenfold learning rates in the clock"),
         "in_time": early["in_time"],
         "longer_follows": Estimate(late["follows"], note=notes[1]),
