@@ -68,6 +68,61 @@ runs:
     seeds: 20
     cost: 0.2 s
     quick: {seeds: 5}
+  bursting:   # learning alone, in parts of 200 s, and without its millions of spikes
+    spec: fiete2010/bursting
+    set: &learning
+      protocol.train: {repeat: training / 400 s, duration: 200 s, play: [drive], phases: {odd: {}, even: {}}}
+      protocol.playback: null
+      record.spikes: null
+      measures.in_order: null
+    seeds: 10
+    cost: 70 s
+    quick: &sooner {seeds: 2, set: {offset: 0.1, training: 400 s}, cost: 10 s}
+  bursting_played:
+    spec: fiete2010/bursting
+    set: &playing
+      projections.recurrent.weight: {run: $bursting}
+      protocol.train: null
+      record.signals: {cells: {variables: [V_m], every: 0.5 ms}}
+      record.weights_after: [naive]
+      measures.permutation: null
+      measures.longest.phase: naive
+      measures.in_order.taught: naive
+    seeds: 10
+    cost: 2 s
+    quick: {seeds: 2}
+  bursting_uncompeting:
+    spec: fiete2010/bursting
+    set: {<<: *learning, gain: 0, training: 800 s}
+    seeds: 3
+    cost: 30 s
+    quick: {<<: *sooner, seeds: 1, cost: 15 s}
+  bursting_wide:
+    spec: fiete2010/bursting_wide
+    set: &learning_wide
+      protocol.playback: null
+      protocol.less_adapted: null
+      record.spikes: null
+      measures.in_order: null
+      measures.less_adapted: null
+    seeds: 12
+    cost: 20 s
+    quick: {seeds: 2}
+  bursting_wide_played:
+    spec: fiete2010/bursting_wide
+    set:
+      <<: *playing
+      projections.recurrent.weight: {run: $bursting_wide}
+      measures.less_adapted.taught: naive
+    seeds: 12
+    cost: 1 s
+    quick: {seeds: 2}
+  bursting_wide_printed:
+    spec: fiete2010/bursting_wide
+    set: {<<: *learning_wide, learning_rate: 0.01 nS, offset: 0.001, training: 4000 s}
+    seeds: 2
+    cost: 100 s
+    quick: {seeds: 1, set: {training: 100 s}, cost: 3 s}
 
 figures:
   fig2:
@@ -145,6 +200,44 @@ figures:
         expect: {between: [0.453, 0.569]}
         quick: {between: [0.25, 0.8]}
 
+  fig4:
+    title: Bursting neurons organise into chains
+    runs: [bursting, bursting_played, bursting_uncompeting]
+    analysis: fig4.py
+    claims:
+      chained:
+        claim: At least 47 of 50 links form, and no other weight is strong
+        paper: robustly
+        expect: {above: 0.75}
+        quick: {above: 0.4}
+      permutation:
+        claim: The weights become a complete permutation matrix
+        paper: "yes"
+        expect: {above: 0.5}
+        quick: skip
+      long:
+        claim: Neurons in the longest chain
+        paper: long; 32 in random permutations
+        measure: bursting.longest
+        expect: {between: [25, 38]}
+        quick: {above: 15}
+      playback:
+        claim: After a kick to one neuron, bursts follow the chains (share of bursts)
+        paper: all
+        measure: bursting_played.in_order
+        expect: {above: 0.95}
+      lasting:
+        claim: The network has a ring that repeats to the end of the trial
+        paper: "yes"
+        expect: {above: 0.5}
+        quick: {above: 0.4}
+      control:
+        claim: "Control: without competition, the longest chain is shorter than 3"
+        paper: no chains
+        measure: bursting_uncompeting.longest
+        expect: {below: 3}
+        each_seed: true
+
   fig5abc:
     title: Wide chains of binary neurons
     runs: [wide, wide_others]
@@ -203,6 +296,41 @@ figures:
         paper: as with 7
         expect: {above: 0.8}
         quick: skip
+
+  fig5def:
+    title: Wide chains of bursting neurons
+    runs: [bursting_wide, bursting_wide_played, bursting_wide_printed]
+    analysis: fig5def.py
+    claims:
+      printed:
+        claim: With the paper's η and offset, the weights become a block permutation within 4000 s
+        paper: "yes, in a time that is not given"
+        expect: {above: 0.5}
+        quick: skip
+      permutation:
+        claim: With 4 times that η and 10 times that offset, they do within 600 s
+        paper: "yes"
+        expect: {above: 0.5}
+        quick: {above: 0.4}
+      groups:
+        claim: The weaker weight of a pair within a group, over the maximum
+        paper: strong both ways
+        expect: {above: 0.8}
+      playback:
+        claim: After a kick to one group, bursts follow the chains (share of activations)
+        paper: "yes"
+        measure: bursting_wide_played.in_order
+        expect: {above: 0.8}
+      lasting:
+        claim: They go on to the end of the trial (share of trials)
+        paper: it does not fade
+        expect: {above: 0.8}
+        quick: skip
+      less_adapted:
+        claim: With half the adaptation in playback, which is tuned, they do
+        paper: it does not fade
+        expect: {above: 0.8}
+        quick: {above: 0.4}
 
   fig7:
     title: A limit on the growth of weights

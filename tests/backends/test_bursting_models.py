@@ -70,7 +70,7 @@ def test_each_spike_adds_adaptation_and_a_reset_ends_a_burst(tmp_path, engine):
 
 
 def pairs(trains, kicks, burst_spikes=4, weight="2 nS", plasticity=None, **params):
-    """A synapse from each train onto one cell, which bursts at each kick. Its spikes reach them 1 ms later."""
+    """A synapse from each train onto a cell that bursts at each kick. Its spikes reach them 1 ms later."""
     spec = cells(burst_spikes=burst_spikes, q_a="200 nS")
     spec["populations"]["source"], inputs = source(*trains)
     spec["inputs"] = inputs | {"kick": {"to": "cells", "spike_times": ms(kicks), "weight": "40 nS"}}
