@@ -1,7 +1,7 @@
 """The chains that a projection's strong weights form, and the length of the longest."""
 
-from nestspec.analysis.links import Links, without_weights
-from nestspec.analysis.reading import Reading
+from nestspec.analysis.links import Links
+from nestspec.analysis.reading import Reading, without_weights
 from nestspec.results import Run
 
 _LENGTHS_SHOWN = 20

@@ -1,13 +1,11 @@
 """A projection's strong weights as links between its neurons, or between its groups: the members."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from nestspec.analysis import blocks
 from nestspec.analysis.groups import Groups
-from nestspec.analysis.reading import Reading, without_trials
 from nestspec.plan.parts import Floats, Indices
 from nestspec.results import Run
 
@@ -71,13 +69,3 @@ class Links:
                 closed = path[-1] == first
                 found.append(Chain(path[: len(path) - closed], closed))
         return sorted(found, key=lambda chain: -len(chain.members))
-
-
-def without_weights(run: Run, phase: str | None) -> Reading | None:
-    """The reading to give if the weights at this phase's end are not known."""
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, "")
-    if not run.layout.saves_weights(trials[-1].phase):
-        return Reading(math.nan, "", f'no value: record.weights_after leaves out "{trials[-1].phase}"')
-    return None

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nestspec.analysis.links import Links, without_weights
-from nestspec.analysis.reading import Reading
+from nestspec.analysis.links import Links
+from nestspec.analysis.reading import Reading, without_weights
 from nestspec.results import Run
 
 

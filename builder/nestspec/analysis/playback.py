@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nestspec.analysis.links import Links, without_weights
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis.links import Links
+from nestspec.analysis.reading import Reading, without_trials, without_weights
 from nestspec.analysis.sequence import quorum
 from nestspec.plan.parts import Indices
 from nestspec.results import Run, SavedTrial
