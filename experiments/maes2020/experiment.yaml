@@ -60,11 +60,15 @@ runs:
       learning: null
       protocol.learn: null
       protocol.replay.duration: 5 s
-      parameters.lost: 0   # read-out synapses of each cluster; its neurons are alike, so the first will do
-      w_readout: {run: $sized_sequence, scale: "where(pre.index % cluster_size < lost, 0, 1)"}
-    vary: {cluster_size: [40, 80, 120], lost: [0, 10, 20, 40]}
+    vary:
+      cluster_size: [40, 80, 120]
+      lost:   # read-out synapses of each cluster; its neurons are alike, so the first will do
+        "0": {w_readout: {run: $sized_sequence}}
+        "10": {w_readout: {run: $sized_sequence, scale: "where(pre.index % cluster_size < 10, 0, 1)"}}
+        "20": {w_readout: {run: $sized_sequence, scale: "where(pre.index % cluster_size < 20, 0, 1)"}}
+        "40": {w_readout: {run: $sized_sequence, scale: "where(pre.index % cluster_size < 40, 0, 1)"}}
     cost: 6 s
-    quick: {vary: {cluster_size: [40, 80], lost: [0, 20]}}
+    quick: {vary: {cluster_size: [40, 80]}}
   divided:
     spec: maes2020/clock
     set: {<<: *tenfold, cluster_size: 2400 / clusters, density: 16 / cluster_size, record.weights_after: left_alone.2}

@@ -36,8 +36,8 @@ def analyse(runs: Runs) -> Findings:
     for size in sizes:
         spikes = np.array([_spikes(runs.of("thinned", cluster_size=size, lost=n)[0]) for n in losses])
         shares = spikes / spikes[0] if spikes[0] else np.full(len(losses), np.nan)
-        kept.append(shares[losses.index(20)])
-        axes["C"].plot(losses, shares, "o-", label=f"{size} neurons")
+        kept.append(shares[losses.index("20")])
+        axes["C"].plot([*map(int, losses)], shares, "o-", label=f"{size} neurons")
     axes["C"].set(title="Lost synapses", xlabel="Lost in each cluster", ylabel="Share of read-out spikes")
     axes["C"].legend()
 
