@@ -3,7 +3,7 @@ citation: Maes, Barahona & Clopath 2020, PLoS Computational Biology 16(1), e1007
 runs:
   clock:
     spec: maes2020/clock
-    cost: 40 min
+    cost: 45 min
     quick: {set: &tenfold {speed_up: 10, stimulation: 6 min, spontaneous: 2 min}, cost: 3 min}
   untrained: {spec: maes2020/ticking, set: {length: 30 s}, cost: 15 s}
   trained:
@@ -36,7 +36,7 @@ runs:
     vary: {drive: [4 kHz, 4.25 kHz, 4.5 kHz, 4.75 kHz, 5 kHz]}
     cost: 5 s
 
-  # The scan over the size and number of clusters. Each neuron gets 16 synapses from each cluster.
+  # The scan over the size and number of clusters. Each neuron keeps its number of synapses.
   sized:
     spec: maes2020/clock
     set: {<<: *tenfold, density: 16 / cluster_size, record.weights_after: left_alone.2}
@@ -71,21 +71,21 @@ runs:
     quick: {vary: {cluster_size: [40, 80]}}
   divided:
     spec: maes2020/clock
-    set: {<<: *tenfold, cluster_size: 2400 / clusters, density: 16 / cluster_size, record.weights_after: left_alone.2}
+    set: {<<: *tenfold, cluster_size: 2400 / clusters, record.weights_after: left_alone.2}
     vary: {clusters: [20, 40]}
     cost: 3 min
     quick: {vary: {clusters: [20]}}
   divided_ticking:
     spec: maes2020/ticking
-    set: {cluster_size: 2400 / clusters, density: 16 / cluster_size, w_EE: {run: $divided}, w_I_to_E: {run: $divided}}
+    set: {cluster_size: 2400 / clusters, w_EE: {run: $divided}, w_I_to_E: {run: $divided}}
     vary: {clusters: [20, 40]}
     cost: 10 s
     quick: {vary: {clusters: [20]}}
-  chain: {spec: maes2020/chain, seeds: 3, cost: 10 s, quick: {seeds: 1}}
+  chain: {spec: maes2020/chain, seeds: 2, cost: 60 s, quick: {seeds: 1}}
   cut_chain:
     spec: maes2020/chain
     set: {w_link: 0 pF, w_readout: {run: $chain}, learning: null, protocol.learn: null}
-    seeds: 3
+    seeds: 2
     cost: 2 s
     quick: {seeds: 1}
 

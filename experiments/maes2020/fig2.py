@@ -50,7 +50,7 @@ def _course(axes: Axes, clock: Run) -> None:
         axes.plot(minutes, line, "o-", ms=3, label=label)
     axes.axvspan(0, clock.layout.time(clock.trials("stimulated")[-1].stop) / 60_000, color="0.93", zorder=0)
     axes.set(title="Learning (grey: stimulated)", xlabel="Time (min)", ylabel="Mean weight (pF)")
-    axes.legend()
+    axes.legend(loc="center right", bbox_to_anchor=(1, 0.6))
 
 
 def _time_active(run: Run) -> float:

@@ -11,7 +11,7 @@ parameters:
   w_EE: 220 pF   # not given by the paper; makes a lap a little longer than the sequence
   w_link: w_EE   # from neuron 59 to 60
   w_readout_max: 75 pF
-  learning: 120 s
+  learning: 960 s / cluster_size
   density: null
   w_E_to_I: null
   w_I_to_E: null
