@@ -133,7 +133,7 @@ def test_weights_land_on_their_pair(tmp_path, engine, threads):
             | {
                 "weight": "(100 * pre.index + post.index + 1) * 1 pF",
                 "delay": {"uniform": ["0.1 ms", "1 ms"]},
-                "plasticity": {"model": "inhibitory_stdp"},
+                "plasticity": {"model": "inhibitory_stdp", "params": {"w_max": "2000 pF"}},
             },
         },
         "protocol": {"only": {"duration": "1 ms"}},
