@@ -33,6 +33,10 @@ projections:
 
 inputs: {drive_I: null}
 
+patterns:
+  ABCBA:   # a single neuron only ties with its neighbours
+    trigger: {most_active_in: null, above: 0 Hz}
+
 protocol:
   settle: {play: {to: "E[0]", spike_times: 1 ms, weight: w_EE}}
 
