@@ -82,6 +82,12 @@ def test_the_report_draws_a_pattern_where_it_was_triggered(tmp_path):
     assert len(drawn) > 3 and drawn == steps(run, "echo", 1)[0]
 
 
+def test_a_run_says_so_if_a_trigger_never_held(tmp_path):
+    spec = network(ECHO | {"trigger": {"of": "cells", "window": "5 ms", "above": "5 kHz"}})
+    with pytest.warns(UserWarning, match='trigger of "answer" never held'):
+        assert steps(simulate(tmp_path, spec), "echo") == [[]]
+
+
 TRIGGER = {"of": "cells", "window": "5 ms", "above": "1 Hz"}
 
 

@@ -221,6 +221,9 @@ class Job:
         """On the root, once all data are saved."""
         directory.drop_checkpoints(self._path)
         run = Run(self._path)
+        for name in run.layout.triggers:
+            if not len(run.onsets(name).times):
+                self._observer.warn(f'the trigger of "{name}" never held, so that pattern was never played')
         with self._stopwatch.timing("measures"):
             outcomes.save(self._path, [analysis.evaluate(measure, run) for measure in self._plan.measures])
         if self._options.figure:

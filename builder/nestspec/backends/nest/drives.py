@@ -49,6 +49,8 @@ class Drives:
         for k, population, positions in populations_of(blueprint, stimulus.targets):
             positions = positions[np.argsort(stimulus.targets[positions])]
             frames, weights = _frames(stimulus, positions), np.zeros(len(positions))
+            if stimulus.kind == "poisson" and not frames.any():
+                continue  # switched off, as by `with`; drawing no spikes costs as much as drawing some
             if stimulus.kind == "current":
                 port = list(population.model.currents).index(stimulus.receptor)
             else:
