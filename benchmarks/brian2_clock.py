@@ -6,7 +6,6 @@ restored, and one Poisson number per neuron and step stands for the input neuron
 """
 
 import json
-import resource
 import sys
 import time
 
@@ -101,7 +100,6 @@ def main(seconds: float, folder: str, file: str) -> None:
         "build": build,
         "seconds": [b2.device._last_run_time / seconds],  # the simulation loop alone
         "spikes": {name: int(monitor.num_spikes) for name, monitor in monitors.items()},
-        "peak": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024 / 1e6,
     }
     print(json.dumps(result))
 

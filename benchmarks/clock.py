@@ -51,9 +51,8 @@ def main() -> None:
             )
 
     speed = {name: median(s for run in each for s in run["seconds"]) for name, each in runs.items()}
-    print(f"{'':<24}{'s per simulated s':>18}{'peak, MB':>10}")
-    for name, (first, *_) in runs.items():
-        print(f"{name:<24}{speed[name]:18.2f}{first['peak']:10.0f}")
+    for name, seconds in speed.items():
+        print(f"{name:<24}{seconds:6.2f} s per simulated s")
     ours, theirs = runs["clock"][0]["spikes"], runs["clock in Brian2"][0]["spikes"]
     apart = max(abs(ours[population] * _TRIALS / theirs[population] - 1) for population in theirs)
     print()
