@@ -23,6 +23,8 @@ another may leave out required keys that it inherits.
 | Type | Is |
 |---|---|
 | number | A number, a quantity such as `20 ms`, or an [expression](spec.md#values) |
+| time, frequency, … | A number with a unit of that kind, such as `20 ms` or `0.02 s` |
+| plain number, whole number | A number without a unit |
 | boolean | `true` or `false` |
 | flag | A boolean, or a condition on parameters |
 | names | A name or a [selection](spec.md#values), or a list of them |
@@ -103,13 +105,14 @@ def _section(title: str, definition: Schema, places: list[str], titles: dict[str
     if places and not title.startswith("Measure"):
         more = ", and elsewhere" * (len(places) > 3)
         notes.append(f"Under {', '.join(f'`{place}`' for place in places[:3])}{more}.")
-    rows = ["| Key | Type | Default | Meaning |", "|---|---|---|---|"]
+    rows = ["| Key | Type | Bounds | Default | Meaning |", "|---|---|---|---|---|"]
     for key, field in definition["properties"].items():
         default = field.get("default")
         usual = "" if default is None else f"`{default if isinstance(default, str) else json.dumps(default)}`"
         cells = (
             f"`{key}`",
             _type(field, titles),
+            field.get("x-range", ""),
             "required" if key in definition.get("required", ()) else usual,
             re.sub(r"([*|<])", r"\\\1", field["description"].removesuffix(".")),
         )
@@ -122,7 +125,10 @@ def _type(field: Schema, titles: dict[str, str]) -> str:
     for word, parts in _SHORT.items():
         if set(parts) <= set(options):
             options = list(dict.fromkeys(word if option in parts else option for option in options))
-    return " or ".join(options)
+    text = " or ".join(options)
+    if noun := field.get("x-type"):
+        text = re.sub(r"\bnumber\b", noun, text).replace("value", f"value ({noun})", 1)
+    return text
 
 
 def _option(option: Schema, titles: dict[str, str]) -> str:

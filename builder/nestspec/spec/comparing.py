@@ -38,8 +38,10 @@ Facts = dict[str, Fact]  # by dotted key
 
 def facts(document: Table, attachments: Mapping[Node, list[Attachment]], method: str) -> Facts:
     """`method` is the one in use, since its default depends on the models."""
-    usual = {key: field.default for key, field in keys_of(Simulation).items()} | {"method": method}
-    defaults = {f"simulation.{key}": _fact(str(value)) for key, value in usual.items() if value is not None}
+    # The fingerprints of stored runs hold these defaults and no others.
+    usual = {key: keys_of(Simulation)[key].default for key in ("dt", "seed", "method", "engine")}
+    usual["method"] = method
+    defaults = {f"simulation.{key}": _fact(str(value)) for key, value in usual.items()}
     return defaults | dict(_part(document, "", attachments))
 
 

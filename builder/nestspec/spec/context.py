@@ -4,7 +4,7 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,11 +13,14 @@ from nestspec.errors import Origin
 from nestspec.spec import limits
 from nestspec.spec.attachments import Attachment, digest_of
 from nestspec.spec.catalog import Catalog, Model, NeuronModel
+from nestspec.spec.forms import Flag, type_of
+from nestspec.spec.key_types import Real, Steps, Whole
 from nestspec.spec.nodes import Node, Scalar, as_list, as_scalar
 from nestspec.spec.parameters import Scope, Usage
 from nestspec.spec.problems import Report, consequence, error, located, quoted, unknown
-from nestspec.spec.quantities import steps
+from nestspec.spec.quantities import flag, number, steps, whole
 from nestspec.spec.rate import models as rate_models
+from nestspec.spec.section import Section
 from nestspec.spec.selections import Selection, Span, joined, parse_selection
 from nestspec.spec.sources import find_file
 from nestspec.spec.units import Unit
@@ -55,6 +58,36 @@ class Context:
         if self.dt is None:
             raise consequence()
         return steps(node, scope, self.dt, least)
+
+    def read(self, section: Section, key: str, scope: Scope, unit: str = "") -> Any:
+        """A key's number, flag or choice, or its default, as its form declares it.
+
+        `unit` is for a key that is declared with `unit_of`.
+        """
+        field = section.fields[key]
+        if type_of(field) is None and field.annotation != Flag:
+            return section.choice(key)
+        return self.read_node(section[key], field, scope, unit)
+
+    def optional(self, section: Section, key: str, scope: Scope, unit: str = "") -> Any:
+        """Likewise, but None if the key has no value, or has a mistake, which is then in the report."""
+        if key not in section and section.fields[key].default is None:
+            return None
+        return self.report.attempt(self.read, section, key, scope, unit)
+
+    def read_node(self, node: Node, field: Any, scope: Scope, unit: str = "") -> Any:
+        """For a value that does not stand right under its key: an item of a list, or one handed down."""
+        match type_of(field):
+            case Steps(least):
+                return self.steps(node, scope, least)
+            case Whole(least, most):
+                return whole(node, scope, least, most)
+            case Real() as real:
+                value = number(node, scope, unit if real.unit_of else real.unit)
+                if not real.admits(value):
+                    raise error(node.origin, real.complain(value))
+                return value
+        return flag(node, scope)
 
     def attach(self, node: Node, path: Path, is_weights: bool = False) -> None:
         with located(node.origin):

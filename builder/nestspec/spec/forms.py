@@ -1,11 +1,15 @@
 """The keys of the language, each declared once.
 
-The checks for unknown and missing keys, the defaults and the JSON Schema all derive from these models.
+The checks for unknown and missing keys, the units, bounds and defaults, and the JSON Schema all derive from
+these models.
 """
 
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
+
+from nestspec.spec import limits
+from nestspec.spec.key_types import KeyType, Real, Steps, Whole
 
 VERSION = 1
 
@@ -14,6 +18,20 @@ Flag = bool | str  # true, false or a condition on parameters
 Selection = str | list[str]
 Names = str | list[str]
 Range = Annotated[list[Number], Field(min_length=2, max_length=2)]
+
+Time = Annotated[Number, Steps()]
+Interval = Annotated[Number, Steps(least=1)]
+Count = Annotated[Number, Whole()]
+Size = Annotated[Number, Whole(1, limits.NEURONS)]
+Share = Annotated[Number, Real(above=0, most=1, complaint="must be {range}, got {value:g}")]
+TimeScale = Annotated[
+    Number,
+    Real("ms", least=1e-9, most=1e9, complaint="must lie between 1e-9 ms and 1e9 ms, got {value:.14g} ms"),
+]
+RATE = Real("Hz", least=0, complaint="is negative, which a rate cannot be")
+PROBABILITY = Real(least=0, most=1, complaint="{value:g} is not a probability, from 0 to 1")
+_BETWEEN = "must lie between {least:g} and {most:g}, got {value:g}"
+_NEGATIVE = "must not be negative"
 
 
 def key(description: str, default: Any = None, **options: Any) -> Any:
@@ -47,15 +65,22 @@ Value = Number | bool | Distribution | list[Case] | list[Number]
 
 
 class Simulation(Form):
-    dt: Number = key("The time step.", "0.1 ms")
-    seed: Number = key("The whole number from which every random draw derives.", 1)
+    dt: TimeScale = key("The time step.", "0.1 ms")
+    seed: Annotated[Number, Whole(0, 2**63 - 1)] = key(
+        "The whole number from which every random draw derives.", 1
+    )
     method: Literal[
         "euler", "mixed", "rk45", "euler_maruyama", "rk4", "RK45", "RK23", "DOP853", "Radau", "BDF", "LSODA"
     ] = key("How equations are integrated. Rate models take RK45, or euler_maruyama if noisy.", "euler")
     engine: Literal["auto", "standard", "vector"] = key("What runs NESTML models.", "auto")
-    time_unit: Number = key("What a bare time means, for rate models whose time has no dimension.")
-    rtol: Number = key("The relative tolerance of an adaptive method; by default 1e-8.")
-    atol: Number = key("Its absolute tolerance; by default 1e-12.")
+    time_unit: TimeScale = key("What a bare time means, for rate models whose time has no dimension.")
+    rtol: Annotated[Number, Real(least=1e-13, most=1, complaint=_BETWEEN)] = key(
+        "The relative tolerance of an adaptive method.", 1e-8
+    )
+    # SciPy squares errors divided by atol.
+    atol: Annotated[Number, Real(least=1e-100, most=1, complaint=_BETWEEN)] = key(
+        "Its absolute tolerance.", 1e-12
+    )
 
 
 class ModelFile(Form):
@@ -83,17 +108,21 @@ class RateModel(Form):
 
 
 class Vector(Form):
-    size: Number = key("The number of values: one for each neuron that it is used with.", ...)
-    items: Number | list[str] = key("A count or names, for several vectors under one name.")
-    binary: Range = key("Two values to draw from.")
-    probability: Number = key("That of the second of the two values.", 0.5)
-    value: Value = key("Any other values. A formula may read index and item.")
+    size: Size = key("The number of values: one for each neuron that it is used with.", ...)
+    items: Annotated[Number | list[str], Whole(1, limits.GROUPS)] = key(
+        "A count or names, for several vectors under one name."
+    )
+    binary: Annotated[Range, Real()] = key("Two values to draw from.")
+    probability: Annotated[Number, PROBABILITY] = key("That of the second of the two values.", 0.5)
+    value: Annotated[Value, Real()] = key("Any other values. A formula may read index and item.")
 
 
 class Population(Form):
     model: str = key("A bundled, built-in or own neuron model.", ...)
-    size: Number = key("The number of neurons.", ...)
-    groups: Number | list[str] = key("A count or names of equal, consecutive groups.")
+    size: Size = key("The number of neurons.", ...)
+    groups: Annotated[Number | list[str], Whole(1, limits.GROUPS)] = key(
+        "A count or names of equal, consecutive groups."
+    )
     params: dict[str, Value] = key("The model's parameters.")
     init: dict[str, Value] = key("Initial values of its state variables, drawn afresh at each reset.")
 
@@ -120,14 +149,18 @@ class SavedWeights(Form):
 class Normalize(Form):
     sums: Literal["incoming", "outgoing"] = key("Which sums of weights are kept.", "incoming")
     mode: Literal["subtractive", "divisive"] = key("How they are restored.", "subtractive")
-    every: Number = key("The time between two corrections.", ...)
+    every: Interval = key("The time between two corrections.", ...)
 
 
 class Competition(Form):
     sums: Literal["incoming", "outgoing", "both"] = key("Which sums of weights are limited.", "both")
-    limit: Number = key("What a sum may reach without loss.", ...)
-    gain: Number = key("The share of a sum's excess that each of its weights loses.", ...)
-    every: Number = key("The time between two corrections.", ...)
+    limit: Annotated[Number, Real(least=0, unit_of="the weights", complaint=_NEGATIVE)] = key(
+        "What a sum may reach without loss.", ...
+    )
+    gain: Annotated[Number, Real(least=0, complaint=_NEGATIVE)] = key(
+        "The share of a sum's excess that each of its weights loses.", ...
+    )
+    every: Interval = key("The time between two corrections.", ...)
 
 
 class Dynamics(Form):
@@ -138,7 +171,7 @@ class Dynamics(Form):
 class Plasticity(Dynamics):
     normalize: Normalize = key("Keeps sums of weights constant; frozen with the rule.")
     competition: Competition = key("Depresses the weights whose sums exceed a limit; frozen with the rule.")
-    every: Number = key("Between rate units: the length of the rule's own Euler steps; by default dt.")
+    every: Interval = key("Between rate units: the length of the rule's own Euler steps; by default dt.")
 
 
 class Projection(Form):
@@ -157,7 +190,7 @@ class Projection(Form):
 
 class ArrayFile(Form):
     file: str = key("A .npy or CSV file: a row for each frame, and a column for each target or for all.", ...)
-    every: Number = key("How long each frame lasts.", ...)
+    every: Interval = key("How long each frame lasts.", ...)
     scale: Number = key("What the values are multiplied by, such as 1 Hz for plain numbers.", 1)
 
 
@@ -167,7 +200,7 @@ class Spectrogram(Form):
     peak: Number = key("What the loudest band gives at its loudest.", ...)
     floor: Number = key("The share of that band's magnitude at which the logarithmic scale ends in 0.", 0.001)
     window: Number = key("The length of the Hann window.", "3 ms")
-    every: Number = key("How long each frame lasts.", "1 ms")
+    every: Interval = key("How long each frame lasts.", "1 ms")
     excerpt: Range = key("[start, end] in the file; by default all of it.")
 
 
@@ -180,20 +213,20 @@ class Input(Form):
     weight: Value = key("The weight of each spike.")
     receptor: str = key("By default excitatory, or for a current the model's first port.")
     signed: Flag = key("Whether the weight may be negative.", False)
-    start: Number = key("When it begins; in a sequence, counted from the end of the item before.")
-    duration: Number = key("How long it lasts; by default to the end of whatever holds it.")
+    start: Time = key("When it begins; in a sequence, counted from the end of the item before.")
+    duration: Time = key("How long it lasts; by default to the end of whatever holds it.")
 
 
 class Defaults(Input):
-    repeat: Number = key("How many times it is played.")
-    period: Number = key("From the start of one repeat to that of the next; by default its length.")
+    repeat: Count = key("How many times it is played.")
+    period: Time = key("From the start of one repeat to that of the next; by default its length.")
 
 
 class Trigger(Form):
     of: Selection = key("The neurons whose spikes are counted.", ...)
-    window: Number = key("How far back they are counted.", ...)
-    above: Number = key("Their mean rate must be greater than this.")
-    below: Number = key("It must be less than this.")
+    window: Interval = key("How far back they are counted.", ...)
+    above: Annotated[Number, RATE] = key("Their mean rate must be greater than this.")
+    below: Annotated[Number, RATE] = key("It must be less than this.")
     most_active_in: Selection = key("It must be greater than that of each other group of these neurons.")
 
 
@@ -201,15 +234,15 @@ class Pattern(Defaults):
     sequence: "list[Pattern | str]" = key("Items that are played one after another.")
     together: "list[Pattern | str]" = key("Items that are played at the same time.")
     play: str = key("Another pattern's name.")
-    pause: Number = key("A time without input.")
+    pause: Time = key("A time without input.")
     each: Defaults = key("Defaults for the items.")
     trigger: Trigger = key("Starts it whenever this condition on recent spikes holds, unless it is playing.")
     for_: dict[str, Any] = key("Lists the items once for each value of a new name.", alias="for")
 
 
 class Phase(Form):
-    duration: Number = key("The length of one trial.")
-    repeat: Number = key("The number of trials, or of rounds through the inner phases.", 1)
+    duration: Interval = key("The length of one trial.")
+    repeat: Count = key("The number of trials, or of rounds through the inner phases.", 1)
     reset: Flag = key("Whether all state but the weights starts afresh in each trial.", False)
     set: dict[str, dict[str, Value]] = key("By selection, the variables assigned before each trial.")
     plasticity: bool | Names = key("true, false, or the projections that learn.", True)
@@ -226,7 +259,7 @@ class Phase(Form):
 
 class Signal(Form):
     variables: Names = key("The variables to sample.", ...)
-    every: Number = key("The time between samples; by default one step.")
+    every: Interval = key("The time between samples; by default one step.")
     phases: Names = key("The phases in which rate units are sampled; by default all.")
 
 
@@ -285,6 +318,11 @@ class Document(Part):
 def keys_of(form: type[Form]) -> dict[str, Any]:
     """A form's fields, by the keys that a spec writes."""
     return {field.alias or name: field for name, field in form.model_fields.items()}
+
+
+def type_of(field: Any) -> KeyType | None:
+    """What one of those fields declares of its numbers."""
+    return next((note for note in field.metadata if isinstance(note, KeyType)), None)
 
 
 # These belong to a run as a whole, so a spec that is used as a component leaves them behind.

@@ -10,6 +10,8 @@ from nestspec.spec.forms import Document, key
 from nestspec.spec.measures import kinds
 
 _NULL = {"type": "null"}
+_BOUNDS = ("minimum", "exclusiveMinimum", "maximum", "exclusiveMaximum")
+_NOTES = ("description", "default", "x-type", "x-unit", "x-range", *_BOUNDS)
 
 
 def declared() -> dict[str, Any]:
@@ -42,9 +44,10 @@ def schema() -> dict[str, Any]:
 
 
 def _optional(field: dict[str, Any]) -> dict[str, Any]:
-    notes = {
-        name: value for name in ("description", "default") if (value := field.pop(name, None)) is not None
-    }
+    notes = {name: value for name in _NOTES if (value := field.pop(name, None)) is not None}
+    if "x-type" in notes:  # editors show only the description
+        facts = ", ".join(notes[name] for name in ("x-type", "x-range") if name in notes)
+        notes["description"] += f" ({facts})"
     field.pop("title", None)
     if isinstance(field.get("additionalProperties"), dict):
         field["additionalProperties"] = _optional(field["additionalProperties"])

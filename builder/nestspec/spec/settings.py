@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from nestspec.spec import forms, quantities
 from nestspec.spec.catalog import Variable
 from nestspec.spec.evaluation import evaluate
 from nestspec.spec.expressions import names, parse, parse_unit
+from nestspec.spec.key_types import Real
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_pair, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.picking import pick_items
@@ -263,6 +265,19 @@ class SettingReader:
         if not normal.sd or not normal.share_below(normal.high) - normal.share_below(normal.low) > 1e-6:
             raise error(section.origin, 'almost nothing of this distribution lies between "min" and "max"')
         return normal
+
+
+def declared(key: Any, report: Report, variable: Variable | None = None, **options: Any) -> SettingReader:
+    """The reader for a form's field that declares a `Real`. `variable` is for one with `unit_of`."""
+    real = forms.type_of(key)
+    assert isinstance(real, Real)
+    low, high = -math.inf if real.least is None else real.least, math.inf if real.most is None else real.most
+    low = low if real.above is None else math.nextafter(real.above, math.inf)
+    high = high if real.below is None else math.nextafter(real.below, -math.inf)
+    # `Bounds` itself puts the value in front.
+    rule = replace(real, complaint=real.complaint.removeprefix("{value:g} ")).complain(math.nan)
+    variable = variable if variable and real.unit_of else Variable(real.unit)
+    return SettingReader(variable, report, Bounds(low, high, rule), **options)
 
 
 def unit_of(variable: Variable) -> Unit:
