@@ -1,7 +1,7 @@
 """Turns selections into neuron numbers."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from nestspec.errors import Origin, UsageError
 from nestspec.plan.parts import Indices
 from nestspec.spec.parameters import Parameters, Scope, Usage
 from nestspec.spec.problems import Mistake, error, quoted
-from nestspec.spec.selections import Layout, Selection, Span, joined, parse_selection
+from nestspec.spec.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
 
 _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the way to them
 
@@ -24,7 +24,7 @@ class Neurons:
 
     @cached_property
     def numbers(self) -> Indices:
-        return self._joined([self.layout[name][0] + indices for name, indices in self._spans()])
+        return self._joined([self.layout[name].first + indices for name, indices in self._spans()])
 
     @cached_property
     def index(self) -> Indices:
@@ -36,7 +36,7 @@ class Neurons:
         """Likewise; 0 in a population without groups."""
         layout = self.layout
         return self._joined(
-            [i * max(len(layout[name][2]), 1) // layout[name][1] for name, i in self._spans()]
+            [i * max(len(layout[name].groups), 1) // layout[name].size for name, i in self._spans()]
         )
 
     def name(self, position: int) -> str:
@@ -83,20 +83,26 @@ class Numbering:
         return self._known[selection]
 
     def population(self, name: str) -> Neurons:
-        return self(Selection((Span(name, 0, self.layout[name][1]),)))
+        return self(Selection((Span(name, 0, self.layout[name].size),)))
 
 
-def select(populations: Layout, selection: str | Sequence[str]) -> Indices:
+def select(
+    populations: Mapping[str, tuple[int, int, Sequence[str]]], selection: str | Sequence[str]
+) -> Indices:
     """The numbers of the neurons that a selection, or a list of them, names. Raises `UsageError`.
 
-    `populations` gives, by name, the number of the first neuron, the size, and the names of the groups.
+    `populations` gives, by name, the fields of a `PopulationLayout`.
     """
+    layout = {
+        name: PopulationLayout(first, size, tuple(groups))
+        for name, (first, size, groups) in populations.items()
+    }
     texts = [selection] if isinstance(selection, str) else selection
     if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
         raise UsageError('a selection is text such as "exc[0:100]", or a list of such texts')
     scope = Scope(Parameters({}, Usage()))
     try:
-        spans = joined(span for text in texts for span in parse_selection(text, populations, scope))
+        spans = joined(span for text in texts for span in parse_selection(text, layout, scope))
     except Mistake as mistake:
         raise UsageError(f"selection {quoted(', '.join(texts))}: {mistake}") from None
-    return Neurons(spans, populations).numbers.copy()
+    return Neurons(spans, layout).numbers.copy()

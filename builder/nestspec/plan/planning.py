@@ -13,7 +13,7 @@ from nestspec.plan.sampling import per_neuron
 from nestspec.plan.timeline import Trial
 from nestspec.spec import Spec
 from nestspec.spec.problems import Report
-from nestspec.spec.selections import Selection
+from nestspec.spec.selections import PopulationLayout, Selection
 
 
 class Plan:
@@ -22,7 +22,7 @@ class Plan:
     def __init__(self, spec: Spec) -> None:
         self._experiment = experiment = spec.experiment
         self._seed = spec.seed
-        layout = {p.name: (p.first, p.size, p.groups) for p in experiment.populations}
+        layout = {p.name: PopulationLayout(p.first, p.size, p.groups) for p in experiment.populations}
         self._numbering = Numbering(layout, experiment.origin)
         self._assignments = {phase.name: phase.assignments for phase, _ in experiment.protocol.innermost()}
         report = Report()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from nestspec.errors import Origin
 from nestspec.spec import forms
 from nestspec.spec.catalog import Model
-from nestspec.spec.context import Context
+from nestspec.spec.context import BaseContext
 from nestspec.spec.documents import check_version
 from nestspec.spec.expressions import KEYWORDS, parse_unit
 from nestspec.spec.nodes import Node, Table, as_scalar, as_table
@@ -72,7 +72,7 @@ def entries(parts: list[Component], key: str) -> Iterator[tuple[str, Node, Origi
             yield part.prefix + name, node, origin, part.prefix
 
 
-def read_model(name: str, node: Node, scope: Scope, context: Context) -> Model:
+def read_model(name: str, node: Node, scope: Scope, context: BaseContext) -> Model:
     if isinstance(node, Table) and not any(
         nearest(key, forms.keys_of(forms.ModelFile)) for key in node.entries
     ):

@@ -1,20 +1,22 @@
 """Reads a whole document: checks and evaluates every section, and gathers all the mistakes in it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 from nestspec.errors import Origin, Problem
 from nestspec.spec import forms
 from nestspec.spec.attachments import DATA_SUFFIXES, Attachment
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
-from nestspec.spec.context import Context
+from nestspec.spec.context import BaseContext, Context
 from nestspec.spec.measures import MeasureSpec, read_measure
 from nestspec.spec.measures.arguments import Measurable
+from nestspec.spec.models import Models
 from nestspec.spec.nodes import Node, Scalar, Table
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.patterns import Library, PatternReader
-from nestspec.spec.populations import PopulationSpec, read_population
+from nestspec.spec.populations import PopulationReader, PopulationSpec
 from nestspec.spec.problems import Report
 from nestspec.spec.projections import ProjectionSpec, read_projection
 from nestspec.spec.protocol import Block, ProtocolReader
@@ -24,6 +26,8 @@ from nestspec.spec.selections import Selection
 from nestspec.spec.simulation import SimulationSpec, fitted, read_simulation
 from nestspec.spec.values import Vector
 from nestspec.spec.vectors import read_vector
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -49,41 +53,49 @@ class Experiment:
 
 def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experiment:
     """Raises `SpecError` with all mistakes, those already in the report too."""
-    context, attempt = Context(catalog, report), report.attempt
+    base, attempt = BaseContext(catalog=catalog, report=report), report.attempt
     root = Section(document, forms.Document, report)
     parts = attempt(components, root, report)
     if parts is None:
         report.raise_errors()
     assert parts
-    parameters = Parameters({k: v for part in parts for k, v in part.parameters.items()}, context.usage)
+    parameters = Parameters({k: v for part in parts for k, v in part.parameters.items()}, base.usage)
     scope = Scope(parameters)
     settings = Section(root.table("simulation"), forms.Simulation, report)
-    simulation = read_simulation(settings, scope, context)
-    for name, node, _, prefix in entries(parts, "models"):
-        context.own_models[name] = attempt(read_model, name, node, Scope(parameters, prefix), context)
-    for name, node, _, prefix in entries(parts, "vectors"):
-        context.vectors[name] = attempt(read_vector, name, node, Scope(parameters, prefix), context)
+    simulation = read_simulation(settings, scope, base)
 
-    populations, sections = [], {}
-    for name, node, _, prefix in entries(parts, "populations"):
-        if found := attempt(read_population, name, node, Scope(parameters, prefix), context):
-            populations.append(found[0])
-            sections[name] = found[1], prefix
+    def read_each(key: str, read: Callable[..., T], *context: BaseContext) -> dict[str, T | None]:
+        """A section's entries in all components; None for each with a mistake."""
+        return {
+            name: attempt(read, name, node, Scope(parameters, prefix), *context)
+            for name, node, _, prefix in entries(parts, key)
+        }
+
+    models = Models(read_each("models", read_model, base), catalog, report)
+    vectors = read_each("vectors", read_vector, base)
+    neurons = PopulationReader(models, vectors, base)
+    populations = read_each("populations", neurons.read)
+    context = Context(
+        **vars(base),
+        dt=simulation.dt or None,
+        models=models,
+        vectors=vectors,
+        layout=neurons.layout,
+        unsized=neurons.unsized,
+        neuron_models=neurons.neuron_models,
+    )
     if not context.layout and not context.unsized:
         report.add(root.origin, 'the spec has no neurons; add "populations"')
     if context.neuron_models:
         simulation = fitted(simulation, settings, context.rates)
-    projections = {
-        name: attempt(read_projection, name, node, Scope(parameters, prefix), context)
-        for name, node, _, prefix in entries(parts, "projections")
-    }
+    projections = read_each("projections", read_projection, context)
 
     inputs, patterns = (
         {n: (node, p) for n, node, _, p in entries(parts, key)} for key in ("inputs", "patterns")
     )
     library = Library(inputs, patterns)
     pattern_reader = PatternReader(library, parameters, context)
-    protocol_reader = ProtocolReader(sections, projections, library, context)
+    protocol_reader = ProtocolReader(neurons, projections, library, context)
     protocol = attempt(protocol_reader.read, root, pattern_reader)
     pattern_reader.inputs()
     for name in patterns:
@@ -108,7 +120,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
     assert protocol
     return Experiment(
         simulation=simulation,
-        populations=tuple(populations),
+        populations=tuple(population for population in populations.values() if population),
         projections=tuple(projection for projection in projections.values() if projection),
         vectors=tuple(vector for vector in context.vectors.values() if vector),
         protocol=protocol,
@@ -135,11 +147,11 @@ def _warn_of_unused(parts: list[Component], played: set[str], context: Context) 
             [(name, origin) for part in parts for name, origin in part.declared.items()],
             context.usage.read,
         ),
-        "nothing reads this name, so all rounds are alike": (context.loop_names, context.usage.read),
+        "nothing reads this name, so all rounds are alike": (context.loops.names, context.usage.read),
         "this pattern is never played": ([(n, o) for n, _, o, _ in entries(parts, "patterns")], played),
         "this model is never used": (
             [(n, o) for n, _, o, _ in entries(parts, "models")],
-            context.used_models,
+            context.models.used,
         ),
     }
     for message, (names, used) in declared.items():

@@ -4,6 +4,7 @@ The checks for unknown and missing keys, the units, bounds and defaults, and the
 these models.
 """
 
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
@@ -315,6 +316,7 @@ class Document(Part):
     measures: dict[str, Measure] = key("Named analyses.")
 
 
+@cache
 def keys_of(form: type[Form]) -> dict[str, Any]:
     """A form's fields, by the keys that a spec writes."""
     return {field.alias or name: field for name, field in form.model_fields.items()}

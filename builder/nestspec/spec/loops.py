@@ -22,13 +22,13 @@ def rounds(node: Node, scope: Scope, context: Context) -> list[Parameters]:
         taken = (v.labels for v in context.vectors.values() if v)
         if name in KEYWORDS or scope.prefix + name in context.vectors or any(name in t for t in taken):
             raise error(table.keys[name], f'"{name}" has a meaning already; choose another name')
-        context.loop_names.append((scope.prefix + name, table.keys[name]))
+        context.loops.names.append((scope.prefix + name, table.keys[name]))
         columns[scope.prefix + name] = _values(values, scope)
     lengths = {len(column) for column in columns.values()}
     if len(lengths) != 1:
         raise error(table.origin, "needs at least one name, and as many values for each as for the others")
-    context.rounds += lengths.pop()
-    if context.rounds > limits.ROUNDS:
+    context.loops.rounds += lengths.pop()
+    if context.loops.rounds > limits.ROUNDS:
         raise error(table.origin, f'the loops exceed the limit of {limits.ROUNDS:,} rounds; use "repeat"')
     rows = zip(*columns.values(), strict=True)
     return [scope.parameters.defining(dict(zip(columns, row, strict=True))) for row in rows]

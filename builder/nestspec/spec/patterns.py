@@ -12,7 +12,6 @@ from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.problems import consequence, error, unknown
-from nestspec.spec.quantities import whole
 from nestspec.spec.section import Section
 from nestspec.spec.triggers import read_trigger
 
@@ -98,12 +97,12 @@ class PatternReader:
         kind = inherited[0] if inherited and not own else section.one_of(choices)
         if kind == "pause":
             section.refuse((key for key in section.nodes if key != "pause"), 'does nothing beside "pause"')
-            length = self.context.steps(section[kind], scope)
+            length = self.context.read(section, kind, scope)
             return Element(kind, None, (), section.origin, length, period=length)
         nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in _TIMING}
         self._used_defaults.update(nodes.values())
         timing = {
-            key: attempt(whole, node, scope) if key == "repeat" else attempt(self.context.steps, node, scope)
+            key: attempt(self.context.read_node, node, section.fields[key], scope)
             for key, node in nodes.items()
         }
         trigger = (

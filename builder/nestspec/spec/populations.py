@@ -7,15 +7,15 @@ from functools import lru_cache
 from nestspec.errors import Origin
 from nestspec.spec import forms, limits
 from nestspec.spec.catalog import NeuronModel, Variable
-from nestspec.spec.context import Context
+from nestspec.spec.context import BaseContext, neuron_variables
+from nestspec.spec.models import Models
 from nestspec.spec.nodes import Items, Node, as_list, as_scalar
-from nestspec.spec.parameters import Scope
+from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.problems import consequence, error, unknown
-from nestspec.spec.quantities import whole
 from nestspec.spec.section import Section, check_name
-from nestspec.spec.selections import Selection, Span
+from nestspec.spec.selections import PopulationLayout
 from nestspec.spec.settings import SettingReader
-from nestspec.spec.values import Setting
+from nestspec.spec.values import Bounds, Setting, Vector
 
 NeuronParams = dict[str, Setting | tuple[float, ...]]  # a tuple for a parameter that is an array
 
@@ -32,58 +32,85 @@ class PopulationSpec:
     origin: Origin
 
 
-def read_population(name: str, node: Node, scope: Scope, context: Context) -> tuple[PopulationSpec, Section]:
-    report = context.report
-    context.unsized.add(name)
-    section = Section(node, forms.Population, report)
-    if model := report.attempt(lambda: context.model(section["model"], scope, NeuronModel)):
-        if context.neuron_models and context.rates != (model.kind == "rate"):
-            report.add(section["model"].origin, _mixed(name, context))
-            model = None
-        else:
-            context.neuron_models[name] = model
-    with context.usage.fixing(f'the size or groups of population "{name}"'):
-        report.attempt(_lay_out, name, section, scope, context)
-    if model is None:
-        raise consequence()
-    params = read_neuron_params(name, section, scope, context)
-    init = {}
-    table = section.table("init")
-    with context.usage.fixing(f'the "init" of population "{name}"'):
-        for key, value in table.entries.items():
-            variable = report.attempt(state_variable, model, key, table.keys[key])
-            if variable and (setting := report.attempt(_reader(name, variable, context).read, value, scope)):
-                init[key] = setting
-    if name in context.unsized:
-        raise consequence()
-    return PopulationSpec(name, model, *context.layout[name], params, init, section.origin), section
+class PopulationReader:
+    """Numbers the neurons in the order in which it reads their populations."""
 
+    def __init__(self, models: Models, vectors: Mapping[str, Vector | None], context: BaseContext) -> None:
+        self._models, self._vectors, self._context = models, vectors, context
+        self.layout: dict[str, PopulationLayout] = {}
+        self.unsized: set[str] = set()  # left out of the layout for a mistake
+        self.neuron_models: dict[str, NeuronModel] = {}
+        self._sections: dict[str, tuple[Section, str]] = {}  # each with its component's prefix
 
-def _mixed(name: str, context: Context) -> str:
-    first = next(iter(context.neuron_models))
-    rate, spiking = (first, name) if context.rates else (name, first)
-    return f'"{rate}" has rate units and "{spiking}" has spiking neurons, but a spec can hold only one kind'
+    def read(self, name: str, node: Node, scope: Scope) -> PopulationSpec:
+        report, fixing = self._context.report, self._context.usage.fixing
+        self.unsized.add(name)
+        section = Section(node, forms.Population, report)
+        model = report.attempt(self._model, name, section, scope)
+        with fixing(f'the size or groups of population "{name}"'):
+            report.attempt(self._lay_out, name, section, scope)
+        if model is None:
+            raise consequence()
+        params, init, table = self._params(name, section, scope), {}, section.table("init")
+        with fixing(f'the "init" of population "{name}"'):
+            for key, value in table.entries.items():
+                variable = report.attempt(state_variable, model, key, table.keys[key])
+                if variable and (setting := report.attempt(self._reader(name, variable).read, value, scope)):
+                    init[key] = setting
+        if name in self.unsized:
+            raise consequence()
+        self._sections[name] = section, scope.prefix
+        return PopulationSpec(name, model, *self.layout[name], params, init, section.origin)
 
+    def params(self, parameters: Parameters) -> dict[str, NeuronParams]:
+        """Those of all populations, read again with a phase's values."""
+        return {
+            name: self._params(name, section, Scope(parameters, prefix))
+            for name, (section, prefix) in self._sections.items()
+        }
 
-def read_neuron_params(name: str, section: Section, scope: Scope, context: Context) -> NeuronParams:
-    model = context.neuron_models[name]
-    params: NeuronParams = {}
-    table = section.table("params")
-    for key, node in table.entries.items():
-        if key in model.parameters:
-            reader = _reader(name, model.parameters[key], context)
-            value = context.report.attempt(_param, reader, node, scope)
-            if value is not None:
-                params[key] = value
-        elif key in model.state:
-            context.report.add(
-                table.keys[key], f'"{key}" is a state variable of {model.name}; put it under "init"'
-            )
-        else:
-            context.report.add(
-                table.keys[key], unknown("parameter", key, model.parameters, f"of {model.name}")
-            )
-    return params
+    def _model(self, name: str, section: Section, scope: Scope) -> NeuronModel:
+        model = self._models.find(section["model"], scope, NeuronModel)
+        first, other = next(iter(self.neuron_models.items()), (name, model))
+        if (model.kind == "rate") != (other.kind == "rate"):
+            rate, spiking = (name, first) if model.kind == "rate" else (first, name)
+            mixed = f'"{rate}" has rate units and "{spiking}" has spiking neurons'
+            raise error(section["model"].origin, f"{mixed}, but a spec can hold only one kind")
+        self.neuron_models[name] = model
+        return model
+
+    def _lay_out(self, name: str, section: Section, scope: Scope) -> None:
+        size, last = self._context.read(section, "size", scope), next(reversed(self.layout.values()), None)
+        first = last.first + last.size if last else 0
+        if first + size > limits.NEURONS:
+            limit = f"the limit of {limits.NEURONS:,} neurons"
+            raise error(section["size"].origin, f"the network has more than {limit}")
+        groups = _groups(section, scope, size, self._context) if "groups" in section else ()
+        self.layout[name] = PopulationLayout(first, size, groups)
+        self.unsized.remove(name)
+
+    def _params(self, name: str, section: Section, scope: Scope) -> NeuronParams:
+        model, table, report = self.neuron_models[name], section.table("params"), self._context.report
+        params: NeuronParams = {}
+        for key, node in table.entries.items():
+            if key in model.parameters:
+                value = report.attempt(_param, self._reader(name, model.parameters[key]), node, scope)
+                if value is not None:
+                    params[key] = value
+            elif key in model.state:
+                report.add(
+                    table.keys[key], f'"{key}" is a state variable of {model.name}; put it under "init"'
+                )
+            else:
+                report.add(table.keys[key], unknown("parameter", key, model.parameters, f"of {model.name}"))
+        return params
+
+    def _reader(self, name: str, variable: Variable) -> SettingReader:
+        own = self.layout.get(name)
+        if own is None and self._vectors:  # whose lengths cannot be checked
+            raise consequence()
+        variables, size = neuron_variables([own] if own else []), own.size if own else None
+        return SettingReader(variable, self._context.report, Bounds(), variables, size, vectors=self._vectors)
 
 
 def state_variable(model: NeuronModel, key: str, origin: Origin) -> Variable:
@@ -98,16 +125,6 @@ def state_variable(model: NeuronModel, key: str, origin: Origin) -> Variable:
     raise error(origin, unknown("state variable", key, model.state, f"of {model.name}"))
 
 
-def _reader(name: str, variable: Variable, context: Context) -> SettingReader:
-    if name in context.unsized:
-        if context.vectors:  # whose lengths cannot be checked
-            raise consequence()
-        return SettingReader(variable, context.report, variables=context.neuron_variables(Selection(())))
-    size = context.layout[name][1]
-    variables = context.neuron_variables(Selection((Span(name, 0, size),)))
-    return SettingReader(variable, context.report, variables=variables, length=size, vectors=context.vectors)
-
-
 def _param(reader: SettingReader, node: Node, scope: Scope) -> Setting | tuple[float, ...]:
     if reader.variable.type != "array":
         return reader.read(node, scope)
@@ -115,20 +132,8 @@ def _param(reader: SettingReader, node: Node, scope: Scope) -> Setting | tuple[f
     return tuple(reader.constant(item, scope) for item in as_list(node))
 
 
-def _lay_out(name: str, section: Section, scope: Scope, context: Context) -> None:
-    size = whole(section["size"], scope, 1, limits.NEURONS)
-    first = sum(next(reversed(context.layout.values()))[:2]) if context.layout else 0
-    if first + size > limits.NEURONS:
-        raise error(
-            section["size"].origin, f"the network has more than the limit of {limits.NEURONS:,} neurons"
-        )
-    groups = _groups(section["groups"], scope, size) if "groups" in section else ()
-    context.layout[name] = first, size, groups
-    context.unsized.remove(name)
-
-
-def _groups(node: Node, scope: Scope, size: int) -> tuple[str, ...]:
-    node, scope = scope.follow(node)
+def _groups(section: Section, scope: Scope, size: int, context: BaseContext) -> tuple[str, ...]:
+    node, scope = scope.follow(section["groups"])
     names: dict[str, None] = {}
     for item in node.items if isinstance(node, Items) else ():
         name = check_name(as_scalar(item, "a group's name").text, item.origin)
@@ -137,7 +142,9 @@ def _groups(node: Node, scope: Scope, size: int) -> tuple[str, ...]:
                 item.origin, f'"{name}" is {"given twice" if name in names else "reserved"}; rename it'
             )
         names[name] = None
-    count = len(names) if isinstance(node, Items) else whole(node, scope, 1, limits.GROUPS)
+    count = (
+        len(names) if isinstance(node, Items) else context.read_node(node, section.fields["groups"], scope)
+    )
     if not count:
         raise error(node.origin, "needs at least one name")
     if size % count:

@@ -12,10 +12,10 @@ from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Node, Scalar, Table, as_list, as_scalar
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.patterns import Library, PatternReader
-from nestspec.spec.populations import NeuronParams, read_neuron_params
+from nestspec.spec.populations import NeuronParams, PopulationReader
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.projections import ProjectionSpec
-from nestspec.spec.quantities import flag, whole
+from nestspec.spec.quantities import flag
 from nestspec.spec.rate.conditions import Condition, Probe, read_clamp, read_until
 from nestspec.spec.rules import read_rule_params
 from nestspec.spec.section import Section
@@ -84,17 +84,13 @@ class Block:
 class ProtocolReader:
     def __init__(
         self,
-        populations: Mapping[str, tuple[Section, str]],  # each with its component's prefix
+        populations: PopulationReader,
         projections: Mapping[str, ProjectionSpec | None],  # None for one with a mistake
         library: Library,
         context: Context,
     ) -> None:
-        self.populations, self.projections, self.library, self.context = (
-            populations,
-            projections,
-            library,
-            context,
-        )
+        self.populations, self.projections = populations, projections
+        self.library, self.context = library, context
         self.names: list[str] = []  # of all phases, the outer ones too
         self.played: set[str] = set()
         self.changes: list[tuple[Parameters, str]] = []  # every parameter that a `with` sets
@@ -135,7 +131,7 @@ class ProtocolReader:
         if self.context.neuron_models and not self.context.rates:
             section.refuse(_OF_RATES, "goes with rate units, and these neurons spike")
         if "for" not in section:
-            return self._round(name, section, inherited, patterns, params, section["repeat"])
+            return self._round(name, section, inherited, patterns, params, repeats=True)
         self.names.append(name)
         scope = Scope(patterns.parameters)
         for key, origin in section.table("for").keys.items():
@@ -144,9 +140,9 @@ class ProtocolReader:
         for k, parameters in enumerate(rounds(section["for"], scope, self.context)):
             inner = PatternReader(self.library, parameters, self.context)
             phases.append(
-                self._round(f"{name}.{k}", section, inherited, inner, self._params(parameters), None)
+                self._round(f"{name}.{k}", section, inherited, inner, self._params(parameters), repeats=False)
             )
-        return Block(whole(section["repeat"], scope), tuple(phases))
+        return Block(self.context.read(section, "repeat", scope), tuple(phases))
 
     def _round(
         self,
@@ -155,7 +151,7 @@ class ProtocolReader:
         inherited: Mapping[str, Node],
         patterns: PatternReader,
         params: ParamValues | None,
-        repeats: Node | None,
+        repeats: bool,
     ) -> Block | PhaseSpec:
         """A phase, or one round of its `for`."""
         context, attempt = self.context, self.context.report.attempt
@@ -166,7 +162,7 @@ class ProtocolReader:
             )
             params = self._params(patterns.parameters)
         scope = Scope(patterns.parameters)
-        repeat = (attempt(whole, repeats, scope) or 0) if repeats else 1
+        repeat = (context.optional(section, "repeat", scope) or 0) if repeats else 1
         section.nodes = {**inherited, **section.nodes}
         if "phases" in section:
             if not section.table("phases").entries:
@@ -177,8 +173,8 @@ class ProtocolReader:
         return PhaseSpec(
             name=name,
             repeat=repeat,
-            steps=attempt(lambda: context.steps(section["duration"], scope, 1)) or 0,
-            reset=bool(attempt(flag, section["reset"], scope)),
+            steps=attempt(context.read, section, "duration", scope) or 0,
+            reset=bool(context.optional(section, "reset", scope)),
             learning=attempt(self._learning, section["plasticity"], scope) or frozenset(),
             inputs=patterns.inputs(),
             played=attempt(self._play, section, scope, patterns) or (),
@@ -187,7 +183,7 @@ class ProtocolReader:
             params=params,
             until=attempt(read_until, section["until"], scope, context) if "until" in given else None,
             clamped=("clamp" in given and attempt(read_clamp, section["clamp"], scope, context)) or (),
-            restore=bool(attempt(flag, section["restore"], scope)),
+            restore=bool(context.optional(section, "restore", scope)),
             origin=section.origin,
         )
 
@@ -209,10 +205,7 @@ class ProtocolReader:
         return not purpose
 
     def _params(self, parameters: Parameters) -> ParamValues:
-        populations = {
-            name: read_neuron_params(name, section, Scope(parameters, prefix), self.context)
-            for name, (section, prefix) in self.populations.items()
-        }
+        populations = self.populations.params(parameters)
         rules = {
             (name, key): read_rule_params(
                 rule.model,

@@ -75,7 +75,7 @@ def _signals(
 ) -> list[SignalSpec]:
     attempt = context.report.attempt
     section = Section(node, forms.Signal, context.report)
-    every = (attempt(context.steps, section["every"], scope, 1) if "every" in section else None) or 1
+    every = context.optional(section, "every", scope) or 1
     selection = context.selection_key(text, origin, scope)
     models = context.models_of(selection)
     if not as_list(section["variables"]):

@@ -1,6 +1,5 @@
 """Reads a projection's `plasticity` and `dynamics`."""
 
-import math
 import re
 from dataclasses import dataclass, replace
 
@@ -12,8 +11,7 @@ from nestspec.spec.nodes import Node, Table
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.section import Section
-from nestspec.spec.settings import SettingReader
-from nestspec.spec.values import Bounds
+from nestspec.spec.settings import SettingReader, declared
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
         section.refuse(["normalize"], 'and "competition" exclude each other; keep one')
         with context.usage.fixing("a competition"):
             normalize = report.attempt(_competition, section["competition"], weight_unit, scope, context)
-    model = context.model(section["model"], scope, SynapseModel)
+    model = context.models.find(section["model"], scope, SynapseModel)
     origin = section["model"].origin
     if context.neuron_models and context.rates != (model.kind == "rate"):
         own, here = ("spiking neurons", "rate units") if context.rates else ("rate units", "spiking neurons")
@@ -58,7 +56,7 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
     every = 1
     if context.rates:
         with context.usage.fixing("a rule's step"):
-            every = context.steps(section["every"], scope, 1) if "every" in section else 1
+            every = context.read(section, "every", scope) if "every" in section else 1
         advice = "use sum_incoming(w) or sum_outgoing(w) in the rule's equations"
         section.refuse(["normalize", "competition"], f"goes with spiking neurons; {advice}")
     else:
@@ -108,7 +106,7 @@ def read_rule_params(
 def _normalize(node: Node, scope: Scope, context: Context) -> NormalizeSpec:
     section = Section(node, forms.Normalize, context.report)
     sums, mode = (context.report.attempt(section.choice, key) or "" for key in ("sums", "mode"))
-    return NormalizeSpec(sums, mode, context.steps(section["every"], scope, 1), section.origin)
+    return NormalizeSpec(sums, mode, context.read(section, "every", scope), section.origin)
 
 
 def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> NormalizeSpec:
@@ -117,10 +115,9 @@ def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Con
     def amount(key: str, unit: str | None) -> float:
         if unit is None:
             raise consequence()
-        bounds = Bounds(0, math.inf, "must not be negative")
-        return SettingReader(Variable(unit), context.report, bounds).constant(section[key], scope)
+        return declared(section.fields[key], context.report, Variable(unit)).constant(section[key], scope)
 
     sums = attempt(section.choice, "sums") or ""
     limit, gain = attempt(amount, "limit", weight_unit) or 0.0, attempt(amount, "gain", "") or 0.0
-    every = context.steps(section["every"], scope, 1)
+    every = context.read(section, "every", scope)
     return NormalizeSpec(sums, "competition", every, section.origin, limit, gain)

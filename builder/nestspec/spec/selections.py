@@ -1,19 +1,26 @@
 """Selections of neurons, such as `fast.E.group[0:19]`."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from nestspec.spec.evaluation import evaluate
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, quoted, unknown
 from nestspec.spec.quantities import as_index
 
-# By population: the number of its first neuron, its size, and the names of its groups.
-Layout = Mapping[str, tuple[int, int, Sequence[str]]]
-
 _SELECTION = re.compile(r"\s*([\w.]+)\s*(?:\[([^\[\]]*)\]\s*(?:\[([^\[\]]*)\]\s*)?)?")
+
+
+class PopulationLayout(NamedTuple):
+    first: int  # the number of its first neuron
+    size: int
+    groups: tuple[str, ...]  # their names
+
+
+Layout = Mapping[str, PopulationLayout]
 
 
 @dataclass(frozen=True)
@@ -78,9 +85,9 @@ def parse_selection(text: str, layout: Layout, scope: Scope) -> list[Span]:
             raise Mistake(str(mistake), offset) from None
 
     if name in layout:
-        span = Span(name, 0, layout[name][1])
+        span = Span(name, 0, layout[name].size)
     elif owner in layout:
-        _, size, groups = layout[owner]
+        size, groups = layout[owner].size, layout[owner].groups
         if not groups:
             raise Mistake(f'"{owner}" has no groups')
         if member == "group":
@@ -99,7 +106,7 @@ def parse_selection(text: str, layout: Layout, scope: Scope) -> list[Span]:
     elif members := [key for key in layout if key.startswith(f"{name}.")]:
         if brackets:
             raise Mistake(f'"{name}" is a component; index one of its populations, such as "{members[0]}"')
-        return [Span(key, 0, layout[key][1]) for key in members]
+        return [Span(key, 0, layout[key].size) for key in members]
     else:
         components = [key.rpartition(".")[0] for key in layout if "." in key]
         meant = owner if member == "group" else name

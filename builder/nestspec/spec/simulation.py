@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from nestspec.errors import Origin
-from nestspec.spec.context import Context
+from nestspec.spec.context import BaseContext
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import listing
 from nestspec.spec.section import Section
@@ -17,7 +17,7 @@ _TOLERANCES = ("rtol", "atol")
 
 @dataclass(frozen=True)
 class SimulationSpec:
-    dt: float  # ms
+    dt: float  # ms; 0 if it has a mistake
     seed: int
     method: str
     engine: str
@@ -25,14 +25,14 @@ class SimulationSpec:
     origin: Origin
 
 
-def read_simulation(section: Section, scope: Scope, context: Context) -> SimulationSpec:
+def read_simulation(section: Section, scope: Scope, context: BaseContext) -> SimulationSpec:
     with context.usage.fixing('"simulation"'):
         if "time_unit" in section:
             scope.parameters.time_unit = context.optional(section, "time_unit", scope) or 1.0
-        context.dt, seed = (context.optional(section, key, scope) for key in ("dt", "seed"))
+        dt, seed = (context.optional(section, key, scope) for key in ("dt", "seed"))
         tolerances = {key: context.optional(section, key, scope) or 0.0 for key in _TOLERANCES}
     method, engine = (context.optional(section, key, scope) or "" for key in ("method", "engine"))
-    return SimulationSpec(context.dt or 0.0, seed or 0, method, engine, tolerances, section.origin)
+    return SimulationSpec(dt or 0.0, seed or 0, method, engine, tolerances, section.origin)
 
 
 def fitted(simulation: SimulationSpec, section: Section, rates: bool) -> SimulationSpec:

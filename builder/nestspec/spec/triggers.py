@@ -8,7 +8,7 @@ from nestspec.spec.context import Context
 from nestspec.spec.nodes import Node
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import consequence, error
-from nestspec.spec.quantities import nearest_whole, number
+from nestspec.spec.quantities import nearest_whole
 from nestspec.spec.section import Section
 from nestspec.spec.selections import Selection
 
@@ -31,8 +31,8 @@ def read_trigger(node: Node, scope: Scope, context: Context) -> TriggerSpec:
     if not any(key in section for key in _CONDITIONS):
         section.one_of(_CONDITIONS)
     of = attempt(lambda: context.selection(section["of"], scope))
-    window = attempt(lambda: context.steps(section["window"], scope, 1))
-    rates = {key: attempt(_rate, section[key], scope) for key in ("above", "below") if key in section}
+    window = context.optional(section, "window", scope)
+    rates = {key: context.optional(section, key, scope) for key in ("above", "below") if key in section}
     rivals = context.selection(section["most_active_in"], scope) if "most_active_in" in section else None
     if of is None or window is None or context.dt is None or None in rates.values():
         raise consequence()
@@ -47,12 +47,6 @@ def read_trigger(node: Node, scope: Scope, context: Context) -> TriggerSpec:
         spike = f"one spike in this window counts as {1 / spikes_per_hertz:.4g} Hz"
         raise error(section["below"].origin, f"this trigger can never hold: {spike}")
     return TriggerSpec(of, rivals or Selection(()), window, fewest, most)
-
-
-def _rate(node: Node, scope: Scope) -> float:
-    if (rate := number(node, scope, "Hz")) < 0:
-        raise error(node.origin, "is negative, which a rate cannot be")
-    return rate
 
 
 def _snapped(count: float) -> float:

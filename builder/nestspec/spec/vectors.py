@@ -1,40 +1,39 @@
 """Reads `vectors`: patterns of activity that serve as inputs, as targets, and to measure against."""
 
 from nestspec.spec import forms, limits
-from nestspec.spec.catalog import Variable
-from nestspec.spec.context import Context
+from nestspec.spec.context import BaseContext
 from nestspec.spec.expressions import Name, Operation
 from nestspec.spec.nodes import Items, Node, as_pair, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import error
-from nestspec.spec.quantities import number, whole
+from nestspec.spec.quantities import number
 from nestspec.spec.section import Section, check_name
-from nestspec.spec.settings import SettingReader
+from nestspec.spec.settings import declared
 from nestspec.spec.units import Quantity, Unit
 from nestspec.spec.values import RANDOM, Bounds, Formula, Setting, Vector
 
 
-def read_vector(name: str, node: Node, scope: Scope, context: Context) -> Vector:
+def read_vector(name: str, node: Node, scope: Scope, context: BaseContext) -> Vector:
     section = Section(node, forms.Vector, context.report)
     if name in scope.parameters.definitions:
         raise error(section.origin, f'"{name}" names both a parameter and a vector; rename one')
     with context.usage.fixing(f'vector "{name}"'):
-        size = whole(section["size"], scope, 1, limits.NEURONS)
-        labels = _labels(section["items"], scope) if "items" in section else ()
+        size = context.read(section, "size", scope)
+        labels = _labels(section, scope, context) if "items" in section else ()
         if size * len(labels) > limits.NEURONS:
             raise error(section.origin, f"holds more than the limit of {limits.NEURONS:,} values")
         if section.one_of(("binary", "value")) == "binary":
-            return Vector(name, size, labels, _binary(section, scope))
+            return Vector(name, size, labels, _binary(section, scope, context))
         section.refuse(["probability"], 'goes with "binary"')
         variables = dict.fromkeys(("index", "item"), Unit())
-        reader = SettingReader(Variable(""), context.report, variables=variables, length=size)
+        reader = declared(section.fields["value"], context.report, variables=variables, length=size)
         return Vector(name, size, labels, reader.read(section["value"], scope))
 
 
-def _labels(node: Node, scope: Scope) -> tuple[str, ...]:
-    node, scope = scope.follow(node)
+def _labels(section: Section, scope: Scope, context: BaseContext) -> tuple[str, ...]:
+    node, scope = scope.follow(section["items"])
     if not isinstance(node, Items):
-        return tuple(map(str, range(whole(node, scope, 1, limits.GROUPS))))
+        return tuple(map(str, range(context.read_node(node, section.fields["items"], scope))))
     labels = [check_name(as_scalar(item, "an item's name").text, item.origin) for item in node.items]
     if not labels or len(set(labels)) < len(labels):
         raise error(node.origin, "needs at least one name, and none twice")
@@ -44,11 +43,9 @@ def _labels(node: Node, scope: Scope) -> tuple[str, ...]:
     return tuple(labels)
 
 
-def _binary(section: Section, scope: Scope) -> Setting:
+def _binary(section: Section, scope: Scope, context: BaseContext) -> Setting:
     pair = section["binary"]
     off, on = (Quantity(number(item, scope)) for item in as_pair(pair, "the two values, such as [-1, 1]"))
-    probability = number(section["probability"], scope)
-    if not 0 <= probability <= 1:
-        raise error(section["probability"].origin, f"{probability:g} is not a probability, from 0 to 1")
+    probability = context.read(section, "probability", scope)
     tree = Operation("where", (Operation("<", (Name(RANDOM), Quantity(probability))), on, off))
     return Setting(Formula(tree, {}, Unit(), draws=True), "", Bounds(), pair.origin)
