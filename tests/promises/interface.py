@@ -1,57 +1,54 @@
 """Lists the public interface. As a script, it records what is new in `interface.txt`, and removes nothing.
 
-Each name has a set of facts, cut so that a compatible change only adds to them.
+Each line starts with what a user writes, and has a set of facts, cut so that a compatible change only adds
+to them. Inner names never show, so they are free to change.
 """
 
-import dataclasses
-import importlib
-import inspect
 import json
+import re
 import sys
 from pathlib import Path
 
 import typer
 import yaml
+from typer.testing import CliRunner
 
+import nestspec
 from nestspec import cli, paths
 from nestspec.backends.nest import nestml
 from nestspec.backends.nest.catalog import NestCatalog
 from nestspec.reproduction import experiment
 from nestspec.reproduction.forms import Document as Experiment
 from nestspec.spec import bundled_specs
-from nestspec.spec.json_schema import declared
 from nestspec.spec.problems import Report
 from nestspec.spec.rate import models as rate_models
+
+sys.path.insert(0, str(Path(__file__).parents[1]))  # for a script; pytest has it already
+from promises import python_names, spec_keys
 
 FILE = Path(__file__).with_name("interface.txt")
 _HEAD = (
     "# What every later version keeps. `make interface` adds what is new; nothing here may change or go.\n"
+    "# In a key's path, NAME is the user's choice and [] a list's item. In its facts, [x] is a list of x,\n"
+    "# {x} gives names to x, and `as PATH` is a mapping with the keys that are listed under PATH.\n"
 )
-_MODULES = "nestspec", "nestspec.results", "nestspec.sweeps", "nestspec.reproduction"
-# What the manual names, or users get back, beside all that those modules list.
-_OTHERS = (
-    "nestspec.api.Check",
-    "nestspec.errors.Problem",
-    "nestspec.plan.courses.stimuli_from_data",
-    "nestspec.reproduction.plots.panels",
-    "nestspec.results.reproduction.Reproduction",
-    "nestspec.results.reproduction.load",
-)
-# Users are handed the others, so their constructors are free to change.
-_CONSTRUCTED = "Run", "Point", "Findings", "Estimate"
-# No underscore hides these, as other packages of nestspec use them, but no page of the manual names them.
-_INTERNAL = {
-    "Run": ("fragments", "positions", "weight_file"),
-    "Spec": ("experiment", "document", "catalog"),
-    "Reproduction": ("save",),
-}
 
 
 def current():
-    found = {}
-    for name, facts in (*_python(), *_commands(), *_keys("spec", declared()), *_bundled()):
-        found[name] = list(dict.fromkeys(facts))
-    return found | dict(_keys("experiment", Experiment.model_json_schema()))
+    known = recorded()
+    found = {
+        **{f"python {name}": facts for name, facts in python_names.listed()},
+        **dict(_commands()),
+        **dict(_environment()),
+        **spec_keys.listed("spec", printed_schema(), known, spec_keys.missed_by_loading),
+        **spec_keys.listed("experiment", Experiment.model_json_schema(), known),
+        **dict(_bundled()),
+    }
+    return {name: list(dict.fromkeys(facts)) for name, facts in found.items()}
+
+
+def printed_schema():
+    return json.loads(CliRunner().invoke(cli.app, ["schema"], catch_exceptions=False).stdout)
 
 
 def recorded():
@@ -66,42 +63,6 @@ def lacking(ours, theirs):
     return lines + [
         f"{name}: {f}" for name in theirs if name in ours for f in theirs[name] if f not in ours[name]
     ]
-
-
-def _python():
-    names = [f"{module}.{name}" for module in _MODULES for name in importlib.import_module(module).__all__]
-    seen = set()
-    for name in (*names, *_OTHERS):
-        module, _, last = name.rpartition(".")
-        value = getattr(importlib.import_module(module), last)
-        if value in seen:
-            yield f"python {name}", []
-        elif inspect.isclass(value):
-            yield from _class(f"python {name}", value)
-        else:
-            yield f"python {name}", _signature(value)
-        seen.add(value)
-
-
-def _class(name, value):
-    facts = [f"is {base.__name__}" for base in value.__mro__[1:] if base is not object]
-    yield name, facts + (_signature(value) if value.__name__ in _CONSTRUCTED else [])
-    fields = [field.name for field in dataclasses.fields(value)] if dataclasses.is_dataclass(value) else []
-    for member in dict.fromkeys([*fields, *vars(value)]):
-        if not member.startswith("_") and member not in _INTERNAL.get(value.__name__, ()):
-            method = vars(value).get(member)
-            yield f"{name}.{member}", _signature(method) if inspect.isfunction(method) else []
-
-
-def _signature(function):
-    parameters = [p for p in inspect.signature(function).parameters.values() if p.name != "self"]
-    needed = (p.name for p in parameters if p.default is p.empty and not str(p).startswith("*"))
-    facts = [f"needs ({', '.join(needed)})"]
-    for position, parameter in enumerate(parameters):
-        place = "" if parameter.kind > parameter.POSITIONAL_OR_KEYWORD else f"{position}. "
-        default = "a function" if inspect.isfunction(parameter.default) else parameter.default
-        facts.append(place + str(parameter.replace(annotation=parameter.empty, default=default)))
-    return facts
 
 
 def _commands():
@@ -121,28 +82,14 @@ def _commands():
             yield " ".join(f"command nestspec {name} {spelling}".split()), facts
 
 
-def _keys(language, schema):
-    for title, form in {"top": schema, **schema["$defs"]}.items():
-        yield f"{language} {title}", [f"needs ({', '.join(sorted(form.get('required', ())))})"]
-        for key, field in form["properties"].items():
-            default = [] if field.get("default") is None else [f"default {json.dumps(field['default'])}"]
-            yield f"{language} {title}.{key}", list(dict.fromkeys([*_shapes(field), *default]))
-
-
-def _shapes(field):
-    if not isinstance(field, dict) or not field.keys() & {"anyOf", "$ref", "type", "const", "enum"}:
-        return ["any"]
-    if "anyOf" in field:
-        return [shape for option in field["anyOf"] for shape in _shapes(option)]
-    if "$ref" in field:
-        return [field["$ref"].rpartition("/")[2]]
-    if choices := [field["const"]] if "const" in field else field.get("enum"):
-        return list(map(json.dumps, choices))
-    if field["type"] == "array":
-        return [f"[{shape}]" for shape in _shapes(field.get("items"))]
-    if field["type"] == "object":
-        return [f"{{{shape}}}" for shape in _shapes(field.get("additionalProperties"))]
-    return [field["type"]]
+def _environment():
+    """The variables that the manual names and the package reads."""
+    package, manual = Path(nestspec.__file__).parent, FILE.parents[2] / "docs"
+    source = "".join(file.read_text(encoding="utf-8") for file in package.rglob("*.py"))
+    for page in manual.glob("*.md"):
+        for name in re.findall(r"`(NESTSPEC_\w+|\w*CXX)`", page.read_text(encoding="utf-8")):
+            if f'"{name}"' in source:
+                yield f"environment {name}", []
 
 
 def _bundled():
