@@ -41,6 +41,8 @@ class Nestml:
     assigned: list[str]  # the variables that its code or its equations change
     emits_weight: bool  # true of a synapse model
     unsupported: list[tuple[int, str]]  # by the vector engine: line, and what stands there
+    conditions: list[Mapping[str, Any]]  # each `[[…]]`, which `plain` lacks: its `line`, `text` and `tree`
+    kernels: Mapping[str, Mapping[str, Tree]]  # `functions` of time, and `slopes`, by variable
 
     def origin(self, line: int = 0) -> Origin:
         return _origin(self.file, self.text, line or self.line)

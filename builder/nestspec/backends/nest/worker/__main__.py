@@ -5,7 +5,13 @@ import json
 import sys
 from pathlib import Path
 
-_MODULES = {"describe": "description", "solve": "generation", "generate": "generation", "survey": "survey"}
+_MODULES = {
+    "describe": "description",
+    "solve": "generation",
+    "generate": "generation",
+    "survey": "survey",
+    "defaults": "defaults",
+}
 
 
 def main() -> None:

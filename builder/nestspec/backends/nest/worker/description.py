@@ -5,6 +5,7 @@ from typing import Any
 
 import astropy.units
 from pynestml.meta_model.ast_assignment import ASTAssignment
+from pynestml.meta_model.ast_declaration import ASTDeclaration
 from pynestml.meta_model.ast_expression import ASTExpression
 from pynestml.meta_model.ast_function_call import ASTFunctionCall
 from pynestml.meta_model.ast_ode_equation import ASTOdeEquation
@@ -13,7 +14,7 @@ from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
 from nestspec.backends.nest.worker.parsing import MistakeError, line_of, nodes, parse
 from nestspec.backends.nest.worker.pitfalls import find_pitfalls
-from nestspec.backends.nest.worker.plain import without_units
+from nestspec.backends.nest.worker.plain import conditions_in, without_conditions, without_units
 from nestspec.backends.nest.worker.program import Converter, declarations, name_of
 from nestspec.backends.nest.worker.units import coherent_name, scale
 
@@ -71,12 +72,36 @@ def _describe(text: str) -> dict[str, Any]:
         node.get_name() for node in nodes(model) if type(node).__name__ in ("ASTVariable", "ASTParameter")
     }
     plain = without_units(text, declared)
-    converter = Converter(parse(plain, check=False))
+    unitless = parse(plain, check=False)
+    converter = Converter(unitless)
     return description | {
-        "plain": plain,
+        "plain": without_conditions(plain),
         "program": converter.program(),
         "unsupported": converter.unsupported,
+        "conditions": _conditions(unitless, conditions_in(text)),
+        "kernels": _kernels(unitless),
     }
+
+
+def _conditions(model: Any, texts: list[str]) -> list[dict[str, Any]]:
+    converter = Converter(model)  # its own, since what it cannot convert keeps no engine from running
+    declared = (node for node in nodes(model) if isinstance(node, ASTDeclaration) and node.has_invariant())
+    return [
+        {"line": line_of(node), "text": text, "tree": converter.expression(node.get_invariant())}
+        for node, text in zip(sorted(declared, key=line_of), texts, strict=True)
+    ]
+
+
+def _kernels(model: Any) -> dict[str, dict[str, Any]]:
+    """The `functions` of time, and the `slopes` of the variables of kernels that are given as equations."""
+    converter = Converter(model)
+    found: dict[str, dict[str, Any]] = {"functions": {}, "slopes": {}}
+    for kernel in (kernel for block in model.get_equations_blocks() for kernel in block.get_kernels()):
+        for variable, value in zip(kernel.get_variables(), kernel.get_expressions(), strict=True):
+            is_slope = variable.get_differential_order() > 0
+            kind = "slopes" if is_slope else "functions"
+            found[kind][name_of(variable, is_slope)] = converter.expression(value)
+    return found
 
 
 def _unit(type_symbol: Any) -> str:

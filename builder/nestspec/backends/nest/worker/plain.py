@@ -133,6 +133,22 @@ def _without_c_rules(text: str) -> str:
     return _apply(text, edits)
 
 
+def conditions_in(text: str) -> list[str]:
+    """What stands between `[[` and `]]` after each declaration that has these, as it was written."""
+    conditions = (node.invariant for node in _find(_parse(text), "declaration") if node.invariant)
+    return [" ".join(text[c.start.start : c.stop.stop + 1].replace("\\\n", " ").split()) for c in conditions]
+
+
+def without_conditions(text: str) -> str:
+    """NESTML's C++ would test them at each change of a parameter, also half-way through a change of two."""
+    edits: list[Edit] = []
+    for node in _find(_parse(text), "declaration") if "[[" in text else ():
+        if node.invariant:
+            start, stop = node.LEFT_LEFT_SQUARE().symbol.start, node.RIGHT_RIGHT_SQUARE().symbol.stop + 1
+            edits.append((start, stop, "\\\n" * text.count("\n", start, stop)))
+    return _apply(text, edits)
+
+
 def with_switches(text: str, weight: str, presynaptic_port: str) -> str:
     """A synapse model with three more parameters, for nest_models/standard/rule.cpp.jinja2.
 
