@@ -7,5 +7,6 @@ equations:
   - next(y) = y + (fires - y) / adaptation_steps
   - next(trace) = fires + retention * trace
 params: {beta: 1, alpha: 0, adaptation_steps: 1, reliability: 1, retention: 0}
+conditions: [adaptation_steps > 0]
 receptors: [drive, inhibition]
 output: x

@@ -17,5 +17,6 @@ params:
   budget: 2.5
   joint_threshold: 0.28
   threshold: 0.35
+conditions: [tau > 0 ms]
 bounds:
   w: {min: 0}

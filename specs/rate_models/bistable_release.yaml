@@ -15,3 +15,4 @@ params:
   depression: 0.01
   joint_threshold: 0.28
   threshold: 0.35
+conditions: [tau > 0 ms, high != 0]

@@ -2,3 +2,4 @@ description: An active unit's weights move towards its input, so that competing 
 equations:
   - tau * dw/dt = post.output * (pre.output - w)
 params: {tau: 30 ms}
+conditions: [tau > 0 ms]

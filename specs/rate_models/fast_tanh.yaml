@@ -2,6 +2,7 @@ description: A tanh unit with a saturating dendrite for feedback, and a target t
 equations:
   - tau * dx/dt = tanh(beta * (recurrent + tanh(feedback) + drive)) - x + sigma * sqrt(tau) * xi
 params: {tau: 1 ms, beta: 2, sigma: 0}
+conditions: [tau > 0 ms]
 receptors: [drive, recurrent, feedback, target]
 noise: [xi]
 output: x

@@ -6,6 +6,7 @@ equations:
   - tau_z * dz/dt = slow_drive - z
   - tau_trace * dtrace/dt = x - trace
 params: {tau: 1 ms, tau_z: 1 ms, tau_trace: 10 ms, growth: 1, saturation: 1, sigma: 0}
+conditions: [tau > 0 ms, tau_z > 0 ms, tau_trace > 0 ms]
 receptors: [drive, inhibition, slow_drive]
 noise: [xi]
 bounds:

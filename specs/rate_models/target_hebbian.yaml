@@ -4,3 +4,4 @@ description: >-
 equations:
   - tau * dw/dt = (post.target - post.x) / size * (pre.x - post.recurrent * w)
 params: {tau: 100 ms, size: 100}
+conditions: [tau > 0 ms, size > 0]

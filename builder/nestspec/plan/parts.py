@@ -32,6 +32,9 @@ class Population:
     groups: tuple[str, ...]  # equal and consecutive; "0", "1", … when only counted; empty without groups
     params: Mapping[str, ParameterValue]  # only those that the spec sets
     origin: Origin
+    initial: Mapping[str, Values] = field(default_factory=dict)  # its `init`, as drawn for the first trial
+    origins: Mapping[str, Origin] = field(default_factory=dict)  # of those values, and of `params`
+    drawn: frozenset[str] = frozenset()  # the names of the random ones
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +84,7 @@ class Rule:
     origin: Origin
     normalize: Normalization | None = None
     every: int = 1  # between rate units: it takes one Euler step of this many steps at a time
+    origins: Mapping[str, Origin] = field(default_factory=dict)  # of `params`
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,6 +193,7 @@ class Phase:
     dynamics_params: Mapping[str, Mapping[str, float]]
     assigns: bool  # whether it has a `set`
     origin: Origin
+    count: int = 1  # of its trials in the run
     # Only for rate units:
     until: Until | None = None  # ends a trial before its `steps`
     clamped: tuple[Probe, ...] = ()
@@ -239,3 +244,4 @@ class Blueprint:
     origin: Origin  # of `simulation`
     tolerances: Mapping[str, float] = field(default_factory=dict)  # rtol and atol, of adaptive methods
     vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
+    method_given: bool = True  # false if `method` is only the default

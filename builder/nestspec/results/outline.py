@@ -1,7 +1,7 @@
 """`outline.json`: a run's projections, inputs and phases, in enough detail to draw them without the spec."""
 
-from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -68,9 +68,10 @@ class Outline:
     projections: Sequence[ProjectionOutline] = ()
     inputs: Sequence[InputOutline] = ()
     phases: Sequence[PhaseOutline] = ()
+    rate_limits: Mapping[str, float] = field(default_factory=dict)  # Hz, by population; older runs have none
 
     @classmethod
-    def of(cls, blueprint: Blueprint) -> "Outline":
+    def of(cls, blueprint: Blueprint, rate_limits: Mapping[str, float] | None = None) -> "Outline":
         size = sum(population.size for population in blueprint.populations)
         reached: dict[tuple[str, bool], np.ndarray] = {}
         phases, room = [], _MOST_STIMULI
@@ -84,7 +85,8 @@ class Outline:
             room -= len(phase.stimuli) * fits
             phases.append(_phase(phase, with_stimuli=fits))
         inputs = [InputOutline(*way, ranges(np.flatnonzero(mask))) for way, mask in reached.items()]
-        return cls([_projection(projection) for projection in blueprint.projections], inputs, phases)
+        projections = [_projection(projection) for projection in blueprint.projections]
+        return cls(projections, inputs, phases, dict(rate_limits or {}))
 
     def save(self, directory: Path) -> None:
         write_json(directory / FILE, asdict(self))
@@ -102,6 +104,7 @@ class Outline:
                 [ProjectionOutline(**row) for row in content["projections"]],
                 [InputOutline(**row) for row in content["inputs"]],
                 [PhaseOutline(**row) for row in content["phases"]],
+                {name: float(limit) for name, limit in content.get("rate_limits", {}).items()},
             )
 
 

@@ -105,6 +105,7 @@ class RateModel(Form):
     receptors: Names | dict[str, Number] = key("A unit's inputs, as names or as names with units.")
     noise: Names = key("The names of independent white noises.")
     bounds: dict[str, Bound] = key("By state variable, the range that it keeps to.")
+    conditions: Names = key("What its parameters must keep to, such as tau > 0 ms.")
     output: Number = key("What a unit sends, or what a synapse transmits in place of w * pre.output.")
 
 

@@ -23,6 +23,7 @@ class SimulationSpec:
     engine: str
     tolerances: dict[str, float]  # of adaptive methods
     origin: Origin
+    method_given: bool = False
 
 
 def read_simulation(section: Section, scope: Scope, context: BaseContext) -> SimulationSpec:
@@ -51,4 +52,4 @@ def fitted(simulation: SimulationSpec, section: Section, rates: bool) -> Simulat
         kind = "rate models" if rates else "spiking neurons"
         message = f'"{method}" does not integrate {kind}; choose from {listing(methods, "or")}'
         section.report.add(section["method"].origin, message)
-    return replace(simulation, method=method)
+    return replace(simulation, method=method, method_given="method" in section)

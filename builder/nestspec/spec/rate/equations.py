@@ -44,6 +44,7 @@ class Equations:
     draws: Mapping[str, bool]
     bounds: Mapping[str, Bound]
     origin: Origin
+    conditions: tuple[Equation, ...] = ()  # on the parameters
 
     @property
     def changes(self) -> dict[str, Equation]:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
 from nestspec.errors import Origin
-from nestspec.spec.evaluation import FUNCTIONS
+from nestspec.spec.evaluation import FUNCTIONS, evaluate
 from nestspec.spec.expressions import (
     KEYWORDS,
     Expression,
@@ -88,6 +88,8 @@ class EquationReader:
                 equations[name] = attempt(self._resolved, name, equation, noises, noisy) or equation
         table = section.table("bounds")
         bounds = {name: attempt(self._bound, name, table, defaults) for name in table.entries}
+        listed = as_list(section["conditions"]) if "conditions" in section else ()
+        conditions = [attempt(_condition, node, defaults) for node in listed]
         if len(self.report.errors) > before:
             raise consequence()
         found = Equations(
@@ -101,6 +103,7 @@ class EquationReader:
             draws=self.draws,
             bounds={name: bound for name, bound in bounds.items() if bound},
             origin=section.origin,
+            conditions=tuple(filter(None, conditions)),
         )
         time_unit = self.scope.parameters.time_unit
         return _in_time_unit(found, time_unit) if time_unit and _is_dimensionless(found) else found
@@ -252,6 +255,15 @@ def _expression(node: Node) -> Equation:
     text = as_scalar(node, "an expression").text
     with located(node.origin, text):
         return Equation(parse(text), node.origin, text)
+
+
+def _condition(node: Node, defaults: Mapping[str, Quantity]) -> Equation:
+    condition = _expression(node)
+    with located(condition.origin, condition.text):
+        tree = _with_constants(condition.tree, defaults, False, "parameter")
+        if not evaluate(tree, defaults).is_truth:
+            raise Mistake(f'expected a condition such as "tau > 0 ms", got {quoted(condition.text)}')
+    return replace(condition, tree=tree)
 
 
 def _with_constants(tree: Expression, known: Collection[str], sided: bool, what: str = "name") -> Expression:
