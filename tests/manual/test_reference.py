@@ -4,6 +4,7 @@ import runpy
 from manual.following import ROOT
 
 from nestspec.spec import forms
+from nestspec.spec.inputs import with_kinds
 from nestspec.spec.measures import kinds
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "reference.py"))
@@ -20,4 +21,4 @@ def test_it_has_a_table_for_every_form():
         form for form in vars(forms).values() if isinstance(form, type) and issubclass(form, forms.Form)
     ]
     for form in {*declared, *(kind.form for kind in kinds().values())} - {forms.Form, forms.Measure}:
-        assert set(forms.keys_of(form)) in tables, form
+        assert set((with_kinds if issubclass(form, forms.Input) else forms.keys_of)(form)) in tables, form

@@ -6,8 +6,8 @@ import numpy as np
 
 from nestspec.analysis.groups import Groups, bin_steps, rates
 from nestspec.analysis.reading import Reading, without_trials
+from nestspec.plan.inputs import Footprint
 from nestspec.plan.parts import Floats, Indices
-from nestspec.plan.stimuli import Footprint
 from nestspec.results import Run
 
 _BINS_AT_ONCE = 64  # so that the table of distances is never held whole
@@ -50,7 +50,7 @@ def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats
             time = time % loop.period
         inside = groups.rows[neurons] >= 0
         levels = (on & (time < placed.duration)).astype(float)
-        if placed.element.input and (course := placed.element.input.course):
+        if placed.tree.input and (course := placed.tree.input.course):
             values = course.within(placed.duration)
             frames = (time // course.every).clip(0, len(values) - 1)
             given = np.broadcast_to(values[frames], (count, len(neurons)))[:, inside].T

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nestspec.plan.inputs import stimuli
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.parts import (
     Blueprint,
@@ -19,7 +20,6 @@ from nestspec.plan.parts import (
     Until,
 )
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
-from nestspec.plan.stimuli import stimuli
 from nestspec.plan.watches import Watches
 from nestspec.plan.wiring import ProjectionWiring
 from nestspec.spec.experiment import Experiment

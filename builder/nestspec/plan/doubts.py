@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterator
 
 from nestspec.errors import Origin, Problem
+from nestspec.plan.inputs import place
 from nestspec.plan.parts import Blueprint
-from nestspec.plan.stimuli import place
 from nestspec.spec.context import covers
 from nestspec.spec.experiment import Experiment
 from nestspec.spec.problems import listing
@@ -41,7 +41,7 @@ def _without_input(experiment: Experiment, blueprint: Blueprint) -> Iterator[Pro
     for phase, _ in experiment.protocol.innermost():
         reached.update(assignment.span.population for assignment in phase.assignments)
         for placed in place(phase):
-            reached.update(placed.element.input.targets.populations if placed.element.input else ())
+            reached.update(placed.tree.input.targets.populations if placed.tree.input else ())
     for population in experiment.populations if blueprint.phases and not experiment.rates else ():
         if population.name not in reached and not any(name in population.params for name in _BIAS_CURRENTS):
             yield Problem(population.origin, f'nothing outside "{population.name}" gives it any input')
@@ -83,25 +83,25 @@ def _share_too_low(setting: Setting) -> float:
 def _of_timing(experiment: Experiment, phases: list[PhaseSpec]) -> Iterator[Problem]:
     dt = experiment.simulation.dt
     acting: set[Origin] = set()
-    affected: dict[tuple[Origin, str], list[PhaseSpec]] = {}  # by element, and what becomes of it
+    affected: dict[tuple[Origin, str], list[PhaseSpec]] = {}  # by input, and what becomes of it
     for phase in phases:
         late: dict[str, tuple[Origin, str]] = {}  # one for each pattern that the phase plays
         for placed in place(phase):
             section, played, *_ = placed.name.split("/")
             if placed.first_step < phase.steps:
-                acting.add(placed.element.origin)
+                acting.add(placed.tree.origin)
             if section == "play" and placed.end > phase.steps:
                 fate = "is cut short" if placed.first_step < phase.steps else "never acts"
-                late.setdefault(played, (placed.element.origin, fate))
+                late.setdefault(played, (placed.tree.origin, fate))
         for finding in dict.fromkeys(late.values()):
             affected.setdefault(finding, []).append(phase)
     for (origin, fate), (first, *others) in affected.items():
         message = f'{fate} in phase "{first.name}", whose trials end at {in_ms(first.steps * dt)}'
         also = listing((f'"{phase.name}"' for phase in others), most=3)
         yield Problem(origin, f"{message}; also in {also}" if others else message)
-    for element in phases[0].inputs if phases else ():
-        if element.origin not in acting:
-            yield Problem(element.origin, "this input never acts: no trial reaches into its time")
+    for tree in phases[0].inputs if phases else ():
+        if tree.origin not in acting:
+            yield Problem(tree.origin, "this input never acts: no trial reaches into its time")
     longest = max((phase.steps for phase in phases), default=math.inf)
     for signal in experiment.record.signals:
         if signal.every > longest:

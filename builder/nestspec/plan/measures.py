@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from nestspec.errors import Origin
+from nestspec.plan.inputs import footprint
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.stimuli import footprint
-from nestspec.spec.elements import Element
 from nestspec.spec.expectation import Expectation
+from nestspec.spec.inputs.timing import InputTree
 from nestspec.spec.measures import MeasureSpec
 from nestspec.spec.recording import SignalSpec
 from nestspec.spec.selections import Selection
@@ -29,7 +29,7 @@ def make_measure(measure: MeasureSpec, numbering: Numbering) -> Measure:
     def resolved(argument: Any) -> Any:
         if isinstance(argument, Selection):
             return numbering(argument).numbers
-        if isinstance(argument, Element):
+        if isinstance(argument, InputTree):
             return footprint(argument, numbering)
         if isinstance(argument, SignalSpec):
             return f"{argument.span.population}.{argument.variable}"

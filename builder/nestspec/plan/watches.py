@@ -4,8 +4,8 @@ import numpy as np
 
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.parts import Watch
+from nestspec.spec.inputs.triggers import TriggerSpec
 from nestspec.spec.selections import Selection
-from nestspec.spec.triggers import TriggerSpec
 
 
 class Watches:

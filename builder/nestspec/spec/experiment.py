@@ -10,12 +10,12 @@ from nestspec.spec.attachments import DATA_SUFFIXES, Attachment
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
 from nestspec.spec.context import BaseContext, Context
+from nestspec.spec.inputs.patterns import Library, PatternReader
 from nestspec.spec.measures import MeasureSpec, read_measure
 from nestspec.spec.measures.arguments import Measurable
 from nestspec.spec.models import Models
 from nestspec.spec.nodes import Node, Scalar, Table
 from nestspec.spec.parameters import Parameters, Scope
-from nestspec.spec.patterns import Library, PatternReader
 from nestspec.spec.populations import PopulationReader, PopulationSpec
 from nestspec.spec.problems import Report
 from nestspec.spec.projections import ProjectionSpec, read_projection

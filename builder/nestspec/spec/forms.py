@@ -31,6 +31,7 @@ TimeScale = Annotated[
 ]
 RATE = Real("Hz", least=0, complaint="is negative, which a rate cannot be")
 PROBABILITY = Real(least=0, most=1, complaint="{value:g} is not a probability, from 0 to 1")
+OF_RECEPTOR = Real(unit_of="the receptor")
 _BETWEEN = "must lie between {least:g} and {most:g}, got {value:g}"
 _NEGATIVE = "must not be negative"
 
@@ -206,13 +207,13 @@ class Spectrogram(Form):
     excerpt: Range = key("[start, end] in the file; by default all of it.")
 
 
+Amount = Value | ArrayFile | Spectrogram
+
+
 class Input(Form):
+    # The keys of each kind of input are declared in its file, in spec/inputs/.
     to: Selection = key("The neurons that receive it.")
-    poisson: Value | ArrayFile | Spectrogram = key("The rate of each target's own Poisson train.")
-    spike_times: Number | list[Number] = key("When spikes arrive, counted from the input's start.")
-    current: Value | ArrayFile | Spectrogram = key("An injected current.")
-    value: Value = key("What is added to a receptor of rate units.")
-    weight: Value = key("The weight of each spike.")
+    weight: Annotated[Value, OF_RECEPTOR] = key("The weight of each spike.")
     receptor: str = key("By default excitatory, or for a current the model's first port.")
     signed: Flag = key("Whether the weight may be negative.", False)
     start: Time = key("When it begins; in a sequence, counted from the end of the item before.")

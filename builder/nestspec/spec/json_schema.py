@@ -6,7 +6,8 @@ from typing import Any
 
 from pydantic import create_model
 
-from nestspec.spec.forms import Document, key
+from nestspec.spec.forms import Defaults, Document, Input, Pattern, key
+from nestspec.spec.inputs import KINDS, with_kinds
 from nestspec.spec.measures import kinds
 
 _NULL = {"type": "null"}
@@ -27,6 +28,15 @@ def declared() -> dict[str, Any]:
         measures=measures,
     )
     found: dict[str, Any] = model.model_json_schema()
+    own: dict[str, Any] = {}
+    for part in (kind.form.model_json_schema() for kind in KINDS.values()):
+        found["$defs"] |= part.get("$defs", {})
+        own |= part["properties"]
+    for form in (Input, Defaults, Pattern):
+        definition = found["$defs"][form.__name__]
+        definition["properties"] = {
+            name: dict((own | definition["properties"])[name]) for name in with_kinds(form)
+        }
     return found | {"required": ["nestspec"]}
 
 

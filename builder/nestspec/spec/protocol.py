@@ -7,11 +7,11 @@ from nestspec.errors import Origin
 from nestspec.spec import forms, limits
 from nestspec.spec.assignments import AssignmentSpec, read_assignments
 from nestspec.spec.context import Context
-from nestspec.spec.elements import Element
+from nestspec.spec.inputs.patterns import Library, PatternReader
+from nestspec.spec.inputs.timing import InputTree
 from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Node, Scalar, Table, as_list, as_scalar
 from nestspec.spec.parameters import Parameters, Scope
-from nestspec.spec.patterns import Library, PatternReader
 from nestspec.spec.populations import NeuronParams, PopulationReader
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.projections import ProjectionSpec
@@ -39,8 +39,8 @@ class PhaseSpec:
     steps: int
     reset: bool
     learning: frozenset[str]
-    inputs: tuple[Element, ...]
-    played: tuple[Element, ...]
+    inputs: tuple[InputTree, ...]
+    played: tuple[InputTree, ...]
     assignments: tuple[AssignmentSpec, ...]
     params: ParamValues | None  # None outside any `with`
     until: Condition | None
@@ -220,8 +220,8 @@ class ProtocolReader:
         }
         return ParamValues(populations, rules)
 
-    def _play(self, section: Section, scope: Scope, patterns: PatternReader) -> tuple[Element, ...]:
-        played: tuple[Element, ...] = ()
+    def _play(self, section: Section, scope: Scope, patterns: PatternReader) -> tuple[InputTree, ...]:
+        played: tuple[InputTree, ...] = ()
         try:
             if "play" in section:
                 node = section["play"]
@@ -231,7 +231,7 @@ class ProtocolReader:
         finally:
             self.played |= patterns.played
         within = self._stimuli <= limits.STIMULI
-        self._stimuli += sum(element.count for element in (*patterns.inputs(), *played))
+        self._stimuli += sum(tree.count for tree in (*patterns.inputs(), *played))
         if within and self._stimuli > limits.STIMULI:
             limit = f"the limit of {limits.STIMULI:,} inputs"
             raise error(

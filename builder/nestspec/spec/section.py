@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 from nestspec.errors import Origin
 from nestspec.spec import limits
@@ -45,8 +45,8 @@ def check_name(name: str, origin: Origin) -> str:
 class Section:
     """Notes unknown and missing keys in the report, and gives access to the others."""
 
-    def __init__(self, node: Node, form: type[Form], report: Report) -> None:
-        self.fields = keys_of(form)
+    def __init__(self, node: Node, form: type[Form] | dict[str, Any], report: Report) -> None:
+        self.fields = form if isinstance(form, dict) else keys_of(form)
         table = as_table(node, f"a mapping with keys such as {listing(list(self.fields)[:3])}")
         self.origin = table.origin
         self.report = report

@@ -6,9 +6,9 @@ from typing import Any
 
 from nestspec.spec.context import Context, covers
 from nestspec.spec.forms import Measure
+from nestspec.spec.inputs.patterns import PatternReader
 from nestspec.spec.nodes import Node, as_scalar
 from nestspec.spec.parameters import Scope
-from nestspec.spec.patterns import PatternReader
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.projections import ProjectionSpec
 from nestspec.spec.quantities import number

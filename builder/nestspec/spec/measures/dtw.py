@@ -3,8 +3,8 @@
 import math
 from typing import Any, Literal
 
-from nestspec.spec.elements import Element
 from nestspec.spec.forms import Measure, Number, Selection, key
+from nestspec.spec.inputs.timing import InputTree
 from nestspec.spec.measures.arguments import ArgumentReader, Kind
 from nestspec.spec.nodes import as_scalar
 from nestspec.spec.problems import error
@@ -32,7 +32,7 @@ def _read(reader: ArgumentReader) -> dict[str, Any]:
     }
 
 
-def _pattern(reader: ArgumentReader, neurons: Neurons | None) -> Element:
+def _pattern(reader: ArgumentReader, neurons: Neurons | None) -> InputTree:
     node = as_scalar(reader.section["pattern"], "a pattern's name")
     (pattern,) = reader.measurable.patterns.items([node], [reader.scope], {})
     if pattern.has_trigger:
@@ -40,14 +40,14 @@ def _pattern(reader: ArgumentReader, neurons: Neurons | None) -> Element:
         raise error(node.origin, f"a target needs fixed times, and this pattern has a trigger; {advice}")
     inputs, waiting = [], [pattern]
     while waiting:
-        element = waiting.pop()
-        if element.repeat and element.length:
-            inputs += [element.input] if element.input else []
-            waiting += element.children
+        tree = waiting.pop()
+        if tree.repeat and tree.length:
+            inputs += [tree.input] if tree.input else []
+            waiting += tree.children
     reaching = [source for source in inputs if neurons and source.targets.shared_with(neurons)]
     if neurons and not reaching:
         raise error(node.origin, 'this pattern has no input to the neurons in "of"')
-    if any(source.kind == "spikes" for source in reaching):
+    if any(source.stamps is not None for source in reaching):
         raise error(node.origin, 'a target is made of inputs that last: "poisson" or "current"')
     return pattern
 

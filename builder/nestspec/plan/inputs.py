@@ -11,21 +11,21 @@ from nestspec.plan.sampling import per_neuron
 from nestspec.plan.watches import Watches
 from nestspec.spec import limits
 from nestspec.spec.courses import CourseSpec
-from nestspec.spec.elements import Element
+from nestspec.spec.inputs.timing import InputTree
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.values import Setting
 
 
 @dataclass(frozen=True)
-class Placed:
+class PlacedInput:
     """An input's first occurrence in a trial, or after its trigger."""
 
     name: str
-    element: Element
+    tree: InputTree
     start: int
     duration: int
     loops: tuple[Loop, ...]
-    armed: "Placed | None" = None  # the element with its trigger
+    armed: "PlacedInput | None" = None  # the tree with its trigger
 
     @property
     def _earliest_onset(self) -> int:
@@ -34,24 +34,24 @@ class Placed:
     @property
     def first_step(self) -> int:
         """In which it acts."""
-        assert self.element.input
-        stamps = self.element.input.stamps
+        assert self.tree.input
+        stamps = self.tree.input.stamps
         return self._earliest_onset + self.start + (stamps[0] - 1 if stamps else 0)
 
     @property
     def end(self) -> int:
         """Of its last occurrence."""
-        assert self.element.input
-        stamps = self.element.input.stamps
+        assert self.tree.input
+        stamps = self.tree.input.stamps
         last_start = self.start + sum(loop.period * (loop.count - 1) for loop in self.loops)
         return self._earliest_onset + last_start + (stamps[-1] if stamps else self.duration)
 
 
-def place(phase: PhaseSpec) -> Iterator[Placed]:
+def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
     """All of a phase's inputs, also those that would begin after its end."""
-    for prefix, elements in (("inputs", phase.inputs), ("play", phase.played)):
-        for element in elements:
-            yield from _place(element, prefix, 0, phase.steps, ())
+    for prefix, trees in (("inputs", phase.inputs), ("play", phase.played)):
+        for tree in trees:
+            yield from _place(tree, prefix, 0, phase.steps, ())
 
 
 def stimuli(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int) -> tuple[Stimulus, ...]:
@@ -65,39 +65,41 @@ def stimuli(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int)
     return tuple(found)
 
 
-Footprint = list[tuple[Indices, Placed]]
+Footprint = list[tuple[Indices, PlacedInput]]
 
 
-def footprint(pattern: Element, numbering: Numbering) -> Footprint:
+def footprint(pattern: InputTree, numbering: Numbering) -> Footprint:
     """Which neurons a pattern reaches, and when. What has no duration lasts beyond any trial."""
     return [
-        (numbering(placed.element.input.targets).numbers, placed)
+        (numbering(placed.tree.input.targets).numbers, placed)
         for placed in _place(pattern, "", 0, limits.WHOLE_NUMBER, ())
-        if placed.element.input
+        if placed.tree.input
     ]
 
 
-def _place(element: Element, path: str, offset: int, limit: int, loops: tuple[Loop, ...]) -> Iterator[Placed]:
-    """`limit` is the end of whatever holds the element."""
-    if not element.repeat or not element.length:
+def _place(
+    tree: InputTree, path: str, offset: int, limit: int, loops: tuple[Loop, ...]
+) -> Iterator[PlacedInput]:
+    """`limit` is the end of whatever holds the tree."""
+    if not tree.repeat or not tree.length:
         return
-    name = f"{path}/{element.label}" if element.label else path
-    start = offset + element.start
-    end = max(limit, start + 1) if element.open else start + element.length
-    if element.repeat > 1:
-        loops = (*loops, Loop(element.period, element.repeat))
-    if element.input and (element.input.kind != "spikes" or element.input.stamps):
-        yield Placed(name, element, start, end - start, loops)
-    for child in element.children:
-        if element.trigger:
-            armed = Placed(name, element, start, end - start, loops)
+    name = f"{path}/{tree.label}" if tree.label else path
+    start = offset + tree.start
+    end = max(limit, start + 1) if tree.open else start + tree.length
+    if tree.repeat > 1:
+        loops = (*loops, Loop(tree.period, tree.repeat))
+    if tree.input and tree.input.stamps != ():
+        yield PlacedInput(name, tree, start, end - start, loops)
+    for child in tree.children:
+        if tree.trigger:
+            armed = PlacedInput(name, tree, start, end - start, loops)
             yield from (replace(placed, armed=armed) for placed in _place(child, name, 0, child.end, ()))
         else:
             yield from _place(child, name, start, end, loops)
 
 
-def _trigger(armed: Placed, watches: Watches) -> Trigger:
-    condition, (pattern,) = armed.element.trigger, armed.element.children
+def _trigger(armed: PlacedInput, watches: Watches) -> Trigger:
+    condition, (pattern,) = armed.tree.trigger, armed.tree.children
     assert condition
     return Trigger(
         name=armed.name.removeprefix("play/"),
@@ -111,8 +113,8 @@ def _trigger(armed: Placed, watches: Watches) -> Trigger:
     )
 
 
-def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, seed: int) -> Stimulus:
-    source = placed.element.input
+def _stimulus(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int) -> Stimulus:
+    source = placed.tree.input
     assert source
     neurons = numbering(source.targets)
 
@@ -122,7 +124,7 @@ def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, see
     course, mean = _cut(source.course, placed.duration, neurons.size) if source.course else (None, None)
     return Stimulus(
         name=placed.name,
-        kind=source.kind,
+        kind=source.delivery,
         targets=neurons.numbers,
         receptor=source.receptor,
         amount=values(source.amount, "amount") if mean is None else mean,
@@ -131,8 +133,8 @@ def _stimulus(placed: Placed, trigger: Trigger | None, numbering: Numbering, see
         start=placed.start,
         duration=placed.duration,
         loops=placed.loops,
-        stamps=np.array(source.stamps, np.int64),
-        origin=placed.element.origin,
+        stamps=np.array(source.stamps or (), np.int64),
+        origin=placed.tree.origin,
         course=course,
         trigger=trigger,
     )

@@ -1,33 +1,33 @@
-"""The trees of timed elements that inputs and patterns become, and how elements fit together in time."""
+"""The trees that inputs and patterns become, and how their branches fit together in time."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from nestspec.errors import Origin, SpecError
 from nestspec.spec import limits
-from nestspec.spec.inputs import InputSpec
+from nestspec.spec.inputs.kind import InputSpec
+from nestspec.spec.inputs.triggers import TriggerSpec
 from nestspec.spec.nodes import Node
 from nestspec.spec.problems import error, listing
 from nestspec.spec.quantities import in_ms
-from nestspec.spec.triggers import TriggerSpec
 
 
 @dataclass(frozen=True)
-class Element:
-    """An input, or a group of elements. Times are in steps."""
+class InputTree:
+    """One input with its timing, or a group of such trees. Times are in steps."""
 
     label: str  # unique among its siblings; says what it is, not where it stands in their list
     input: InputSpec | None
-    children: tuple["Element", ...]
+    children: tuple["InputTree", ...]
     origin: Origin
     length: int  # of one repeat; if it is open, the least in which all of it begins
     open: bool = False  # lasts to the end of whatever holds it
     start: int = 0  # from the start of its parent
     repeat: int = 1
     period: int = 0
-    count: int = 1  # elements, itself and all inside
+    count: int = 1  # of trees: itself and all inside
     depth: int = 0
-    trigger: TriggerSpec | None = None  # plays its one child; the element's own time is that of being armed
+    trigger: TriggerSpec | None = None  # plays its one child; the tree's own time is that of being armed
     has_trigger: bool = False  # itself, or anything inside
 
     @property
@@ -35,7 +35,7 @@ class Element:
         return self.start + (self.length if self.open else self.repeat * self.period)
 
 
-def fitted(content: Element, timing: Mapping[str, int], nodes: Mapping[str, Node], dt: float) -> Element:
+def fitted(content: InputTree, timing: Mapping[str, int], nodes: Mapping[str, Node], dt: float) -> InputTree:
     """With its `start`, `duration`, `repeat` and `period`; `nodes` are where those are written."""
 
     def too_short(key: str, needed: int) -> SpecError:
@@ -69,7 +69,7 @@ def fitted(content: Element, timing: Mapping[str, int], nodes: Mapping[str, Node
     )
 
 
-def triggered(pattern: Element, trigger: TriggerSpec, origin: Origin) -> Element:
+def triggered(pattern: InputTree, trigger: TriggerSpec, origin: Origin) -> InputTree:
     """The pattern's `start` becomes that of being armed."""
     if pattern.has_trigger:
         raise error(origin, "a pattern that is triggered cannot hold another trigger")
@@ -79,8 +79,8 @@ def triggered(pattern: Element, trigger: TriggerSpec, origin: Origin) -> Element
     return replace(armed, length=1, open=True, start=pattern.start, trigger=trigger, has_trigger=True)
 
 
-def in_sequence(items: tuple[Element, ...]) -> tuple[Element, ...]:
-    placed: list[Element] = []
+def in_sequence(items: tuple[InputTree, ...]) -> tuple[InputTree, ...]:
+    placed: list[InputTree] = []
     for item in items:
         if placed and placed[-1].open:
             need = 'needs a "duration"'
@@ -91,11 +91,11 @@ def in_sequence(items: tuple[Element, ...]) -> tuple[Element, ...]:
     return tuple(placed)
 
 
-def grouped(label: str, children: tuple[Element, ...], origin: Origin) -> Element:
+def grouped(label: str, children: tuple[InputTree, ...], origin: Origin) -> InputTree:
     count, depth = 1 + sum(child.count for child in children), 1 + max((c.depth for c in children), default=0)
     if count > limits.STIMULI or depth > limits.PATTERN_DEPTH:
         sizes = listing([f"{limits.STIMULI:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
         raise error(origin, f'the pattern exceeds the limit of {sizes}; use "repeat" for what recurs')
     length = max((child.end for child in children), default=0)
-    group = Element(label, None, children, origin, length, any(c.open for c in children))
+    group = InputTree(label, None, children, origin, length, any(c.open for c in children))
     return replace(group, count=count, depth=depth, has_trigger=any(c.has_trigger for c in children))

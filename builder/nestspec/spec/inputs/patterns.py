@@ -1,4 +1,4 @@
-"""Reads `inputs` and `patterns` into trees of timed elements. Loops and played patterns are not unrolled."""
+"""Reads `inputs` and `patterns` into trees of timed inputs. Loops and played patterns are not unrolled."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -6,14 +6,15 @@ from dataclasses import dataclass, replace
 
 from nestspec.spec import forms, limits
 from nestspec.spec.context import Context
-from nestspec.spec.elements import Element, fitted, grouped, in_sequence, triggered
-from nestspec.spec.inputs import AMOUNTS, INPUT_KEYS, KINDS, read_input
+from nestspec.spec.inputs import KINDS, with_kinds
+from nestspec.spec.inputs.kind import InputReader
+from nestspec.spec.inputs.timing import InputTree, fitted, grouped, in_sequence, triggered
+from nestspec.spec.inputs.triggers import read_trigger
 from nestspec.spec.loops import rounds
 from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
 from nestspec.spec.parameters import Parameters, Scope
 from nestspec.spec.problems import consequence, error, unknown
 from nestspec.spec.section import Section
-from nestspec.spec.triggers import read_trigger
 
 _TIMING = ("start", "duration", "repeat", "period")
 _STRUCTURES = ("sequence", "together", "play", "pause")
@@ -33,53 +34,53 @@ class PatternReader:
     def __init__(self, library: Library, parameters: Parameters, context: Context) -> None:
         self.library, self.parameters, self.context = library, parameters, context
         self.played: set[str] = set()
-        self._patterns: dict[str, Element | None] = {}
-        self._inputs: tuple[Element, ...] | None = None
+        self._patterns: dict[str, InputTree | None] = {}
+        self._inputs: tuple[InputTree, ...] | None = None
         self._pending: list[str] = []
         self._depth = 0
         self._used_defaults: set[Node] = set()
 
-    def inputs(self) -> tuple[Element, ...]:
+    def inputs(self) -> tuple[InputTree, ...]:
         if self._inputs is None:
             found = (self.context.report.attempt(self._input, name) for name in self.library.inputs)
-            self._inputs = tuple(element for element in found if element)
+            self._inputs = tuple(tree for tree in found if tree)
         return self._inputs
 
-    def pattern(self, name: str) -> Element:
+    def pattern(self, name: str) -> InputTree:
         if name not in self._patterns:
             node, prefix = self.library.patterns[name]
             self._pending.append(name)
             self._patterns[name] = self.context.report.attempt(
-                self._element, node, Scope(self.parameters, prefix), {}
+                self._tree, node, Scope(self.parameters, prefix), {}
             )
             self._pending.pop()
-        element = self._patterns[name]
-        if element is None:
+        tree = self._patterns[name]
+        if tree is None:
             raise consequence()
-        return element
+        return tree
 
     def items(
         self, nodes: Sequence[Node], scopes: Sequence[Scope], defaults: Mapping[str, Node]
-    ) -> tuple[Element, ...]:
+    ) -> tuple[InputTree, ...]:
         """All the nodes, once in each scope."""
         attempt = self.context.report.attempt
-        found = [attempt(self._element, node, scope, defaults) for scope in scopes for node in nodes]
+        found = [attempt(self._tree, node, scope, defaults) for scope in scopes for node in nodes]
         seen: Counter[str] = Counter()
-        elements = []
-        for element in found:
-            if element is None:
+        trees = []
+        for tree in found:
+            if tree is None:
                 raise consequence()
-            seen[element.label] += 1
-            suffix = f"#{seen[element.label]}" if seen[element.label] > 1 else ""
-            elements.append(replace(element, label=element.label + suffix))
-        return tuple(elements)
+            seen[tree.label] += 1
+            suffix = f"#{seen[tree.label]}" if seen[tree.label] > 1 else ""
+            trees.append(replace(tree, label=tree.label + suffix))
+        return tuple(trees)
 
-    def _input(self, name: str) -> Element:
+    def _input(self, name: str) -> InputTree:
         node, prefix = self.library.inputs[name]
-        section = Section(node, forms.Input, self.context.report)
+        section = Section(node, with_kinds(forms.Input), self.context.report)
         return replace(self._timed(section, Scope(self.parameters, prefix), {}), label=name)
 
-    def _element(self, node: Node, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+    def _tree(self, node: Node, scope: Scope, defaults: Mapping[str, Node]) -> InputTree:
         if self._depth >= limits.PATTERN_DEPTH:
             raise error(node.origin, f"patterns nest more deeply than the limit of {limits.PATTERN_DEPTH}")
         section = _section(node, self.context)
@@ -89,7 +90,7 @@ class PatternReader:
         finally:
             self._depth -= 1
 
-    def _timed(self, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+    def _timed(self, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> InputTree:
         attempt = self.context.report.attempt
         own = [key for key in (*KINDS, *_STRUCTURES) if key in section]
         inherited = [key for key in KINDS if key in defaults]
@@ -98,7 +99,7 @@ class PatternReader:
         if kind == "pause":
             section.refuse((key for key in section.nodes if key != "pause"), 'does nothing beside "pause"')
             length = self.context.read(section, kind, scope)
-            return Element(kind, None, (), section.origin, length, period=length)
+            return InputTree(kind, None, (), section.origin, length, period=length)
         nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in _TIMING}
         self._used_defaults.update(nodes.values())
         timing = {
@@ -112,24 +113,25 @@ class PatternReader:
         given = {key: value for key, value in timing.items() if value is not None}
         if len(given) < len(timing) or ("trigger" in section and not trigger):
             raise consequence()
-        element = fitted(content, given, nodes, self.context.dt or 0)
-        return triggered(element, trigger, section.keys["trigger"]) if trigger else element
+        tree = fitted(content, given, nodes, self.context.dt or 0)
+        return triggered(tree, trigger, section.keys["trigger"]) if trigger else tree
 
-    def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> Element:
+    def _content(self, kind: str, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> InputTree:
         if kind not in ("sequence", "together"):
             section.refuse(["each"], 'gives defaults to the items of a "sequence" or "together"')
             section.refuse(["for"], 'goes through the items of a "sequence" or "together"')
         if kind in KINDS:
-            unused = ("weight", "signed") if kind in AMOUNTS else ()
-            section.refuse(unused, f"does nothing for a {kind}")
-            keys = {"to", kind, "weight", "receptor", "signed"} - set(unused)
+            keys = KINDS[kind].keys
+            section.refuse((key for key in _input_keys() if key not in keys), f"does nothing for a {kind}")
             nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
             self._used_defaults.update(nodes.values())
-            found = read_input(kind, nodes, section.origin, scope, self.context)
-            label, length = f"{found.kind} to {found.targets}", found.length
-            return Element(label, found, (), section.origin, 1 if length is None else length, length is None)
+            found = InputReader(KINDS[kind], nodes, scope, self.context).read(kind, section.origin)
+            label, length = f"{KINDS[kind].name} to {found.targets}", found.length
+            return InputTree(
+                label, found, (), section.origin, 1 if length is None else length, length is None
+            )
         advice = "change it in the pattern that is played" if kind == "play" else 'put it under "each"'
-        section.refuse(INPUT_KEYS, f'does nothing beside "{kind}"; {advice}')
+        section.refuse(_input_keys(), f'does nothing beside "{kind}"; {advice}')
         if kind == "play":
             name = self._played_name(as_scalar(section[kind], "a pattern's name"), scope)
             return grouped(name, (replace(self.pattern(name), label=""),), section.origin)
@@ -138,12 +140,16 @@ class PatternReader:
 
     def _children(
         self, section: Section, kind: str, scope: Scope, outer: Mapping[str, Node]
-    ) -> tuple[Element, ...]:
+    ) -> tuple[InputTree, ...]:
         items = section[kind]
         if not isinstance(items, Items):
             raise error(items.origin, f'expected a list, with "- " before each item, got {describe(items)}')
-        defaults = {key: node for key, node in outer.items() if key in INPUT_KEYS}
-        each = Section(section["each"], forms.Defaults, self.context.report) if "each" in section else None
+        defaults = {key: node for key, node in outer.items() if key not in _TIMING}
+        each = (
+            Section(section["each"], with_kinds(forms.Defaults), self.context.report)
+            if "each" in section
+            else None
+        )
         if each and any(key in each for key in KINDS):
             each.one_of(KINDS)
             defaults = {key: node for key, node in defaults.items() if key not in KINDS}
@@ -183,8 +189,13 @@ class PatternReader:
         return name
 
 
+def _input_keys() -> list[str]:
+    """Those that say what is delivered, and to whom."""
+    return [key for key in with_kinds(forms.Input) if key not in _TIMING]
+
+
 def _section(node: Node, context: Context) -> Section:
     """A pattern's bare name is short for `{play: name}`."""
     if isinstance(node, Scalar) and node.value is not None:
         node = Table({"play": node}, {"play": node.origin}, node.origin)
-    return Section(node, forms.Pattern, context.report)
+    return Section(node, with_kinds(forms.Pattern), context.report)

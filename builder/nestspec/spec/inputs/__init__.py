@@ -1,0 +1,25 @@
+"""Reads `inputs` and `patterns`. Each kind of input has a module here, and a line in `KINDS`."""
+
+from typing import Any
+
+from nestspec.spec.forms import Input, keys_of
+from nestspec.spec.inputs import current, poisson, spike_times, value
+from nestspec.spec.inputs.kind import InputKind
+
+# By the key that selects it, in the order in which messages and the reference list them.
+KINDS: dict[str, InputKind] = {
+    "poisson": poisson.KIND,
+    "spike_times": spike_times.KIND,
+    "current": current.KIND,
+    "value": value.KIND,
+}
+
+
+def kind_keys() -> dict[str, Any]:
+    """The fields that the kinds declare."""
+    return {key: field for kind in KINDS.values() for key, field in keys_of(kind.form).items()}
+
+
+def with_kinds(form: type[Input]) -> dict[str, Any]:
+    """All fields of an input, of a pattern, or of their defaults."""
+    return {"to": None, **kind_keys(), **keys_of(form)}

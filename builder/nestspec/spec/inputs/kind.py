@@ -1,0 +1,144 @@
+"""What a kind of input declares, and what it reads its keys with. Its timing is that of any pattern."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from nestspec.errors import Origin
+from nestspec.spec import forms
+from nestspec.spec.catalog import Variable
+from nestspec.spec.context import Context
+from nestspec.spec.courses import CourseSpec, is_course, read_course
+from nestspec.spec.nodes import Node
+from nestspec.spec.parameters import Scope
+from nestspec.spec.problems import consequence, error
+from nestspec.spec.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.selections import Selection
+from nestspec.spec.settings import SettingReader, declared
+from nestspec.spec.values import Setting
+
+# The ways in which a backend can play an input. Run directories hold these words.
+Delivery = Literal["poisson", "spikes", "current", "value"]
+
+
+@dataclass(frozen=True)
+class Content:
+    """What an input delivers. This is all that the later stages know of its kind."""
+
+    delivery: Delivery
+    amount: Setting | None = None  # the rate, the current or the value
+    course: CourseSpec | None = None  # in place of `amount`
+    stamps: tuple[int, ...] | None = None  # of listed spikes: ascending, counted from its start
+
+    @property
+    def length(self) -> int | None:
+        """In steps, if it has one of its own."""
+        if self.stamps is not None:
+            return max(self.stamps, default=0)
+        return self.course.steps if self.course else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputSpec(Content):
+    targets: Selection
+    receptor: str
+    weight: Setting | None
+    signed: bool
+
+
+@dataclass(frozen=True)
+class InputKind:
+    name: str  # in the names of played inputs, from which their noise is seeded; so it never changes
+    form: type[forms.Form]  # the key that selects it, and any that go with that key
+    brings: Literal["spikes", "current", "value"]  # which settles the port, and whether it has a weight
+    read: Callable[["InputReader"], Content]
+
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """All that it takes, but for its timing."""
+        return (
+            "to",
+            *forms.keys_of(self.form),
+            "receptor",
+            *("weight", "signed") * (self.brings == "spikes"),
+        )
+
+
+class InputReader:
+    """Reads one input. `nodes` has its own keys, and those that it takes from an `each`."""
+
+    def __init__(self, kind: InputKind, nodes: Mapping[str, Node], scope: Scope, context: Context) -> None:
+        self.kind, self.nodes, self.scope, self.context = kind, nodes, scope, context
+        self.fields = forms.keys_of(forms.Input) | forms.keys_of(kind.form)
+        self.targets: Selection | None = None  # None if a mistake hides them
+        self._port: tuple[str, Variable] | None = None
+
+    def read(self, key: str, origin: Origin) -> InputSpec:
+        """`key` is the one that selects the kind."""
+        nodes, context, attempt, brings = (
+            self.nodes,
+            self.context,
+            self.context.report.attempt,
+            self.kind.brings,
+        )
+        if context.neuron_models and context.rates != (brings == "value"):
+            takers, advice = ("rate units", '"value"') if context.rates else ("spiking neurons", '"current"')
+            raise error(nodes[key].origin, f'{takers} take no "{key}"; use {advice}')
+        for needed in ("to", "weight"):
+            if needed in self.kind.keys and needed not in nodes:
+                context.report.add(origin, f'"{needed}" is missing')
+        self.targets = targets = (
+            attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
+        )
+        if targets:
+            receptor = nodes.get("receptor")
+            self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
+        signed = attempt(self.single, "signed") if "signed" in nodes else False
+        content = attempt(self.kind.read, self)
+        weight = attempt(self._weight, signed) if "weight" in nodes else None
+        if not (content and targets and self._port):
+            raise consequence()
+        return InputSpec(
+            **vars(content), targets=targets, receptor=self._port[0], weight=weight, signed=bool(signed)
+        )
+
+    def single(self, key: str) -> Any:
+        """A number or a flag that is the same for all targets, as the key declares it."""
+        return self.context.read_node(self.nodes[key], self.fields[key], self.scope)
+
+    def setting(self, key: str) -> Setting:
+        """A value that may differ between the targets. One declared with `unit_of` has the port's unit."""
+        return self._each_target(key).read(self.nodes[key], self.scope)
+
+    def amount(self, key: str, delivery: Delivery) -> Content:
+        """Likewise, or values that follow data in time."""
+        if not is_course(self.nodes[key], self.scope):
+            return Content(delivery, self.setting(key))
+        if self.targets is None:
+            raise consequence()
+        course = read_course(
+            self.nodes[key], self._declared(key), self.targets.size, self.scope, self.context
+        )
+        return Content(delivery, course=course)
+
+    def port(self) -> Variable:
+        if self._port is None:
+            raise consequence()
+        return self._port[1]
+
+    def _declared(self, key: str, **options: Any) -> SettingReader:
+        in_port_unit = getattr(forms.type_of(self.fields[key]), "unit_of", "")
+        return declared(
+            self.fields[key], self.context.report, self.port() if in_port_unit else None, **options
+        )
+
+    def _each_target(self, key: str) -> SettingReader:
+        variables = self.context.neuron_variables(self.targets or Selection(()))
+        length = self.targets.size if self.targets else None
+        return self._declared(key, variables=variables, length=length, vectors=self.context.vectors)
+
+    def _weight(self, signed: bool | None) -> Setting:
+        reader = self._each_target("weight")
+        if signed is False:
+            reader.bounds = MAGNITUDE
+        return reader.read(self.nodes["weight"], self.scope)
