@@ -54,6 +54,10 @@ class Wiring(Protocol):
     def expected_count(self) -> float:
         """The mean number of synapses, without drawing them."""
 
+    @property
+    def longest_delay(self) -> int | None:
+        """In steps, where the spec says it outright; None if only drawing would tell."""
+
     def draw(self, targets: Indices) -> Iterator[Edges]:
         """The synapses onto these ascending positions along `post`, in chunks of whole targets."""
 

@@ -15,7 +15,7 @@ from nestspec.plan.streams import uniforms
 from nestspec.spec.problems import error, located
 from nestspec.spec.projections import ProjectionSpec, SavedWeights
 from nestspec.spec.quantities import on_grid
-from nestspec.spec.values import Setting
+from nestspec.spec.values import Setting, Uniform
 
 _LARGEST_TABLE = 1 << 20  # values by pair of groups
 
@@ -31,6 +31,14 @@ class ProjectionWiring:
     @property
     def expected_count(self) -> float:
         return float(self.rule.expected_count)
+
+    @property
+    def longest_delay(self) -> int | None:
+        delay, edges = self.projection.delay, self.projection.connect.edges
+        if delay is None:
+            return round(float(edges.columns["delay"].max(initial=0)) / self.dt) if edges else None
+        longest = delay.value.high if isinstance(delay.value, Uniform) else delay.value
+        return round(longest / self.dt) if isinstance(longest, float) else None
 
     def draw(self, targets: Indices) -> Iterator[Edges]:
         targets = np.asarray(targets, np.int64)

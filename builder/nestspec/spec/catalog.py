@@ -1,6 +1,6 @@
 """What the spec layer needs to know of a model, and the interface through which a backend tells it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
@@ -8,6 +8,7 @@ from typing import Literal, Protocol
 from nestspec.spec.rate.equations import Equations
 
 ModelKind = Literal["nestml", "nest", "pynn", "rate"]
+Constants = Mapping[str, float | tuple[float, ...]]  # parameters that are the same for a whole population
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,11 @@ class NeuronModel:
     currents: Mapping[str, Variable] = field(default_factory=dict)  # for `current`; the first is the default
     file: Path | None = None  # of a NESTML model
     equations: Equations | None = None  # of a rate model
+    # Names that the simulator knows and a spec cannot assign, each with the rest of a sentence that says why.
+    refusals: Mapping[str, str] = field(default_factory=dict)
+    # If parameters decide which receptors there are, or their units: the model with these parameters.
+    with_parameters: Callable[[Constants], "NeuronModel"] | None = field(default=None, compare=False)
+    receptor_note: str = ""  # how they decide it
 
 
 @dataclass(frozen=True)

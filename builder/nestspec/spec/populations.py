@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from nestspec.errors import Origin
 from nestspec.spec import forms, limits
-from nestspec.spec.catalog import NeuronModel, Variable
+from nestspec.spec.catalog import Constants, NeuronModel, Variable
 from nestspec.spec.context import BaseContext, neuron_variables
 from nestspec.spec.models import Models
 from nestspec.spec.nodes import Items, Node, as_list, as_scalar
@@ -57,6 +57,11 @@ class PopulationReader:
                 variable = report.attempt(state_variable, model, key, table.keys[key])
                 if variable and (setting := report.attempt(self._reader(name, variable).read, value, scope)):
                     init[key] = setting
+        if model.with_parameters:
+            if len(params) < len(section.table("params").entries):  # so its receptors are not known
+                del self.neuron_models[name]
+                raise consequence()
+            model = self.neuron_models[name] = model.with_parameters(_constants(params))
         if name in self.unsized:
             raise consequence()
         self._sections[name] = section, scope.prefix
@@ -97,6 +102,8 @@ class PopulationReader:
                 value = report.attempt(_param, self._reader(name, model.parameters[key]), node, scope)
                 if value is not None:
                     params[key] = value
+            elif key in model.refusals:
+                report.add(table.keys[key], _refusal(model, key))
             elif key in model.state:
                 report.add(
                     table.keys[key], f'"{key}" is a state variable of {model.name}; put it under "init"'
@@ -118,11 +125,22 @@ def state_variable(model: NeuronModel, key: str, origin: Origin) -> Variable:
         if model.state[key].type == "array":
             raise error(origin, f'"{key}" of {model.name} is an array, and cannot be assigned')
         return model.state[key]
+    if key in model.refusals:
+        raise error(origin, _refusal(model, key))
     if key in model.parameters:
         raise error(
             origin, f'"{key}" is a parameter of {model.name}, not a state variable; put it under "params"'
         )
     raise error(origin, unknown("state variable", key, model.state, f"of {model.name}"))
+
+
+def _refusal(model: NeuronModel, key: str) -> str:
+    return f'"{key}" of {model.name} {model.refusals[key]}'
+
+
+def _constants(params: NeuronParams) -> Constants:
+    values = {name: value.value if isinstance(value, Setting) else value for name, value in params.items()}
+    return {name: value for name, value in values.items() if isinstance(value, float | tuple)}
 
 
 def _param(reader: SettingReader, node: Node, scope: Scope) -> Setting | tuple[float, ...]:

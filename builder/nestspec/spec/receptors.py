@@ -40,7 +40,8 @@ def _port(model: NeuronModel, named: Node | None, to: Node, current: bool) -> tu
         name = as_scalar(named, "a receptor's name").text
         if name not in ports:
             what = "port for a current" if current else "receptor"
-            raise error(named.origin, unknown(what, name, ports, f"of {model.name}"))
+            note = f" ({model.receptor_note})" if model.receptor_note and not current else ""
+            raise error(named.origin, unknown(what, name, ports, f"of {model.name}{note}"))
     else:
         name = next(iter(ports)) if current or model.equations else "excitatory"
         if name not in ports:
