@@ -1,11 +1,15 @@
+import json
+import math
 from pathlib import Path
 
 import numpy as np
 import pytest
 import quantities as pq
-from toy.helpers import ramps, run, write_spec
+from toy.helpers import on_ranks, ramps, run, run_until, write_spec
 
 import nestspec
+from nestspec.spec.expressions import parse_unit
+from nestspec.spec.units import UNITS
 
 
 def test_segments_and_trains_are_annotated():
@@ -83,3 +87,40 @@ def test_a_unit_that_neo_lacks_is_not_passed_over_in_silence():
     layout.write_text(layout.read_text().replace('"mV"', '"widgets"'))
     with pytest.warns(UserWarning, match="widgets"):
         nestspec.open_run("run").neo()
+
+
+def in_unit(unit):
+    layout = Path("run/layout.json")
+    content = json.loads(layout.read_text())
+    content["signals"][0]["unit"] = unit
+    layout.write_text(json.dumps(content))
+    return nestspec.open_run("run").neo(trials=0).segments[0].analogsignals[0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_every_unit_of_a_model_comes_back_with_its_meaning():
+    run()
+    numbers = in_unit("").magnitude
+    bases = [pq.ms, pq.mV, pq.pA, pq.m, pq.mol, pq.K]
+    for unit in [*UNITS, "GOhm/ms", "1/(mV*ms)", "mV/ms**0.5", "pA**2/ms**12", "mol/m**3", "µS", "nS*GOhm"]:
+        one = parse_unit(unit).quantity(1.0)
+        base = math.prod(base**n for base, n in zip(bases, one.dimension, strict=True))
+        found = (pq.Quantity(in_unit(unit)) / base).simplified
+        assert found.dimensionality == pq.dimensionless.dimensionality, unit
+        np.testing.assert_allclose(found.magnitude, numbers * one.magnitude, err_msg=unit)
+    resistance = in_unit("GOhm")
+    assert np.array_equal(resistance.magnitude, numbers)
+    np.testing.assert_allclose(resistance.rescale(pq.ohm).magnitude, numbers * 1e9)
+
+
+def first_samples(result):
+    return [
+        [s.magnitude[0].tolist() for s in segment.analogsignals]
+        for segment in result.neo(portable=True).segments
+    ]
+
+
+def test_first_samples_survive_ranks_and_resuming():
+    expected = first_samples(run(out="whole"))
+    run_until(1234, checkpoint_every=0)
+    assert first_samples(on_ranks(3, lambda: run(resume=True))) == expected

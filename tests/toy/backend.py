@@ -108,6 +108,10 @@ class ToyNetwork:
     def start_trial(self, phase, start, steps):
         self.stimuli, self.start, self.stop = phase.stimuli, start, start + steps
 
+    def sample(self):
+        sampled = [self.populations[s.population].start + s.indices for s in self.blueprint.recording.signals]
+        return tuple(Samples(np.flatnonzero(self.local[n]), self.x[None, n[self.local[n]]]) for n in sampled)
+
     def advance(self, steps):
         assert 0 < steps <= self.stop - self.step
         time.sleep(steps * float(os.environ.get("TOY_SECONDS_PER_STEP", 0)))

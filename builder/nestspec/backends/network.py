@@ -81,6 +81,10 @@ class Network(Protocol):
         """Play the phase's stimuli and sample signals from step `start` of the run's clock, for `steps`
         steps. `start` lies in the past when a run resumes inside a trial."""
 
+    def sample(self) -> tuple[Samples, ...]:
+        """Follows `start_trial`: one row for each signal that the phase samples, with its value before the
+        trial's first step. Sampling changes no result."""
+
     def advance(self, steps: int) -> Activity:
         """Simulate. How a trial is cut into calls changes no result.
 

@@ -15,6 +15,7 @@ def doctor() -> None:
     width = max(len(finding.subject) for finding in found)
     for finding in found:
         lacking = ("MISSING", "bold red") if finding.required else ("optional", "yellow")
+        lacking = ("damaged", "yellow") if finding.damaged else lacking
         word, style = ("ok", "green") if finding.ok else lacking
         console.print(Text.assemble((f"{word:<10}", style), f"{finding.subject:<{width}}  {finding.detail}"))
         if not finding.ok and finding.fix:

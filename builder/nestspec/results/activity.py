@@ -3,15 +3,19 @@
 A piece holds `neurons` and `stamps`, ordered by stamp and then by neuron; `signals/<k>` (samples, columns);
 `trials`, one row for each trial that it touches; and `offsets` (trials + 1, 1 + signals), the row at which
 each trial begins in the spikes and in each signal. If a trigger started its pattern, it also has `onsets`.
+`initial/<k>/values` has a signal's value at the start of each trial in `initial/<k>/trials`: those that begin
+in the piece and sample it. The pieces of nestspec 0.1.0 lack it.
 """
 
 import bisect
 import itertools
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +30,7 @@ INDEX = "trials.h5"  # spares the reader of a finished run a look into every pie
 _NAME = re.compile(r"(\d{12,})-(\d{12,})\.h5")
 _PIECE_BYTES = 4 << 20
 _NO_ONSETS: Indices = np.empty((0, 2), np.int64)
+Guard = Callable[[], AbstractContextManager[None]]
 _FRAGMENT_BYTES = 600  # what the Python objects of an empty fragment take
 
 
@@ -39,10 +44,14 @@ class Fragment:
     signals: tuple[Floats, ...]  # (samples, columns) for each signal of the layout
     # (onsets, 2): a trigger's position in the layout, and the step on the run's clock; in the order of time.
     onsets: Indices = field(default_factory=lambda: _NO_ONSETS)
+    # For each signal, the sample at the trial's start, as (1, columns); no row if this fragment lacks it.
+    initial: tuple[Floats, ...] = ()
 
     @property
     def nbytes(self) -> int:
-        return sum(array.nbytes for array in (self.neurons, self.stamps, *self.signals, self.onsets))
+        return sum(
+            array.nbytes for array in (self.neurons, self.stamps, *self.signals, self.onsets, *self.initial)
+        )
 
 
 @dataclass(frozen=True, order=True)
@@ -90,8 +99,10 @@ class ActivityWriter:
     def add(self, fragment: Fragment) -> None:
         self._fragments.append(fragment)
         self._bytes += fragment.nbytes + _FRAGMENT_BYTES
-        if self._bytes >= _PIECE_BYTES:
-            self.flush()
+
+    @property
+    def is_full(self) -> bool:
+        return self._bytes >= _PIECE_BYTES
 
     def flush(self) -> None:
         fragments = self._fragments
@@ -109,6 +120,9 @@ class ActivityWriter:
             file.put("stamps", np.concatenate([f.stamps for f in fragments]), checksum=True)
             for k, parts in enumerate(zip(*(f.signals for f in fragments), strict=True)):
                 file.put(f"signals/{k}", np.concatenate(parts), checksum=True)
+                if begun := [f for f in fragments if f.initial and len(f.initial[k])]:
+                    file.put(f"initial/{k}/trials", [f.trial.index for f in begun], checksum=True)
+                    file.put(f"initial/{k}/values", np.vstack([f.initial[k] for f in begun]), checksum=True)
             if len(onsets := np.concatenate([f.onsets for f in fragments])):
                 file.put("onsets", onsets, checksum=True)
         self.saved, self._fragments, self._bytes = stop, [], 0
@@ -138,10 +152,18 @@ class ActivityReader:
         with write_hdf5(self._directory / INDEX) as file:
             file.put("trials", self.table, checksum=True)
 
-    def read(self, trials: Sequence[SavedTrial], *, signals: int = 0, after: int = 0) -> Iterator[Fragment]:
+    def read(
+        self,
+        trials: Sequence[SavedTrial],
+        guard: Guard = nullcontext,
+        *,
+        signals: int = 0,
+        after: int = 0,
+        initial: bool = False,
+    ) -> Iterator[Fragment]:
         """The fragments of these ascending trials, with the first `signals` signals.
 
-        Pieces that end at or before step `after` are passed over.
+        Pieces that end at or before step `after` are passed over. Each of the others is read inside `guard`.
         """
         stops = [piece.stop for piece in self._pieces]
         wanted: dict[int, list[SavedTrial]] = {}
@@ -150,10 +172,12 @@ class ActivityReader:
             for k in range(first, bisect.bisect_left(stops, trial.stop) + 1):
                 wanted.setdefault(k, []).append(trial)
         for k, inside in wanted.items():
-            yield from _read_piece(self._pieces[k].path, inside, signals)
+            with guard():
+                fragments = _read_piece(self._pieces[k].path, inside, signals, initial)
+            yield from fragments
 
 
-def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int) -> list[Fragment]:
+def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int, initial: bool) -> list[Fragment]:
     with read_hdf5(path) as file:
         first = int(file["trials"][0]["index"])
         # One read for all the trials, since each costs more than a short trial's data does.
@@ -162,6 +186,7 @@ def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int) -> list[
         neurons, stamps = (file[name][low[0] : high[0]].astype(np.int64) for name in ("neurons", "stamps"))
         samples = [file[f"signals/{k}"][low[k + 1] : high[k + 1]] for k in range(signals)]
         onsets = file["onsets"][:] if "onsets" in file else _NO_ONSETS
+        starts = [_initial_samples(file, k) for k in range(signals * initial)]
         bounds = (offsets - low).tolist()
         fragments = []
         for trial in trials:
@@ -173,8 +198,18 @@ def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int) -> list[
                 if len(onsets)
                 else onsets
             )
-            fragments.append(Fragment(trial, neurons[spikes], stamps[spikes], values, begun))
+            at_start = tuple(
+                rows[slice(*np.searchsorted(indices, [trial.index, trial.index + 1]))]
+                for indices, rows in starts
+            )
+            fragments.append(Fragment(trial, neurons[spikes], stamps[spikes], values, begun, at_start))
         return fragments
+
+
+def _initial_samples(file: Any, k: int) -> tuple[Indices, Floats]:
+    if f"initial/{k}" not in file:
+        return np.empty(0, np.int64), file[f"signals/{k}"][:0]
+    return file[f"initial/{k}/trials"][:], file[f"initial/{k}/values"][:]
 
 
 def whole_trials(fragments: Iterator[Fragment]) -> Iterator[Fragment]:
@@ -187,4 +222,5 @@ def whole_trials(fragments: Iterator[Fragment]) -> Iterator[Fragment]:
             np.concatenate([part.stamps for part in parts]),
             tuple(map(np.concatenate, zip(*(part.signals for part in parts), strict=True))),
             np.concatenate([part.onsets for part in parts]),
+            parts[0].initial,
         )

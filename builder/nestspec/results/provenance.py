@@ -1,10 +1,11 @@
 """`run.json`: marks a folder as a run, and says how far it is and how it was made."""
 
+import uuid
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from nestspec.errors import UsageError
+from nestspec.errors import RunError, UsageError
 from nestspec.results.files import read_json, reading, write_json
 
 FILE = "run.json"
@@ -41,6 +42,20 @@ class Provenance:
     simulated: bool = False  # all data are saved, so that only measures and figure can be missing
     error: str | None = None
     attempts: list[Attempt] = field(default_factory=list)
+    id: str = field(default_factory=lambda: uuid.uuid4().hex)  # empty in the runs of nestspec 0.1.0
+
+    @property
+    def identity(self) -> tuple[str, ...]:
+        """Differs between any two runs, even of one spec. Resuming keeps it."""
+        return self.id, self.fingerprint, *(attempt.started for attempt in self.attempts[:1])
+
+    def is_in(self, directory: Path) -> bool:
+        return is_run(directory) and load(directory).identity == self.identity
+
+    def require_in(self, directory: Path) -> None:
+        """Before writing. Deleting a directory deletes its lock, so another job may have moved in."""
+        if not self.is_in(directory):
+            raise RunError(f"{directory} was deleted or replaced while this run was being written to it")
 
     def as_dict(self) -> dict[str, Any]:
         """The content of the file, with the sums over attempts and the latest one's set-up spelled out."""
@@ -56,6 +71,8 @@ class Provenance:
         return content
 
     def save(self, directory: Path) -> None:
+        if self.status != "starting":
+            self.require_in(directory)
         write_json(directory / FILE, self.as_dict())
 
 
@@ -82,6 +99,7 @@ def load(directory: Path) -> Provenance:
                 f"{directory} has format version {content['format_version']}, and this nestspec reads up to "
                 f"version {FORMAT_VERSION}; upgrade it with: pip install --upgrade nestspec"
             )
+        content.setdefault("id", "")
         fields = {name: content[name] for name in Provenance.__dataclass_fields__}
         fields["attempts"] = [Attempt(**attempt) for attempt in content["attempts"]]
         return Provenance(**fields)

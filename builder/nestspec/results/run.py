@@ -3,8 +3,8 @@
 import os
 import warnings
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from nestspec.plan.parts import Floats, Indices
 from nestspec.results import outcomes, provenance, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.layout import Layout
-from nestspec.results.trials import Choice, SavedTrial, choose
+from nestspec.results.trials import Choice, SavedTrial, Table, choose
 from nestspec.results.weights import Connections
 
 if TYPE_CHECKING:
@@ -71,7 +71,8 @@ class Trace:
 
 
 class Run:
-    """What a run had saved when it was opened.
+    """What a run had saved when it was opened. Data are read when they are asked for, and only while the
+    directory still holds this run.
 
     Wherever a method takes `phase`, an outer phase covers its inner ones. Trials count from 0 within the
     phase, or within the run if no phase is given; negative numbers count from the end.
@@ -82,8 +83,56 @@ class Run:
         self._provenance = record = provenance.load(self.directory)
         if record.status == "starting":
             raise UsageError(f"the run in {directory} is unfinished, and has saved nothing yet")
-        self.layout = Layout.load(self.directory)
-        self._activity = ActivityReader(self.directory, record.steps if record.simulated else None)
+        self._outcomes: dict[str, outcomes.Outcome] | None = None
+        self._trials: Table | None = None
+        self._steps = 0
+        with self.reading():
+            self.layout = Layout.load(self.directory)
+            self._activity = ActivityReader(self.directory, record.steps if record.simulated else None)
+            self._steps = self._activity.steps
+
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Around a read of the directory's files: raises `UsageError` if they may be another run's.
+
+        Whatever replaces a run rewrites run.json first, so one look after the read is enough.
+        """
+        try:
+            yield
+        except Exception:
+            self._require_unchanged()
+            raise
+        self._require_unchanged()
+
+    def _require_unchanged(self, *, or_deleted: bool = False) -> None:
+        if not (self.directory / provenance.FILE).exists():
+            if or_deleted:
+                return
+            raise UsageError(f"{self.directory} was deleted or moved after this run was opened") from None
+        now = provenance.load(self.directory)
+        if now.identity != self._provenance.identity:
+            raise UsageError(
+                f"{self.directory} was replaced by another run after this one was opened, so its data are "
+                "gone. To keep both, give each run its own directory; open_run gives the new one"
+            ) from None
+        if any(later.first_step < self._steps for later in now.attempts[len(self._provenance.attempts) :]):
+            raise UsageError(
+                f"the run in {self.directory} was resumed after it was opened, which replaced what it had "
+                "saved since its last checkpoint; open it again"
+            ) from None
+
+    def _read(self, trials: Sequence[SavedTrial], **options: Any) -> Iterator[Fragment]:
+        return self._activity.read(trials, self.reading, **options)
+
+    @property
+    def _table(self) -> Table:
+        if self._trials is None:
+            with self.reading():
+                table = self._activity.table
+            self._trials = table
+        else:
+            self._require_unchanged(or_deleted=True)
+        return self._trials
 
     def __repr__(self) -> str:
         state = "finished" if self.finished else f"unfinished ({self.status})"
@@ -112,19 +161,26 @@ class Run:
         """The simulated time that is saved, in ms."""
         return self.layout.time(self._activity.steps)
 
-    @cached_property
+    @property
     def outcomes(self) -> dict[str, outcomes.Outcome]:
         """Each measure with its unit, its details and whether it met its expectation."""
         if not self.finished:
             raise UsageError(f"the run in {self.directory} is unfinished, so it has no measures yet")
-        return outcomes.load(self.directory)
+        if self._outcomes is None:
+            with self.reading():
+                found = outcomes.load(self.directory)
+            self._outcomes = found
+        else:
+            self._require_unchanged(or_deleted=True)
+        return self._outcomes
 
     @property
     def measures(self) -> dict[str, float]:
         return {name: outcome.value for name, outcome in self.outcomes.items()}
 
     def trials(self, phase: str | None = None, trials: Choice = None) -> list[SavedTrial]:
-        return choose(self._activity.table, self.layout.phases, phase, trials)
+        """Each lies on the run's clock: from `start_ms` to `stop_ms`, or in steps `start` to `stop`."""
+        return choose(self._table, self.layout, phase, trials)
 
     def select(self, selection: Selection) -> Indices:
         """The network's numbers of the neurons in a selection such as `exc.group[3]`."""
@@ -135,7 +191,7 @@ class Run:
         self, trials: Sequence[SavedTrial], after: int = 0, *, signals: bool = False
     ) -> Iterator[Fragment]:
         """The spikes of these trials a few MB at a time, perhaps leaving out those up to step `after`."""
-        return self._activity.read(trials, after=after, signals=len(self.layout.signals) * signals)
+        return self._read(trials, after=after, signals=len(self.layout.signals) * signals)
 
     def positions(self, neurons: Indices, name: str) -> Indices:
         """For each neuron of the network its position among `neurons`, or -1. All must be recorded."""
@@ -186,7 +242,7 @@ class Run:
             times = self.layout.times(signals[k].every * np.arange(1, len(whole.signals[k]) + 1))
             return Trace(whole.trial, times, whole.signals[k], signals[k].indices, signals[k].unit)
 
-        return map(trace, whole_trials(self._activity.read(chosen, signals=max(ranked) + 1)))
+        return map(trace, whole_trials(self._read(chosen, signals=max(ranked) + 1)))
 
     def onsets(self, pattern: str, phase: str | None = None, trials: Choice = None) -> Onsets:
         """When a pattern with a `trigger` started."""
@@ -210,13 +266,24 @@ class Run:
             )
         return self.layout.vectors[name]
 
-    def neo(self, phase: str | None = None, trials: Choice = None, selection: Selection | None = None) -> Any:
-        """A `neo.Block` with one Segment per trial; `selection` narrows it down to some neurons."""
+    def neo(
+        self,
+        phase: str | None = None,
+        trials: Choice = None,
+        selection: Selection | None = None,
+        *,
+        portable: bool = False,
+    ) -> Any:
+        """A `neo.Block` with one Segment per trial; `selection` narrows it down to some neurons.
+
+        `portable` follows PyNN, as Elephant and Neo's writers expect: each signal begins with the state at
+        the trial's start, and no annotation is None. Without it, signals begin one interval later.
+        """
         from nestspec.results.neo_objects import make_block  # Neo is slow to import
 
-        fragments = self._activity.read(self.trials(phase, trials), signals=len(self.layout.signals))
+        fragments = self._read(self.trials(phase, trials), signals=len(self.layout.signals), initial=portable)
         chosen = None if selection is None else self.select(selection)
-        return make_block(self._provenance, self.layout, whole_trials(fragments), chosen)
+        return make_block(self._provenance, self.layout, whole_trials(fragments), chosen, portable=portable)
 
     def weights(self, projection: str, phase: str | None = None, trial: int | None = None) -> "csr_array":
         """The latest weights, or the latest of a phase: rows post, columns pre. Multapses are summed."""
@@ -236,15 +303,16 @@ class Run:
             raise UsageError(f'the run has no weights of "{projection}"; {has}')
         k = names.index(projection)
         chosen = self.trials(phase, trial)
-        table = self._activity.table
+        table = self._table
         # A phase's last trial is followed by one of another phase, or by the end of a finished run.
         ends = np.diff(table["phase"], append=-1 if self._provenance.simulated else table["phase"][-1:]) != 0
-        for candidate in reversed(chosen):
-            path = weight_files.path_in(self.directory, candidate.index, k)
-            if path.exists():
-                return weight_files.describe(path)
-            if ends[candidate.index] and self.layout.saves_weights(candidate.phase):
-                raise UsageError(f"{path} is missing")
+        with self.reading():
+            for candidate in reversed(chosen):
+                path = weight_files.path_in(self.directory, candidate.index, k)
+                if path.exists():
+                    return weights.GuardedFile(**vars(weight_files.describe(path)), guard=self.reading)
+                if ends[candidate.index] and self.layout.saves_weights(candidate.phase):
+                    raise UsageError(f"{path} is missing")
         where = (
             f"trial {trial}" if isinstance(trial, int) else "any trial" if trial is None else "these trials"
         )

@@ -2,10 +2,12 @@
 
 import csv
 import math
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from nestspec.errors import UsageError
+from nestspec.results import provenance
 from nestspec.results.files import read_json, reading
 from nestspec.results.spreadsheets import text_of
 
@@ -39,7 +41,8 @@ def is_sweep(directory: Path) -> bool:
 
 def load(directory: Path) -> SavedSweep:
     with reading(directory / FILE):
-        name = str(read_json(directory / FILE)["name"])
+        marker = read_json(directory / FILE)
+        name, fingerprints = str(marker["name"]), dict(marker.get("fingerprints", {}))
     path = directory / TABLE
     if not path.exists():
         raise UsageError(f"the sweep in {directory} has no {TABLE} yet; its first point writes one")
@@ -66,4 +69,16 @@ def load(directory: Path) -> SavedSweep:
                     error=named["error"],
                 )
             )
+    points = [_checked(point, fingerprints.get(point.directory.name)) for point in points]
     return SavedSweep(directory, name, varied, measures, points)
+
+
+def _checked(point: SavedPoint, fingerprint: str | None) -> SavedPoint:
+    """The table's row must not pass for that of another run in the point's folder."""
+    with suppress(UsageError):  # without a run, the row stands alone
+        if fingerprint and provenance.load(point.directory).fingerprint != fingerprint:
+            error = "its folder was replaced by a run of another spec after the sweep"
+            return replace(
+                point, status="failed", error=error, measures=dict.fromkeys(point.measures, math.nan)
+            )
+    return point

@@ -1,13 +1,15 @@
 """The table of the trials that a run has saved, and how users choose among them."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import UsageError
+from nestspec.results.layout import Layout
 from nestspec.spec.context import covers
 
 # `phase` counts along the layout's phases. A trial owns the stamps (start, stop].
@@ -22,12 +24,15 @@ class SavedTrial:
     phase: str
     number: int  # among the trials of its phase
     start: int  # steps on the run's clock
-    stop: int
+    stop: int  # steps too
     complete: bool  # false only for the last trial of an unfinished run
+    start_ms: float = field(default=math.nan, compare=False)  # the same two moments, in ms
+    stop_ms: float = field(default=math.nan, compare=False)
 
 
-def choose(table: Table, phases: Sequence[str], phase: str | None, choice: Choice) -> list[SavedTrial]:
+def choose(table: Table, layout: Layout, phase: str | None, choice: Choice) -> list[SavedTrial]:
     """The trials at the chosen positions among those of a phase, or of the run; in the run's order."""
+    phases = layout.phases
     if phase is not None:
         inside = [k for k, name in enumerate(phases) if covers(phase, name)]
         if not inside:
@@ -35,9 +40,10 @@ def choose(table: Table, phases: Sequence[str], phase: str | None, choice: Choic
         table = table[np.isin(table["phase"], inside)]
     if choice is not None:
         table = table[_positions(choice, len(table), f'phase "{phase}"' if phase else "the run")]
+    times = layout.times(np.column_stack([table["start"], table["stop"]])).tolist()
     return [
-        SavedTrial(index, phases[k], number, start, stop, bool(complete))
-        for index, k, number, start, stop, complete in table.tolist()
+        SavedTrial(index, phases[k], number, start, stop, bool(complete), *in_ms)
+        for (index, k, number, start, stop, complete), in_ms in zip(table.tolist(), times, strict=True)
     ]
 
 

@@ -1,8 +1,8 @@
 """`weights/<trial>-<k>.h5`: the k-th recorded projection as it was after a trial that ended a phase."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -11,6 +11,7 @@ import numpy as np
 from nestspec.plan import Trial, weight_files
 from nestspec.plan.parts import Edges, Floats, Indices
 from nestspec.plan.weight_files import WeightFile
+from nestspec.results.activity import Guard
 from nestspec.results.files import write_hdf5
 from nestspec.results.layout import Layout
 
@@ -42,6 +43,25 @@ class Connections:
 
     def __len__(self) -> int:
         return len(self.pre)
+
+
+@dataclass(frozen=True)
+class GuardedFile(WeightFile):
+    """One of an open run's files, which is read only while it is still that run's."""
+
+    guard: Guard = field(compare=False, repr=False, kw_only=True)
+
+    def read(self, start: int = 0, stop: int | None = None) -> Edges:
+        with self.guard():
+            return super().read(start, stop)
+
+    def chunks(self, rows: int = 1 << 18) -> Iterator[Edges]:
+        with self.guard():
+            chunks = super().chunks(rows)
+            first = next(chunks, None)  # the file stays open from here on
+        if first is not None:
+            yield first
+            yield from chunks
 
 
 def write(

@@ -88,6 +88,7 @@ class ProtocolLoop:
         network, position = self._network, self._position
         trials = iter(self._plan.trials())
         phase = None
+        self._ranks.on_root(self.recorder.begin)
         with self._timing("build"):
             network.reset(self._plan.initial_state(0))
         if position:
@@ -122,6 +123,8 @@ class ProtocolLoop:
         ended = False
         while not ended:
             before = network.step
+            with self._timing("record"):
+                initial = network.sample() if before == start else ()
             with self._timing("simulate"):
                 activity = network.advance(min(self._chunks.of(name), stop - before))
             seconds = self._stopwatch.last
@@ -129,12 +132,13 @@ class ProtocolLoop:
             with self._timing("record"):
                 if ended and trial.ends_phase:
                     self.recorder.save_weights(network, trial)
-                shares = self._ranks.gather((activity, self._signal))
+                shares = self._ranks.gather((activity, initial, self._signal))
                 orders = _Orders()
                 if self._ranks.is_root:
                     saved = SavedTrial(trial.index, name, trial.number, start, network.step, ended)
-                    size = self.recorder.add(saved, before, [share for share, _ in shares])
-                    signal = next((signal for _, signal in shares if signal), None)
+                    activities, initials, signals = zip(*shares, strict=True)
+                    size = self.recorder.add(saved, before, activities, initials)
+                    signal = next(filter(None, signals), None)
                     chunk = self._chunks.suggest(name, network.step - before, seconds, size)
                     orders = self._decide(trial, ended, chunk, signal)
                 orders = self._ranks.broadcast(orders)

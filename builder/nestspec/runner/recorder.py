@@ -6,14 +6,14 @@ from pathlib import Path
 
 import numpy as np
 
-from nestspec.backends.network import Activity, Network
+from nestspec.backends.network import Activity, Network, Samples
 from nestspec.errors import RunError
 from nestspec.plan import Trial
 from nestspec.plan.parts import Blueprint, Edges, Floats, Projection
-from nestspec.results import weights
+from nestspec.results import provenance, weights
 from nestspec.results.activity import ActivityWriter, Fragment
 from nestspec.results.files import sync
-from nestspec.results.layout import Layout
+from nestspec.results.layout import Layout, SavedSignal
 from nestspec.results.trials import SavedTrial
 from nestspec.runner.ranks import Ranks
 
@@ -30,47 +30,51 @@ class Recorder:
         self._writer = ActivityWriter(directory, self._layout, step)
         self._flushed = time.monotonic()
         self._unsynced: list[Path] = []
+        self._record: provenance.Provenance | None = None
+
+    def begin(self) -> None:
+        """On the root, once the directory is laid out."""
+        self._record = provenance.load(self._directory)
+
+    def _require_directory(self) -> None:
+        if self._record:
+            self._record.require_in(self._directory)
 
     @property
     def saved_steps(self) -> int:
         return self._writer.saved
 
-    def add(self, trial: SavedTrial, first_step: int, shares: Sequence[Activity]) -> int:
-        """On the root: take every rank's activity from `first_step` to `trial.stop`. Returns its bytes."""
+    def add(
+        self,
+        trial: SavedTrial,
+        first_step: int,
+        shares: Sequence[Activity],
+        initials: Sequence[Sequence[Samples]],
+    ) -> int:
+        """On the root: take every rank's activity from `first_step` to `trial.stop`, and its samples of the
+        trial's start if that is `first_step`. Returns their bytes."""
         neurons = np.concatenate([share.neurons for share in shares], dtype=np.int64)
         stamps = np.concatenate([share.stamps for share in shares], dtype=np.int64)
         order = np.lexsort((neurons, stamps))
         neurons, stamps = neurons[order], stamps[order]
         if len(stamps) and not (first_step < stamps[0] and stamps[-1] <= trial.stop):
             raise _fault(f"stamps {stamps[0]} to {stamps[-1]} for the steps {first_step} to {trial.stop}")
-        steps = (first_step - trial.start, trial.stop - trial.start)
-        signals = tuple(
-            self._samples(k, *steps, shares)
-            if signal.covers(trial.phase)
-            else np.empty((0, len(signal.indices)))
-            for k, signal in enumerate(self._layout.signals)
-        )
+        start, stop = first_step - trial.start, trial.stop - trial.start
+        signals, initial = [], []
+        for k, signal in enumerate(self._layout.signals):
+            sampled = signal.covers(trial.phase)
+            count = stop // signal.every - start // signal.every
+            none = np.empty((0, len(signal.indices)))
+            signals.append(_joined(signal, count, [s.signals[k] for s in shares]) if sampled else none)
+            initial.append(_joined(signal, 1, [s[k] for s in initials]) if sampled and not start else none)
         # Every rank reports the same onsets.
         onsets = [(self._layout.triggers.index(name), step) for name, step in shares[0].onsets]
-        fragment = Fragment(trial, neurons, stamps, signals, np.array(onsets, np.int64).reshape(-1, 2))
+        begun = np.array(onsets, np.int64).reshape(-1, 2)
+        fragment = Fragment(trial, neurons, stamps, tuple(signals), begun, tuple(initial))
         self._writer.add(fragment)
-        if time.monotonic() - self._flushed > _FLUSH_SECONDS:
+        if self._writer.is_full or time.monotonic() - self._flushed > _FLUSH_SECONDS:
             self.flush()
         return fragment.nbytes
-
-    def _samples(self, k: int, start: int, stop: int, shares: Sequence[Activity]) -> Floats:
-        signal = self._layout.signals[k]
-        values = np.empty((stop // signal.every - start // signal.every, len(signal.indices)))
-        given = np.zeros(len(signal.indices), bool)
-        for samples in (share.signals[k] for share in shares if len(share.signals[k].columns)):
-            if len(samples.values) != len(values):
-                raise _fault(f"{len(samples.values)} samples of {signal.variable} instead of {len(values)}")
-            if len(values):
-                values[:, samples.columns] = samples.values
-                given[samples.columns] = True
-        if len(values) and not given.all():
-            raise _fault(f"no samples of {signal.variable} for some neurons of {signal.selection}")
-        return values
 
     def save_weights(self, network: Network, trial: Trial) -> None:
         """On all ranks."""
@@ -80,6 +84,7 @@ class Recorder:
             projection = self._projections[saved.name]
             blocks = self._blocks(network, projection)
             if self._ranks.is_root:
+                self._require_directory()
                 expected = projection.wiring.expected_count
                 self._unsynced.append(
                     weights.write(self._directory, self._layout, k, trial, blocks, expected)
@@ -104,6 +109,7 @@ class Recorder:
 
     def flush(self) -> None:
         """On the root: put all that was recorded on the disk."""
+        self._require_directory()
         for path in [*self._unsynced, *{path.parent for path in self._unsynced}]:
             try:
                 sync(path)
@@ -112,6 +118,20 @@ class Recorder:
         self._unsynced.clear()
         self._writer.flush()
         self._flushed = time.monotonic()
+
+
+def _joined(signal: SavedSignal, count: int, shares: Sequence[Samples]) -> Floats:
+    values = np.empty((count, len(signal.indices)))
+    given = np.zeros(len(signal.indices), bool)
+    for samples in (share for share in shares if len(share.columns)):
+        if len(samples.values) != count:
+            raise _fault(f"{len(samples.values)} samples of {signal.variable} instead of {count}")
+        if count:
+            values[:, samples.columns] = samples.values
+            given[samples.columns] = True
+    if count and not given.all():
+        raise _fault(f"no samples of {signal.variable} for some neurons of {signal.selection}")
+    return values
 
 
 def _fault(what: str) -> RunError:

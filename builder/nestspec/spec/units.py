@@ -14,8 +14,8 @@ import numpy as np
 from nestspec.spec.problems import listing, nearest, quoted
 
 Dimension = tuple[float, ...]  # the powers of the base units
-_BASE_UNITS = ("ms", "mV", "pA", "m", "mol", "K")
-PLAIN: Dimension = (0,) * len(_BASE_UNITS)
+BASE_UNITS = ("ms", "mV", "pA", "m", "mol", "K")
+PLAIN: Dimension = (0,) * len(BASE_UNITS)
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ def usual_unit(dimension: Dimension) -> tuple[str, Unit]:
     per_time = product(dimension, UNITS["ms"].dimension)
     if dimension != PLAIN and per_time in _KINDS and UNITS[symbol := _KINDS[per_time][1]].exponent == 0:
         return f"{symbol}/ms", Unit(dimension)
-    powers = [(symbol, n) for symbol, n in zip(_BASE_UNITS, dimension, strict=True) if n]
+    powers = [(symbol, n) for symbol, n in zip(BASE_UNITS, dimension, strict=True) if n]
     return "*".join(symbol if n == 1 else f"{symbol}**{n:g}" for symbol, n in powers), Unit(dimension)
 
 

@@ -83,7 +83,8 @@ def sweep(
     with directory.locked(path):
         options: dict[str, Any] = {"workers": workers, "threads": threads, "force": force, "figure": figure}
         batch = run_points(points, scheduler=scheduler, say=observer.say, **options)
-        write_json(path / MARKER, {"format": "nestspec sweep", "format_version": 1, "name": spec.name})
+        marker = {"format": "nestspec sweep", "format_version": 1, "name": spec.name}
+        write_json(path / MARKER, marker)
         observer.say(f"Sweeping {spec.name}: {counted(len(points), 'point')} into {path}")
         with suppress(UsageError):  # each point reports its own mistakes
             for problem in make_plan(spec).warnings():
@@ -100,6 +101,8 @@ def sweep(
                         written = time.monotonic()
         finally:
             table.write(path, results.values())
+            finished = {r.point.directory.name: r.fingerprint for r in results.values() if r.fingerprint}
+            write_json(path / MARKER, marker | {"fingerprints": finished})
     return Sweep(path, tuple(results.values()))
 
 

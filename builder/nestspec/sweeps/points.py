@@ -23,3 +23,4 @@ class PointResult:
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)
     error: str = ""
     reused: bool = False  # it was finished already
+    fingerprint: str = ""  # of the spec that a finished point was run with

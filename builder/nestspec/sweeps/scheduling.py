@@ -76,7 +76,8 @@ def _perform(
                 task.directory.mkdir(parents=True, exist_ok=True)
             futures[client.submit(worker.perform, pickle.dumps(task), crew, pure=False)] = point
         for future in as_completed(list(futures), loop=client.loop):
-            yield _collect(future, futures.pop(future))
+            point = futures.pop(future)
+            yield _collect(future, point, tasks[point].spec)
 
 
 def _survey(points: Sequence[Point], force: bool) -> tuple[list[PointResult], dict[Point, Spec]]:
@@ -99,7 +100,7 @@ def _survey(points: Sequence[Point], force: bool) -> tuple[list[PointResult], di
                 )
             pending[point] = spec
         elif provenance.is_run(path) and provenance.load(path).status == "finished":
-            known.append(_finished(point, reused=True))
+            known.append(_finished(point, spec, reused=True))
         else:
             pending[point] = spec
     if mistakes and len(mistakes) == len(points):  # a mistake in the spec or in a name, then, not in a value
@@ -107,14 +108,17 @@ def _survey(points: Sequence[Point], force: bool) -> tuple[list[PointResult], di
     return known, pending
 
 
-def _finished(point: Point, *, reused: bool = False) -> PointResult:
+def _finished(point: Point, spec: Spec, *, reused: bool = False) -> PointResult:
     try:
-        return PointResult(point, "finished", outcomes.load(point.directory), reused=reused)
+        found = outcomes.load(point.directory)
+        if directory.holds_another(point.directory, spec):
+            raise UsageError(f"{point.directory} was replaced by a run of another spec")
+        return PointResult(point, "finished", found, reused=reused, fingerprint=spec.fingerprint)
     except UsageError as error:
         return PointResult(point, "failed", error=str(error))
 
 
-def _collect(future: Any, point: Point) -> PointResult:
+def _collect(future: Any, point: Point, spec: Spec) -> PointResult:
     from distributed import KilledWorker
 
     try:
@@ -123,7 +127,7 @@ def _collect(future: Any, point: Point) -> PointResult:
         error = "every worker that took it died"
     except Exception as failure:  # from Dask, or from a worker without this version of nestspec
         error = f"{type(failure).__name__}: {failure}"
-    return _finished(point) if error is None else PointResult(point, "failed", error=error)
+    return _finished(point, spec) if error is None else PointResult(point, "failed", error=error)
 
 
 def _affordable_workers(tasks: Sequence[worker.Task]) -> int:

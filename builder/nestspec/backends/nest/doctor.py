@@ -7,10 +7,12 @@ import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from nestspec.backends.nest import compiler
+from nestspec.backends.caching import SEALED, read_sealed
+from nestspec.backends.nest import cache, compiler
 from nestspec.backends.nest.installation import installation, versions
 from nestspec.errors import RunError
 from nestspec.paths import cache_directory
+from nestspec.spec.problems import listing
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,7 @@ class Finding:
     required: bool
     detail: str
     fix: str = ""
+    damaged: bool = False  # it is there, and mends itself
 
 
 def findings() -> list[Finding]:
@@ -34,6 +37,7 @@ def findings() -> list[Finding]:
         finding("NEST", _nest),
         finding("compiler", _compiler),
         finding("cache", _cache),
+        *_damage(),
         finding("MPI", _mpi, False),
     ]
 
@@ -70,7 +74,20 @@ def _cache() -> str:
         raise RunError(
             f"{folder} cannot be written: {error.strerror}. Set NESTSPEC_CACHE to another folder."
         ) from error
-    return f"{folder}, with {len(list(folder.glob('library-*/model.so')))} compiled libraries"
+    whole = [
+        entry for entry in cache.entries() if entry.name.startswith("library-") and cache.is_whole(entry)
+    ]
+    return f"{folder} can be written, and has {len(whole)} whole compiled libraries"
+
+
+def _damage() -> list[Finding]:
+    damaged = [entry for entry in cache.entries() if not cache.is_whole(entry)]
+    damaged += [file for file in cache_directory().glob(f"ode/*/*{SEALED}") if read_sealed(file) is None]
+    if not damaged:
+        return []
+    names = listing((str(path.relative_to(cache_directory())) for path in damaged), most=3)
+    fix = "None is needed: a run rebuilds the entries that it uses. They may also be deleted."
+    return [Finding("cache", ok=False, required=False, detail=names, fix=fix, damaged=True)]
 
 
 def _mpi() -> str:

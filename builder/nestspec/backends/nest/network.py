@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.backends.nest import builtin, scripting
-from nestspec.backends.nest.cells import Cells
+from nestspec.backends.nest.cells import Cells, NodeCells
 from nestspec.backends.nest.drives import Drives
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.simulator import located, nest
@@ -85,6 +85,21 @@ class NestNetwork:
     def start_trial(self, phase: Phase, start: int, steps: int) -> None:
         self._kernel("start_trial", start, steps)
         self._drives.install(phase)
+
+    def sample(self) -> tuple[Samples, ...]:
+        signals = self._blueprint.recording.signals
+        if any(isinstance(self._cells[signal.population], NodeCells) for signal in signals):
+            self._prepare()  # a recordable may depend on what a node derives from its parameters
+        found = []
+        for signal in signals:
+            cells = self._cells[signal.population]
+            values = np.full(cells.population.size, np.nan)
+            variable = builtin.nest_variable(cells.population.model, signal.variable)
+            # Through the probes' own readers: a node's status is slow, and lacks some recordables.
+            self._kernel("read_variable", list(self._cells).index(signal.population), variable, values)
+            columns = np.flatnonzero(cells.local[signal.indices])
+            found.append(Samples(columns, values[np.newaxis, signal.indices[columns]]))
+        return tuple(found)
 
     def advance(self, steps: int) -> Activity:
         kernel = self._kernel

@@ -1,17 +1,16 @@
 """Compiles generated source with Numba, which keeps the machine code beside it in the cache."""
 
 import hashlib
-import importlib.util
 import sys
 from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from filelock import FileLock
 from numba import cfunc, types
 
-from nestspec.errors import RunError
+from nestspec.backends.caching import taking_turns, write_whole, writing_cache
+from nestspec.backends.ode.cache import cached
 from nestspec.paths import cache_directory
 
 # Reordering lets sums use SIMD. The flags that would assume away NaN and infinity are left out.
@@ -24,12 +23,12 @@ _INGREDIENTS = ("compiler.py", "functions.py")
 
 def compiled(function: Callable[..., float]) -> Any:
     """As a C function on pointers, so that one compiled loop serves every network."""
-    return cfunc(_SIGNATURE, cache=True, fastmath=_FAST_MATH, error_model="numpy")(function)
+    return cached(cfunc, _SIGNATURE, fastmath=_FAST_MATH, error_model="numpy")(function)
 
 
 def compiled_strictly(function: Callable[..., float]) -> Any:
     """With each operation rounded as it is written, since a threshold makes much of a last digit."""
-    return cfunc(_SIGNATURE, cache=True, error_model="numpy")(function)
+    return cached(cfunc, _SIGNATURE, error_model="numpy")(function)
 
 
 def load(source: str, say: Callable[[str], None]) -> ModuleType:
@@ -40,26 +39,19 @@ def load(source: str, say: Callable[[str], None]) -> ModuleType:
     if name in sys.modules:
         return sys.modules[name]
     file = cache_directory() / "ode" / f"{name}.py"
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(file.with_suffix(".lock")):
-            if not file.is_file() or file.read_bytes() != source.encode():
-                say("Compiling the network's equations; they are cached for the next run.")
-                file.write_bytes(source.encode())
-            return _imported(name, file)
-    except OSError as error:
-        raise RunError(
-            f"cannot write the cache of compiled models in {file.parent}: {error.strerror}. "
-            "Set NESTSPEC_CACHE to a folder that can be written."
-        ) from error
+    with writing_cache(file.parent), taking_turns(file.with_suffix(".lock")):
+        if not file.is_file() or file.read_bytes() != source.encode():
+            say("Compiling the network's equations; they are cached for the next run.")
+            write_whole(file, source.encode())
+        return _executed(name, source, file)
 
 
-def _imported(name: str, file: Path) -> ModuleType:
-    found = importlib.util.spec_from_file_location(name, file)
-    assert found and found.loader
-    sys.modules[name] = module = importlib.util.module_from_spec(found)
+def _executed(name: str, source: str, file: Path) -> ModuleType:
+    """Importing would add Python's bytecode to the cache, which nothing checks."""
+    sys.modules[name] = module = ModuleType(name)
+    module.__file__ = str(file)
     try:
-        found.loader.exec_module(module)
+        exec(compile(source, file, "exec"), vars(module))
     except BaseException:
         del sys.modules[name]
         raise

@@ -4,14 +4,15 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from nestspec.backends.network import Activity, SavedState, StatePart
+from nestspec.backends.network import Activity, Samples, SavedState, StatePart
+from nestspec.backends.ode import stepping
 from nestspec.backends.ode.fixed import FixedSteps
 from nestspec.backends.ode.inputs import Inputs
 from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretch
 from nestspec.backends.ode.review import ENGINE, ONE_STAGE, review
 from nestspec.backends.ode.sampling import Sampler
 from nestspec.backends.ode.structure import rule_params, unit_params
-from nestspec.backends.ode.system import Block, SynapseRule, System, Units
+from nestspec.backends.ode.system import CLOCK, Block, SynapseRule, System, Units
 from nestspec.errors import Problem, RunError
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, ParameterValue, Phase, Values
 from nestspec.spec.rate.equations import Equations
@@ -111,6 +112,16 @@ class OdeNetwork:
         for place in moving[outside][:1]:
             values = f"{machine.y[place]:.12g}, beyond its model's bound of {confined[place]:.12g}"
             raise RunError(str(Problem(phase.origin, f"{self._system.describe(place)} starts at {values}")))
+
+    def sample(self) -> tuple[Samples, ...]:
+        machine = self._machine
+        tape = self._sampler.tape(-1, 0)
+        if len(tape.values):
+            self._inputs.apply(0)
+            machine.links[CLOCK] = self.step
+            machine.call(machine.program.derive, 0.0, machine.y, machine.y)
+            stepping.sample(tape, 0, machine.y, machine.c)
+        return self._sampler.samples(tape, -1, 0)
 
     def advance(self, steps: int) -> Activity:
         first = step = self.step - self._start

@@ -7,6 +7,7 @@ from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
+from nestspec.backends.ode.cache import cached
 from nestspec.backends.ode.functions import Decorator
 from nestspec.backends.ode.system import CLOCK, STEP
 from nestspec.plan.parts import Floats, Indices
@@ -14,7 +15,7 @@ from nestspec.plan.parts import Floats, Indices
 DONE, MET, FAILED = range(3)
 HALVINGS = 32  # of a step, to find the instant at which a condition turns true
 # They allocate nothing, and counting references would cost more than a small network's step.
-_compiled: Decorator = njit(cache=True, error_model="numpy", _nrt=False)  # type: ignore[call-overload]
+_compiled: Decorator = cached(njit, error_model="numpy", _nrt=False)
 
 
 class Program(NamedTuple):
