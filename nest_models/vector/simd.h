@@ -158,6 +158,11 @@ NESTSPEC_INLINE Real shifted_left(const Real& x) {
   NESTSPEC_EACH(Real, reinterpret_cast<NativeReal>(reinterpret_cast<NativeBits>(x.v[r]) << 52));
 }
 
+NESTSPEC_INLINE double fabs(double x) { return std::fabs(x); }
+NESTSPEC_INLINE Real fabs(const Real& x) {
+  NESTSPEC_EACH(Real, reinterpret_cast<NativeReal>(reinterpret_cast<NativeBits>(x.v[r]) & INT64_MAX));
+}
+
 // 2^x = 2^k 2^f with |f| <= 1/2, by the [5/5] Padé approximant. Relative error below 2e-15.
 template <class T>
 NESTSPEC_INLINE T exp2(const T& argument) {
@@ -190,7 +195,6 @@ NESTSPEC_FUNCTION(cosh)
 NESTSPEC_FUNCTION(erf)
 NESTSPEC_FUNCTION(erfc)
 NESTSPEC_FUNCTION(expm1)
-NESTSPEC_FUNCTION(fabs)
 NESTSPEC_FUNCTION(floor)
 NESTSPEC_FUNCTION(log)
 NESTSPEC_FUNCTION(log10)

@@ -104,6 +104,7 @@ def for_standard_engine(model: Nestml, method: str, say: Say) -> Library:
     else:
         current = "B_.continuous_inputs_grid_sum_[port]" if model.continuous_ports else None
         source = _node_access(name, header, current, generated=True)
+    source = '#include "standard/integration.h"\n' + source
     return Library(_with_nest(source, model.name, model.origin(), say, answer["files"]), name)
 
 

@@ -36,13 +36,8 @@ class Execution:
         self.values = {"e": e.number(np.e), "pi": e.number(np.pi), **values}
         self.emitted: list[tuple[Node, list[Node]]] = []  # each emit_spike: when it runs, and its arguments
         self.protected: frozenset[str] = frozenset()  # assignments to these are passed over
-        self.integrate: Callable[[Sequence[str]], None] = self._cannot_integrate
         self._depth = depth
         self._by_reciprocal = False
-
-    @staticmethod
-    def _cannot_integrate(_: Sequence[str]) -> None:
-        raise UnsupportedError("integrate_odes() in this place")
 
     def declare(self, block: str) -> None:
         for name, tree in self.program[block].items():
@@ -56,8 +51,11 @@ class Execution:
                         self.values[name] = self.real(tree)
                 case ["if", test, then, otherwise]:
                     self.branch(self.value(test), then, otherwise, condition)
-                case ["integrate", names]:
-                    self.integrate(names)
+                case ["integrate", _]:
+                    raise UnsupportedError("integrate_odes() in this place")
+                case ["step", step, jumps]:
+                    self.values |= {name: self.slope(tree) for name, tree in step["next"].items()}
+                    self.run(jumps)
                 case ["emit", *arguments]:
                     self.emitted.append((condition, [self.real(argument) for argument in arguments]))
                 case _:
@@ -130,6 +128,8 @@ class Execution:
         if name == "steps":  # as NEST: to whole microseconds, then up to whole steps
             time, step = (e.apply("round", e.multiply(e.number(1000), ms)) for ms in (arguments[0], DT))
             return e.apply("ceil", e.apply("/", time, step))
+        if name.startswith("nestspec_"):
+            return e.call(name, *arguments)
         if name == "exp":
             return e.exp(arguments[0])
         if name == "clip":

@@ -15,7 +15,7 @@ import numpy as np
 
 @dataclass(frozen=True, eq=False)
 class Node:
-    operator: str  # "number", "symbol", or a key of OPERATIONS
+    operator: str  # "number", "symbol", a key of OPERATIONS, or a function in nest_models/integration/
     operands: tuple["Node", ...]
     value: Any  # a number's value, or a symbol's name
     varying: frozenset[str]  # the symbols in it that are not constants
@@ -77,7 +77,12 @@ def apply(operator: str, *operands: Node) -> Node:
     if all(operand.operator == "number" for operand in operands):
         with np.errstate(all="ignore"):
             return number(OPERATIONS[operator](*(operand.value for operand in operands)))
-    return _node(operator, operands, None, frozenset().union(*(operand.varying for operand in operands)))
+    return call(operator, *operands)
+
+
+def call(function: str, *operands: Node) -> Node:
+    """Left to the compiled code, even if the operands are numbers."""
+    return _node(function, operands, None, frozenset().union(*(operand.varying for operand in operands)))
 
 
 def split(node: Node) -> tuple[Node, Node]:

@@ -3,14 +3,14 @@
 `update`, `onReceive` by priority, convolutions, then each `onCondition`.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from nestspec.backends.nest.compiler import render
 from nestspec.backends.nest.nestml import Nestml
 from nestspec.backends.nest.vector import expression as e
-from nestspec.backends.nest.vector.execution import DT, Execution, with_parameters
+from nestspec.backends.nest.vector.execution import Execution, with_parameters
 from nestspec.backends.nest.vector.expression import Node
 from nestspec.backends.nest.vector.printing import Printer, scope
 
@@ -72,28 +72,18 @@ def _start(model: Nestml, program: Mapping[str, Any], *, silent: bool = False) -
     values |= {name: e.symbol(f"current[{k}]") for k, name in enumerate(model.continuous_ports)}
     for k, port in enumerate(model.spike_ports):  # a port's value is the summed weight per second
         values[port.name] = e.ZERO if silent else e.multiply(e.number(1e-3), e.symbol(f"spikes[{k}]"))
-    execution = with_parameters(program, values)
-    execution.integrate = lambda names: _integrate(execution, names)
-    return execution
-
-
-def _is_convolution(name: str) -> bool:
-    return "__X__" in name
+    return with_parameters(program, values)
 
 
 def _step(model: Nestml, program: Mapping[str, Any]) -> Execution:
     execution = _start(model, program)
-    convolutions = {
-        name: execution.slope(tree) for name, tree in program["exact"].items() if _is_convolution(name)
-    }
     for block in program["update"]:
         execution.run(block["body"])
     ports = [port.name for port in model.spike_ports]
     for block in program["receive"]:
         received = e.apply("received", e.symbol(f"spikes[{ports.index(block['port'])}]"))
         execution.branch(e.ONE if _idle_without_input(model, program, block) else received, block["body"])
-    execution.values |= convolutions
-    execution.run([jump for jump in program["jumps"] if _is_convolution(jump[1])])
+    execution.run([program["convolutions"]])
     return execution
 
 
@@ -104,22 +94,3 @@ def _idle_without_input(model: Nestml, program: Mapping[str, Any], block: Mappin
     before = dict(execution.values)
     execution.run(block["body"])
     return not execution.emitted and all(execution.values[name] is before[name] for name in program["state"])
-
-
-def _integrate(execution: Execution, names: Sequence[str]) -> None:
-    program = execution.program
-    exact, slopes = program["exact"], program["slopes"]
-    chosen = [
-        name
-        for name in exact | slopes
-        if not _is_convolution(name) and (not names or name in names or name.split("__d")[0] in names)
-    ]
-    # Without an exact solution, NESTML steps the convolutions with each call.
-    stepped = chosen + [name for name in slopes if _is_convolution(name) and name not in exact]
-    execution.values |= {
-        name: execution.slope(exact[name])
-        if name in exact
-        else e.add(execution.values[name], e.multiply(DT, execution.slope(slopes[name])))
-        for name in stepped
-    }
-    execution.run([jump for jump in program["jumps"] if jump[1] in chosen])

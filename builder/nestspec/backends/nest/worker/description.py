@@ -12,6 +12,7 @@ from pynestml.meta_model.ast_ode_equation import ASTOdeEquation
 from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
+from nestspec.backends.nest.worker.clock import with_decimal_times
 from nestspec.backends.nest.worker.parsing import MistakeError, line_of, nodes, parse
 from nestspec.backends.nest.worker.pitfalls import find_pitfalls
 from nestspec.backends.nest.worker.plain import conditions_in, without_conditions, without_units
@@ -71,7 +72,7 @@ def _describe(text: str) -> dict[str, Any]:
     declared = {
         node.get_name() for node in nodes(model) if type(node).__name__ in ("ASTVariable", "ASTParameter")
     }
-    plain = without_units(text, declared)
+    plain = with_decimal_times(without_units(text, declared))
     unitless = parse(plain, check=False)
     converter = Converter(unitless)
     return description | {

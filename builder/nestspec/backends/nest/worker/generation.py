@@ -1,24 +1,26 @@
 """Runs NESTML's code generator on a model without units.
 
-`generate` returns its C++, for the standard engine. `solve` stops short of that, and returns how the
-generator would step the model, so that the vector engine steps it the same way.
+`generate` returns its C++, for the standard engine. `solve` stops short of that, and returns the model with
+the same steps, for the vector engine.
 """
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from pynestml.cocos.co_cos_manager import CoCosManager
+from pynestml.codegeneration import code_generator
 from pynestml.codegeneration.nest_code_generator import NESTCodeGenerator
-from pynestml.codegeneration.printers.constant_printer import ConstantPrinter
 from pynestml.frontend import pynestml_frontend as frontend
-from pynestml.meta_model.ast_node import ASTNode
-from pynestml.utils.logger import Logger
+from pynestml.transformers.equations_with_delay_vars_transformer import EquationsWithDelayVarsTransformer
 from pynestml.utils.model_parser import ModelParser
 
+from nestspec.backends.nest.worker import workarounds
 from nestspec.backends.nest.worker.parsing import MistakeError, parse, raise_logged
 from nestspec.backends.nest.worker.plain import with_switches
-from nestspec.backends.nest.worker.program import Converter
+from nestspec.backends.nest.worker.program import Converter, Tree
+from nestspec.backends.nest.worker.standard_code import StandardCode, Templates
+from nestspec.backends.nest.worker.stepping import Step, Stepping
 
 _SOLVERS = {
     "euler": {"solver": "numeric", "numeric_solver": "forward-Euler"},
@@ -37,29 +39,21 @@ _TARGET = """model target:
 """
 
 
-def _work_around_nestml() -> None:
-    ConstantPrinter.n_float_digits = 17  # it prints 9
-    ASTNode.get_implicit_conversion_factor = lambda _: None  # see plain.py
-    CoCosManager.check_cocos = lambda *_, **__: None  # the model passed them while it had units
-    log = Logger.log_message
-
-    def log_unless_of_types(node: Any = None, code: Any = None, *more: Any, **named: Any) -> None:
-        if "TYPE" not in str(code):  # without units, `steps(t_ref)` no longer has a time in it
-            log(node, code, *more, **named)
-
-    Logger.log_message = log_unless_of_types
-
-
 def _transform(texts: list[str], options: dict[str, Any]) -> tuple[Any, list[Any], dict[str, Any]]:
-    _work_around_nestml()
+    workarounds.mend_nestml()
+    workarounds.leave_unsolved(all_linear="synapse_models" in options)
+    code_generator.FileSystemLoader = Templates
     models = [parse(texts[0], check=False)]
     for text in texts[1:]:
         Path("other.nestml").write_text(text, encoding="utf-8")
         models += ModelParser.parse_file("other.nestml").get_model_list()
-    # Naming the version spares NESTML a start of NEST. Singularities show as NaN, which stops a run.
+    # Naming the version spares NESTML a start of NEST.
     options |= {"nest_version": "v3.10.0", "disable_singularity_detection": True}
     frontend.FrontendConfiguration.set_codegen_opts(options)
     transformers, _ = frontend.transformers_from_target_name("NEST", options=options)
+    # The search for convolutions fails on a delayed variable that still looks like a call.
+    k = next(k for k, each in enumerate(transformers) if isinstance(each, EquationsWithDelayVarsTransformer))
+    transformers.insert(k - 1, transformers.pop(k))
     generator = NESTCodeGenerator({"nest_version": options["nest_version"]})
     generator.set_options(options)
     models, metadata = frontend.transform_models(transformers, models)
@@ -75,24 +69,23 @@ def _failure(error: Exception) -> dict[str, Any]:
 
 
 def solve(plain: str, method: str) -> dict[str, Any]:
+    def trees(formulas: Mapping[str, str]) -> dict[str, Tree]:
+        return {name: converter.expression(stepping.expression(text)) for name, text in formulas.items()}
+
+    def statement(step: Step) -> Tree:
+        spike_updates = metadata[model.name]["spike_updates"].values()
+        jumps = [jump for jumps in spike_updates for jump in jumps if jump.lhs.get_name() in step.variables]
+        parts = {"next": trees(step.next), "adaptive": step.adaptive, "slopes": trees(step.slopes)}
+        return ["step", parts, [converter.assignment(jump) for jump in jumps]]
+
     try:
         generator, (model,), metadata = _transform([plain], dict(_SOLVERS[method]))
+        stepping = Stepping(model, metadata.get(model.name, {}), method, is_neuron=True)
         generator.analyse_transform_neurons([model], metadata)
-        namespace = generator._get_neuron_model_namespace(model, metadata)
+        converter = Converter(model, lambda call: statement(stepping.of(call)))
+        program = converter.program() | {"convolutions": statement(stepping.convolutions)}
     except Exception as error:
         return _failure(error)
-    converter = Converter(model)
-
-    def trees(key: str) -> dict[str, Any]:
-        return {name: converter.expression(node) for name, node in namespace.get(key, {}).items()}
-
-    program = converter.program() | {
-        "exact": trees("update_expressions"),  # the next value
-        "slopes": trees("numeric_update_expressions"),
-        "jumps": [
-            converter.assignment(node) for nodes in namespace["spike_updates"].values() for node in nodes
-        ],
-    }
     if converter.unsupported:
         return {
             "mistakes": [
@@ -119,6 +112,18 @@ def generate(plain: str, name: str, method: str, rule: dict[str, Any] | None) ->
     try:
         generator, models, metadata = _transform(texts, options)
         generator.generate_neurons = (lambda *_: None) if rule else generator.generate_neurons
+        model = next(model for model in models if model.name == generated)
+        stepping = Stepping(model, metadata.get(generated, {}), method, is_neuron=not rule)
+        write = generator.generate_model_code
+
+        def write_with_steps(name: str, model_templates: Any, template_namespace: Any, **more: Any) -> None:
+            own = {
+                "nestspec_code": StandardCode(stepping, template_namespace),
+                "analytic_state_variables": [],
+            }
+            write(name, model_templates, template_namespace | own, **more)
+
+        generator.generate_model_code = write_with_steps
         generator.generate_code(models, metadata)
     except Exception as error:
         try:

@@ -1,4 +1,4 @@
-"""What NESTML accepts, although it would not compute what the author meant."""
+"""What NESTML accepts, although it would not compute what the author meant, or fail later."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -8,8 +8,10 @@ from pynestml.meta_model.ast_expression import ASTExpression
 from pynestml.meta_model.ast_function_call import ASTFunctionCall
 from pynestml.meta_model.ast_ode_equation import ASTOdeEquation
 from pynestml.meta_model.ast_on_receive_block import ASTOnReceiveBlock
+from pynestml.meta_model.ast_variable import ASTVariable
 from pynestml.symbols.symbol import SymbolKind
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
+from pynestml.utils.ast_utils import ASTUtils
 
 from nestspec.backends.nest.worker.parsing import line_of, nodes
 from nestspec.backends.nest.worker.units import coherent_name, scale
@@ -34,7 +36,22 @@ _ALIKE = {"+", "-", "<", "<=", ">", ">=", "==", "!=", "<>"}
 
 def find_pitfalls(model: Any) -> set[tuple[int, int, str]]:
     """Each as line, column and message."""
-    return {(line_of(node), 0, message) for node in nodes(model) for message in _pitfalls(model, node)}
+    found = [(node, message) for node in nodes(model) for message in _pitfalls(model, node)]
+    return {(line_of(node), 0, message) for node, message in [*found, *_beyond_the_generator(model)]}
+
+
+def _beyond_the_generator(model: Any) -> Iterator[tuple[Any, str]]:
+    """What passes NESTML's checks, and would be refused only when code is generated."""
+    calls = [node for node in nodes(model) if isinstance(node, ASTFunctionCall)]
+    handlers = [*model.get_update_blocks(), *model.get_on_receive_blocks(), *model.get_on_condition_blocks()]
+    handled = {id(node) for block in handlers for node in nodes(block)}
+    for call in calls:
+        if call.get_name().startswith("random_") and id(call) not in handled:
+            message = (
+                f"NESTML allows {call.get_name()}() only in update, onReceive and onCondition. To give each "
+                "neuron a value of its own, write a distribution under `init` or `params` in the spec"
+            )
+            yield call, message
 
 
 def _operator(node: Any) -> str:
@@ -49,6 +66,8 @@ def _pitfalls(model: Any, node: Any) -> Iterator[str]:
         yield "NESTML would drop this block, as another has its priority"
     if _operator(node) == "and" and _operator(node.get_lhs()) == "or":
         yield "NESTML reads `a or b and c` in two ways; add parentheses"
+    if isinstance(node, ASTOdeEquation):
+        yield from _of_delays(model, node)
     units, has_plain = _meeting(node)
     for unit in units if has_plain else ():
         if coherent_name(unit) and scale(unit) != 1:
@@ -56,6 +75,24 @@ def _pitfalls(model: Any, node: Any) -> Iterator[str]:
                 f"a plain number meets a quantity in {unit} here, and would count in {coherent_name(unit)}; "
                 "give the number its unit, or divide the quantity by its own"
             )
+
+
+def _of_delays(model: Any, equation: Any) -> Iterator[str]:
+    """NESTML keeps one past for a variable, and does not tell it from the present within one equation."""
+
+    def delayed(part: Any) -> set[tuple[str, str]]:
+        calls = (node for node in nodes(part) if isinstance(node, ASTFunctionCall))
+        return {(call.get_name(), str(call)) for call in calls if ASTUtils.is_function_delay_variable(call)}
+
+    present = {node.get_name() for node in nodes(equation.rhs) if isinstance(node, ASTVariable)}
+    for name, written in delayed(equation):
+        if name in present:
+            yield (
+                f"this equation reads {name} now and delayed, and NESTML would take the delayed value for "
+                "both; delay a copy that the update block makes"
+            )
+        if any(other == name and text != written for other, text in delayed(model)):
+            yield f"NESTML would take one of the delays of {name} for all; delay a copy for each"
 
 
 def _meeting(node: Any) -> tuple[list[Any], bool]:

@@ -2,10 +2,12 @@
 
 An expression is ["number", value], ["variable", name], ["call", name, *arguments], [operator, *operands] or
 ["unsupported"]. A statement is ["assign", name, expression], ["if", condition, then, otherwise],
-["integrate", names], ["emit", *arguments] or ["return", expression].
+["integrate", names], ["emit", *arguments] or ["return", expression]. Once the equations are solved,
+["step", the fields of `stepping.Step`, the jumps that spikes cause] stands in the place of "integrate".
 """
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
@@ -33,6 +35,7 @@ _FUNCTIONS = {
         "min",
     ),
     *("pow", "round", "sin", "sinh", "tan", "tanh", "resolution", "steps", "timestep", "convolve", "delta"),
+    *("nestspec_counted", "nestspec_propagator"),  # in nest_models/integration/
 }
 
 
@@ -50,8 +53,9 @@ def declarations(blocks: list[Any]) -> list[tuple[Any, Any]]:
 
 
 class Converter:
-    def __init__(self, model: Any) -> None:
-        self.model = model
+    def __init__(self, model: Any, step_of: Callable[[Any], Tree] | None = None) -> None:
+        """`step_of` gives the statement for a call of `integrate_odes`."""
+        self.model, self._step_of = model, step_of
         self.unsupported: list[tuple[int, str]] = []  # line, and what stands there
         self._line = 0
         blocks = [*model.get_parameters_blocks(), *model.get_internals_blocks(), *model.get_state_blocks()]
@@ -169,7 +173,8 @@ class Converter:
             ]
         call = node.get_function_call()
         if call.get_name() == "integrate_odes":
-            return [["integrate", [self.expression(argument)[1] for argument in call.get_args()]]]
+            names = [self.expression(argument)[1] for argument in call.get_args()]
+            return [self._step_of(call) if self._step_of else ["integrate", names]]
         if call.get_name() == "emit_spike":
             return [["emit", *map(self.expression, call.get_args())]]
         return [self._refuse(f"a call of {call.get_name()}()")]
