@@ -1,4 +1,4 @@
-"""Writes docs/reference.md from the JSON Schema of specs."""
+"""Writes docs/reference.md from the JSON Schemas of specs and experiments."""
 
 import json
 import re
@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from nestspec.reproduction.forms import Document as Experiment
 from nestspec.spec.json_schema import declared
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
@@ -18,7 +19,8 @@ _HEAD = """\
 
 Every key of the language, from the same declarations as `nestspec check` and `nestspec schema`.
 [spec.md](spec.md) and [rate-models.md](rate-models.md) explain how they work together. A spec that `extends`
-another may leave out required keys that it inherits.
+another may leave out required keys that it inherits. The last sections list the keys of an
+[experiment](papers/README.md#writing-an-experiment), whose numbers cannot be expressions.
 
 | Type | Is |
 |---|---|
@@ -53,14 +55,18 @@ _PLAIN = {"string": "text", "number": "number", "integer": "number", "boolean": 
 
 
 def page() -> str:
-    schema = declared()
+    experiment = _sections("The top level of experiment.yaml", Experiment.model_json_schema())
+    return "\n".join([_HEAD, *_sections("The top level", declared()), *experiment])
+
+
+def _sections(top: str, schema: Schema) -> list[str]:
     definitions = schema["$defs"]
     places: dict[str, list[str]] = {}
     _find_places(schema, "", definitions, places)
     titles = {name: _title(name, definitions[name]) for name in places}
-    sections = [_section("The top level", schema, [], titles)]
+    sections = [_section(top, schema, [], titles)]
     sections += [_section(titles[name], definitions[name], places[name], titles) for name in _ordered(places)]
-    return "\n".join([_HEAD, *sections])
+    return sections
 
 
 def _ordered(places: dict[str, list[str]]) -> list[str]:
@@ -90,8 +96,12 @@ def _references(field: Schema, suffix: str) -> Iterator[tuple[str, str]]:
         yield from _references(option, suffix)
     if "items" in field:
         yield from _references(field["items"], suffix)
-    if isinstance(field.get("additionalProperties"), dict):
-        yield from _references(field["additionalProperties"], f"{suffix}.NAME")
+    if isinstance(entries := _entries(field), dict):
+        yield from _references(entries, f"{suffix}.NAME")
+
+
+def _entries(mapping: Schema) -> Any:
+    return next(iter(mapping.get("patternProperties", {}).values()), mapping.get("additionalProperties"))
 
 
 def _title(name: str, definition: Schema) -> str:
@@ -108,11 +118,15 @@ def _section(title: str, definition: Schema, places: list[str], titles: dict[str
     rows = ["| Key | Type | Bounds | Default | Meaning |", "|---|---|---|---|---|"]
     for key, field in definition["properties"].items():
         default = field.get("default")
-        usual = "" if default is None else f"`{default if isinstance(default, str) else json.dumps(default)}`"
+        usual = (
+            ""
+            if default in (None, "") or isinstance(default, dict)
+            else f"`{default if isinstance(default, str) else json.dumps(default)}`"
+        )
         cells = (
             f"`{key}`",
             _type(field, titles),
-            field.get("x-range", ""),
+            _bounds(field),
             "required" if key in definition.get("required", ()) else usual,
             re.sub(r"([*|<])", r"\\\1", field["description"].removesuffix(".")),
         )
@@ -120,14 +134,26 @@ def _section(title: str, definition: Schema, places: list[str], titles: dict[str
     return "\n\n".join(filter(None, [f"## {title}", " ".join(notes).strip(), "\n".join(rows)])) + "\n"
 
 
+def _bounds(field: Schema) -> str:
+    ends = {"at least": field.get("minimum"), "at most": field.get("maximum")}
+    plain = " and ".join(f"{words} {end:,}" for words, end in ends.items() if end is not None)
+    return str(field.get("x-range", plain))
+
+
 def _type(field: Schema, titles: dict[str, str]) -> str:
-    options = [_option(option, titles) for option in field.get("anyOf", [field])]
+    if field.get("type") == "integer" and "const" not in field:
+        return "whole number"
+    options = [
+        _option(option, titles) for option in field.get("anyOf", [field]) if option != {"type": "null"}
+    ]
     for word, parts in _SHORT.items():
         if set(parts) <= set(options):
             options = list(dict.fromkeys(word if option in parts else option for option in options))
     text = " or ".join(options)
     if noun := field.get("x-type"):
-        text = re.sub(r"\bnumber\b", noun, text).replace("value", f"value ({noun})", 1)
+        text = re.sub(r"\bnumber\b", noun, text).replace(
+            "value", f"value ({noun.removeprefix('quantity ')})", 1
+        )
     return text
 
 
@@ -145,9 +171,9 @@ def _option(option: Schema, titles: dict[str, str]) -> str:
         )
     if option.get("type") == "array":
         count = f"{option['maxItems']} × " if "maxItems" in option else ""
-        return f"list of {count}{inner(option.get('items'))}"
+        return f"list of {count}{inner(option.get('items') or option.get('prefixItems', [None])[0])}"
     if option.get("type") == "object":
-        return f"mapping to {inner(option.get('additionalProperties'))}"
+        return f"mapping to {inner(_entries(option))}"
     return _PLAIN[option["type"]] if "type" in option else "anything"
 
 

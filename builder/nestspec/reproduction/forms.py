@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from nestspec.spec.expectation import Expectation
+from nestspec.spec.forms import key
+from nestspec.spec.key_types import Real
 
 _SECONDS = {"s": 1, "min": 60, "h": 3600}
 
@@ -21,7 +23,8 @@ def _words(value: object) -> object:
 
 
 Name = Annotated[str, Field(pattern=r"^[A-Za-z_][A-Za-z0-9_]{0,63}$")]
-Seconds = Annotated[float, BeforeValidator(_seconds)]
+Script = Annotated[str, Field(pattern=r"^[A-Za-z_]\w*\.py$")]
+Seconds = Annotated[float, BeforeValidator(_seconds), Real("s")]
 Words = Annotated[str, BeforeValidator(_words)]
 Overrides = dict[str, Any]
 Axis = list[Any] | dict[str, Overrides]  # values of one name, or named sets of overrides
@@ -32,10 +35,10 @@ class Form(BaseModel):
 
 
 class Grid(Form):
-    set: Overrides = {}
-    vary: dict[str, Axis] = {}
-    seeds: Annotated[int, Field(ge=1, le=100_000, strict=True)] = 1
-    cost: Seconds = 0  # of CPU time, for one point
+    set: Overrides = key("Parameters and dotted paths, as for --set.", {})
+    vary: dict[str, Axis] = key("For each name, its values or named sets of overrides.", {})
+    seeds: Annotated[int, Field(ge=1, le=100_000, strict=True)] = key("How many seeds.", 1)
+    cost: Seconds = key("The CPU time of one run, in s, min or h.", 0)
 
     @model_validator(mode="after")
     def _axes_have_distinct_values(self) -> Self:
@@ -48,8 +51,8 @@ class Grid(Form):
 
 
 class RunSet(Grid):
-    spec: str
-    quick: Grid = Grid()
+    spec: str = key("A path from the experiment's folder, or a bundled name.", ...)
+    quick: Grid = key("What changes under --quick.", Grid())
 
     def sized(self, quick: bool) -> "RunSet":
         if not quick:
@@ -61,10 +64,10 @@ class RunSet(Grid):
 
 
 class Tolerance(Form):
-    between: tuple[float, float] | None = None
-    above: float | None = None
-    below: float | None = None
-    equals: float | None = None
+    between: tuple[float, float] | None = key("[low, high], ends included.")
+    above: float | None = key("The value must be greater than this.")
+    below: float | None = key("The value must be less than this.")
+    equals: float | None = key("The value must be this.")
 
     @model_validator(mode="after")
     def _limits_something(self) -> Self:
@@ -79,23 +82,23 @@ class Tolerance(Form):
 
 
 class Claim(Form):
-    claim: str
-    paper: Words
-    expect: Tolerance
-    unit: str = ""
-    each_seed: bool = False  # the tolerance holds for every value, and not only for their mean
-    measure: str | None = None  # RUNS.MEASURE; otherwise the analysis gives the values
-    quick: Tolerance | Literal["skip"] | None = None
+    claim: str = key("The statement, in words.", ...)
+    paper: Words = key("The paper's value, in words.", ...)
+    expect: Tolerance = key("What the value should be.", ...)
+    unit: str = key("The unit of the numbers under expect.", "")
+    each_seed: bool = key("Whether every seed's value must meet it, and not only their mean.", False)
+    measure: str | None = key("RUNS.MEASURE; without it, the analysis gives the values.")
+    quick: Tolerance | Literal["skip"] | None = key("What is expected under --quick.")
 
 
 class Figure(Form):
-    title: str
-    runs: Annotated[list[str], Field(min_length=1)]
-    analysis: Annotated[str, Field(pattern=r"^[A-Za-z_]\w*\.py$")] | None = None
-    claims: dict[Name, Claim] = {}
+    title: str = key("The figure's title.", ...)
+    runs: Annotated[list[str], Field(min_length=1)] = key("The sets of runs that it needs.", ...)
+    analysis: Script | None = key("A file that defines analyse.")
+    claims: dict[Name, Claim] = key("What it should show.", {})
 
 
 class Document(Form):
-    citation: str
-    runs: dict[Name, RunSet]
-    figures: Annotated[dict[Name, Figure], Field(min_length=1)]
+    citation: str = key("The paper.", ...)
+    runs: dict[Name, RunSet] = key("Named sets of runs.", ...)
+    figures: Annotated[dict[Name, Figure], Field(min_length=1)] = key("The paper's figures.", ...)

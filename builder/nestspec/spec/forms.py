@@ -21,6 +21,7 @@ Names = str | list[str]
 Range = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 Time = Annotated[Number, Steps()]
+OfValues = Annotated[Number, Real(unit_of="the values")]
 Interval = Annotated[Number, Steps(least=1)]
 Count = Annotated[Number, Whole()]
 Size = Annotated[Number, Whole(1, limits.NEURONS)]
@@ -46,14 +47,16 @@ class Form(BaseModel):
 
 
 class Moments(Form):
-    mean: Number = key("The mean of the values, before any bounds.", ...)
-    sd: Number = key("Their standard deviation, before any bounds.", ...)
-    min: Number = key("No value lies below this: the distribution is truncated, not clipped.")
-    max: Number = key("No value lies above this.")
+    mean: OfValues = key("The mean of the values, before any bounds.", ...)
+    sd: Annotated[Number, Real(least=0, unit_of="the values", complaint=_NEGATIVE)] = key(
+        "Their standard deviation, before any bounds.", ...
+    )
+    min: OfValues = key("No value lies below this: the distribution is truncated, not clipped.")
+    max: OfValues = key("No value lies above this.")
 
 
 class Distribution(Form):
-    uniform: Range = key("[low, high]")
+    uniform: Annotated[Range, Real(unit_of="the values")] = key("[low, high]")
     normal: Moments = key("A normal distribution.")
     lognormal: Moments = key("A lognormal distribution, by the mean and sd of the values themselves.")
 

@@ -65,22 +65,14 @@ class Section:
             self.nodes[key], self.keys[key] = value, origin
         for key, field in self.fields.items():
             if field.is_required() and key not in self.nodes:
-                report.add(self.origin, self._missing(key))
+                report.add(self.origin, _missing(key, field))
 
     def __contains__(self, key: str) -> bool:
         return key in self.nodes
 
     def __getitem__(self, key: str) -> Node:
         """A key's value, or its declared default."""
-        if key in self.nodes:
-            return self.nodes[key]
-        field = self.fields[key]
-        if field.is_required():
-            raise consequence()
-        if field.default is None:
-            raise error(self.origin, self._missing(key))
-        text = str(field.default).lower() if isinstance(field.default, bool) else str(field.default)
-        return Scalar(field.default, text, replace(self.origin, key=f"{self.origin.key}.{key}"), Path())
+        return self.nodes.get(key) or default_of(key, self.fields[key], self.origin)
 
     def choice(self, key: str) -> str:
         choices = get_args(self.fields[key].annotation)
@@ -131,9 +123,19 @@ class Section:
     def _holds_entries(self, key: str) -> bool:
         return "dict[" in str(self.fields[key].annotation) or key in ("simulation", "record")
 
-    def _missing(self, key: str) -> str:
-        description = self.fields[key].description
-        return f'"{key}" is missing: {description[0].lower()}{description[1:].rstrip(".")}'
+
+def default_of(key: str, field: Any, holder: Origin) -> Node:
+    """For a key that is not given. If it is a required one, the report has that already."""
+    if field.is_required():
+        raise consequence()
+    if field.default is None:
+        raise error(holder, _missing(key, field))
+    text = str(field.default).lower() if isinstance(field.default, bool) else str(field.default)
+    return Scalar(field.default, text, replace(holder, key=f"{holder.key}.{key}"), Path())
+
+
+def _missing(key: str, field: Any) -> str:
+    return f'"{key}" is missing: {field.description[0].lower()}{field.description[1:].rstrip(".")}'
 
 
 def as_text(node: Node) -> str:

@@ -247,8 +247,8 @@ class SettingReader:
             given.get("min", -math.inf),
             given.get("max", math.inf),
         )
-        if sd < 0:
-            raise error(section["sd"].origin, "must not be negative")
+        if isinstance(real := forms.type_of(section.fields["sd"]), Real) and not real.admits(sd):
+            raise error(section["sd"].origin, real.complain(sd))
         if low >= high:
             raise error(section["max"].origin, 'must lie above "min"')
         if log and (mean <= 0 or high <= 0):

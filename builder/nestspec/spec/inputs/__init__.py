@@ -15,11 +15,7 @@ KINDS: dict[str, InputKind] = {
 }
 
 
-def kind_keys() -> dict[str, Any]:
-    """The fields that the kinds declare."""
-    return {key: field for kind in KINDS.values() for key, field in keys_of(kind.form).items()}
-
-
 def with_kinds(form: type[Input]) -> dict[str, Any]:
     """All fields of an input, of a pattern, or of their defaults."""
-    return {"to": None, **kind_keys(), **keys_of(form)}
+    own = {key: field for kind in KINDS.values() for key, field in keys_of(kind.form).items()}
+    return {"to": keys_of(form)["to"], **own, **keys_of(form)}

@@ -13,6 +13,7 @@ from nestspec.spec.nodes import Node
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import consequence, error
 from nestspec.spec.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.section import default_of
 from nestspec.spec.selections import Selection
 from nestspec.spec.settings import SettingReader, declared
 from nestspec.spec.values import Setting
@@ -49,7 +50,7 @@ class InputSpec(Content):
 @dataclass(frozen=True)
 class InputKind:
     name: str  # in the names of played inputs, from which their noise is seeded; so it never changes
-    form: type[forms.Form]  # the key that selects it, and any that go with that key
+    form: type[forms.Form]  # the key that selects it, and any that go with that key; none is required
     brings: Literal["spikes", "current", "value"]  # which settles the port, and whether it has a weight
     read: Callable[["InputReader"], Content]
 
@@ -67,13 +68,15 @@ class InputKind:
 class InputReader:
     """Reads one input. `nodes` has its own keys, and those that it takes from an `each`."""
 
-    def __init__(self, kind: InputKind, nodes: Mapping[str, Node], scope: Scope, context: Context) -> None:
-        self.kind, self.nodes, self.scope, self.context = kind, nodes, scope, context
+    def __init__(
+        self, kind: InputKind, nodes: Mapping[str, Node], origin: Origin, scope: Scope, context: Context
+    ) -> None:
+        self.kind, self.nodes, self.origin, self.scope, self.context = kind, nodes, origin, scope, context
         self.fields = forms.keys_of(forms.Input) | forms.keys_of(kind.form)
         self.targets: Selection | None = None  # None if a mistake hides them
         self._port: tuple[str, Variable] | None = None
 
-    def read(self, key: str, origin: Origin) -> InputSpec:
+    def read(self, key: str) -> InputSpec:
         """`key` is the one that selects the kind."""
         nodes, context, attempt, brings = (
             self.nodes,
@@ -86,14 +89,14 @@ class InputReader:
             raise error(nodes[key].origin, f'{takers} take no "{key}"; use {advice}')
         for needed in ("to", "weight"):
             if needed in self.kind.keys and needed not in nodes:
-                context.report.add(origin, f'"{needed}" is missing')
+                context.report.add(self.origin, f'"{needed}" is missing')
         self.targets = targets = (
             attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
         )
         if targets:
             receptor = nodes.get("receptor")
             self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
-        signed = attempt(self.single, "signed") if "signed" in nodes else False
+        signed = attempt(self.single, "signed")
         content = attempt(self.kind.read, self)
         weight = attempt(self._weight, signed) if "weight" in nodes else None
         if not (content and targets and self._port):
@@ -104,11 +107,11 @@ class InputReader:
 
     def single(self, key: str) -> Any:
         """A number or a flag that is the same for all targets, as the key declares it."""
-        return self.context.read_node(self.nodes[key], self.fields[key], self.scope)
+        return self.context.read_node(self._node(key), self.fields[key], self.scope)
 
     def setting(self, key: str) -> Setting:
         """A value that may differ between the targets. One declared with `unit_of` has the port's unit."""
-        return self._each_target(key).read(self.nodes[key], self.scope)
+        return self._each_target(key).read(self._node(key), self.scope)
 
     def amount(self, key: str, delivery: Delivery) -> Content:
         """Likewise, or values that follow data in time."""
@@ -125,6 +128,9 @@ class InputReader:
         if self._port is None:
             raise consequence()
         return self._port[1]
+
+    def _node(self, key: str) -> Node:
+        return self.nodes.get(key) or default_of(key, self.fields[key], self.origin)
 
     def _declared(self, key: str, **options: Any) -> SettingReader:
         in_port_unit = getattr(forms.type_of(self.fields[key]), "unit_of", "")

@@ -125,7 +125,7 @@ class PatternReader:
             section.refuse((key for key in _input_keys() if key not in keys), f"does nothing for a {kind}")
             nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
             self._used_defaults.update(nodes.values())
-            found = InputReader(KINDS[kind], nodes, scope, self.context).read(kind, section.origin)
+            found = InputReader(KINDS[kind], nodes, section.origin, scope, self.context).read(kind)
             label, length = f"{KINDS[kind].name} to {found.targets}", found.length
             return InputTree(
                 label, found, (), section.origin, 1 if length is None else length, length is None
