@@ -1,6 +1,7 @@
 """Inputs that follow an array file."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from spec.support import CATALOG, plan_of, problem_of, spec_of
 
@@ -40,6 +41,7 @@ def stimulus_of(folder, overrides=None):
         ("# a (kHz) b (Hz)\n1.5e+00 0.0e+00\n2.0e-02 2.5e+00\n3.0e-01 7.0e+00\n", None),
         ("1500,0,\n20,2.5,\n300,7,\n\n", SCALED),
         (",0,1\n0,1500,0\n1,20,2.5\n2,300,7\n", SCALED),
+        ("Unnamed: 0,0,1\n0,1500,0\n1,20,2.5\n2,300,7\n", SCALED),
         ('"","V1","V2"\n"1",1500,0\n"2",20,2.5\n"3",300,7\n', SCALED),
         ("cell[0],cell[1],notes\n1500,0\n20,2.5,low\n300,7\n", SCALED),
         (
@@ -53,6 +55,30 @@ def test_tables_however_they_were_saved(tmp_path, text, overrides):
     stimulus = stimulus_of(tmp_path, overrides)
     np.testing.assert_allclose(stimulus.course.values, RATES, rtol=1e-14)
     assert (stimulus.course.every, stimulus.duration) == (20, 60)
+    assert not spec_of(tmp_path, SPEC, overrides).experiment.warnings
+
+
+@pytest.mark.parametrize(
+    ("table", "options", "message"),
+    [
+        (pd.Series([5, 6, 7]), {"index": False}, "number the columns"),
+        (pd.Series([5.0, 6.5], name=3), {"index": False}, "number the columns"),
+        (pd.DataFrame(RATES, columns=[1, 2]), {"index": False}, "number the columns"),
+        (pd.DataFrame(RATES), {"index": False, "sep": " "}, "number the columns"),
+        (pd.Series([5.0, 6.5, 7]), {"header": False}, "number the rows"),
+        (pd.Series([np.nan, 6.5]), {"index": False, "header": False}, "values are missing"),
+        (pd.Series([0, 6.5, 7]), {"index": False, "header": False}, None),
+        (pd.Series([0, 6, 7], name="rate"), {"index": False}, None),
+        (pd.Series([5.0, 6.5, 7]), {}, None),
+    ],
+)
+def test_the_labels_that_pandas_writes_are_not_taken_for_rates_in_silence(tmp_path, table, options, message):
+    table.to_csv("rates.csv", **options)
+    warnings = spec_of(tmp_path, SPEC, SCALED).experiment.warnings
+    if message:
+        assert [(message in w.message, w.origin.line) for w in warnings] == [(True, 1)]
+    else:
+        assert not warnings and stimulus_of(tmp_path, SCALED).course.values[:, 0].tolist() == list(table)
 
 
 @pytest.mark.parametrize(
@@ -70,6 +96,7 @@ def test_tables_however_they_were_saved(tmp_path, text, overrides):
         ("1.500;2\n", 1, "may be a fraction or thousands"),
         ("0,1\n5,6\n", 1, "may only number the columns"),
         ("Time (ms),rate\n0,6\n", 1, 'remove the column "Time (ms)"'),
+        ("time_ms,rate\n0,6\n", 1, 'remove the column "time_ms"'),
         ("a (hz),b\n1,2\n", 1, 'did you mean "Hz"'),
         ("a (Hz),b (Hz)\n1,2\n3,4\n", 2, "give the unit once"),
         ("1,2,3\n4,5,6\n", 3, "3 columns for 2 targets; transpose it"),
@@ -81,6 +108,12 @@ def test_mistakes_in_a_table(tmp_path, text, line, message):
     (tmp_path / "rates.csv").write_text(text)
     problem = problem_of(tmp_path, SPEC, SCALED)
     assert message in problem.message and problem.origin.line == line
+
+
+def test_a_title_does_not_hide_the_header_of_pandas(tmp_path):
+    (tmp_path / "rates.csv").write_text("Rates of day two\n" + pd.Series([5.0]).to_csv(index=False))
+    (warning,) = spec_of(tmp_path, SPEC, SCALED).experiment.warnings
+    assert warning.origin.line == 2
 
 
 @pytest.mark.parametrize("dtype", [">f8", "f2"])

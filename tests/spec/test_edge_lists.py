@@ -1,5 +1,7 @@
+import numpy as np
+import pandas as pd
 import pytest
-from spec.support import edges_of, plan_of, problem_of, rows_of
+from spec.support import edges_of, plan_of, problem_of, problems_of, rows_of, spec_of
 
 SPEC = 'projections: {p: {from: "a[5:10]", to: [b, a], connect: {file: arêtes 1.csv}}}'
 PLAIN = "pre,post,weight (nS),delay (ms)\n4,1,1.5,0.2\n0,1,1250,1\n2,0,0.125,0.1\n"
@@ -16,6 +18,8 @@ PLAIN = "pre,post,weight (nS),delay (ms)\n4,1,1.5,0.2\n0,1,1250,1\n2,0,0.125,0.1
         PLAIN.replace(",", " , "),
         "sep=;\nMy synapses\n\n" + PLAIN.replace(",", ";").replace(".", ","),
         "# " + PLAIN,
+        PLAIN.replace("pre,post", "Source,Target"),
+        PLAIN.replace("0.2", "0.200000003").replace(",0.1\n", ",0.10000000149011612\n"),
         PLAIN.replace("\n", ",Notes\n"),
         PLAIN.replace("pre,post,weight (nS)", "Pre,POST,Weight[nS]"),
         PLAIN.replace("1.5", '"1,5"').replace("0.125", '"0,125"'),
@@ -35,6 +39,10 @@ def test_every_way_of_saving_gives_the_same_synapses(tmp_path, data):
     [
         ("0,1,1 nS", 1, "found no header"),
         ("pre,post,weight (nS),dealy\n", 1, 'did you mean "delay"'),
+        ("pre,post,weight (nS),delay_ms\n", 1, 'did you mean "delay"'),
+        ("pre post kind weight(nS) x\n0 1 2 3", 2, "fewer cells"),
+        ("pre,post,weight (nS),delay (ms)\n0,1,2,0.30001", 2, "0.3 ms and 0.4 ms"),
+        ("# columns = ['weight', 'delay']\n1 2", 1, "with_address=True"),
         ("pre,post,weight\n0,1,2", 2, 'as "weight (nS)"'),
         ("pre,post,weight (ms)\n0,1,2", 2, "expected a conductance"),
         ("pre,post,weight (nS)\n0,1,−2", 2, "is negative"),
@@ -64,3 +72,64 @@ def test_a_weight_comes_from_exactly_one_place(tmp_path):
     assert "also a column" in problem_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).message
     file.write_text("pre,post\n0,1")
     assert '"weight" is missing' in problem_of(tmp_path, SPEC).message
+
+
+def test_a_table_from_pandas_with_more_columns_and_single_precision(tmp_path):
+    steps = np.arange(1, 3001)
+    table = {"kind": "a, b", "source": 0, "target": 1, "weight (nS)": 2, "x (furlongs)": np.nan}
+    table["delay (ms)"] = (np.float32(0.1) * steps.astype(np.float32)).astype(float)
+    pd.DataFrame(table).to_csv(tmp_path / "arêtes 1.csv")
+    plan = plan_of(tmp_path, SPEC, {"projections.p.multapses": True})
+    assert sorted(edges_of(plan.blueprint.projections[0]).delay) == steps.tolist()
+    (warning,) = spec_of(tmp_path, SPEC, {"projections.p.multapses": True}).experiment.warnings
+    assert 'the columns "kind" and "x (furlongs)" are passed over' in warning.message
+
+
+def test_the_node_ids_of_nest_are_pointed_out(tmp_path):
+    (tmp_path / "arêtes 1.csv").write_text("source,target,synapse_model,weight (nS)\n1,2,static_synapse,1")
+    (warning,) = spec_of(tmp_path, SPEC).experiment.warnings
+    assert "node IDs" in warning.message
+
+
+def saved_by_pynn(folder, names, sign=1):
+    import pyNN.mock as sim
+
+    sim.setup()
+    cells = [sim.Population(5, sim.IF_curr_exp()) for _ in range(2)]
+    rows = [(4, 1, sign * 0.0015, 0.2), (2, 0, sign * 0.125, 0.1 * 3)]
+    receptor = "inhibitory" if sign < 0 else "excitatory"
+    projection = sim.Projection(
+        *cells, sim.FromListConnector(rows), sim.StaticSynapse(), receptor_type=receptor
+    )
+    projection.save(names, str(folder / "arêtes 1.csv"))
+
+
+@pytest.mark.parametrize(("names", "delays"), [(["weight", "delay"], (3, 2)), ("weight", (1, 1))])
+def test_a_projection_that_pynn_saved(tmp_path, names, delays):
+    saved_by_pynn(tmp_path, names)
+    edges = edges_of(plan_of(tmp_path, SPEC).blueprint.projections[0])
+    assert rows_of(edges) == [(2, 0, 125, delays[0]), (4, 1, 1.5, delays[1])]
+
+
+def test_pynn_gives_inhibitory_currents_a_sign(tmp_path):
+    (tmp_path / "own.nestml").touch()
+    text = f"""
+    models: {{own: {{file: own.nestml, weight_unit: pA}}}}
+    populations: {{a: {{model: own, size: 10}}, b: {{model: own, size: 5}}}}
+    {SPEC}
+    """
+    inhibitory = {"projections.p.receptor": "inhibitory"}
+    saved_by_pynn(tmp_path, ["weight"], sign=-1)
+    edges = edges_of(plan_of(tmp_path, text, inhibitory).blueprint.projections[0])
+    assert edges.weight.tolist() == [125, 1.5]
+    saved_by_pynn(tmp_path, ["weight"])
+    assert "excites in PyNN" in problems_of(tmp_path, text, inhibitory)[0].message
+
+
+def test_no_unit_is_guessed_for_jumps_that_pynn_saved(tmp_path):
+    jumps = {"populations.a.model": "iaf_psc_delta", "populations.b.model": "iaf_psc_delta"}
+    saved_by_pynn(tmp_path, ["weight"])
+    assert "'weight (V)'" in problems_of(tmp_path, SPEC, jumps)[0].message
+    file = tmp_path / "arêtes 1.csv"
+    file.write_text(file.read_text().replace("weight", "weight (V)"))
+    assert edges_of(plan_of(tmp_path, SPEC, jumps).blueprint.projections[0]).weight.tolist() == [125, 1.5]

@@ -27,7 +27,13 @@ _LIKE_DATA = re.compile(
     re.IGNORECASE,
 )
 _HEADING = re.compile(r"(.*?) *(?:[(\[]([^()\[\]]*[^\W\d][^()\[\]]*)[)\]])?")
+_ROWS_TO_JUDGE = 100  # whether a table without a header holds its own labels
 _COUNTING = ("t", "time", "times", "frame", "step", "index")
+_TIME = re.compile(r"(t|times?)[_ /]+(in[_ ])?[mu]?s(ec)?")  # as in time_ms
+_ROW_NUMBERS = (
+    "",
+    "unnamed: 0",
+)  # the heading that pandas and R give to a first column which numbers the rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +41,7 @@ class Frames:
     file: Path
     values: NDArray[np.float64]  # (frames, columns)
     lines: NDArray[np.int64] | None = None  # of each frame, in a text file
+    warnings: tuple[Problem, ...] = ()
 
     def origin(self, frame: int) -> Origin:
         return Origin(str(self.file), 0 if self.lines is None else int(self.lines[frame]))
@@ -76,12 +83,14 @@ class _Table(TextTable):
         super().__init__(file)
         self.factor = factor
         self.factors: dict[str, float] = {}  # by the unit as written
+        self.has_header = False
 
     def read(self, check_shape: ShapeCheck) -> Frames:
         start, width, units = self._layout()
         values, lines = array("d"), array("q")
         problems: list[Problem] = []
         empty_line = 0
+        top: list[list[str]] = []
         for row in self.rows(start - 1):
             if not "".join(row).strip():
                 empty_line = empty_line or self.line
@@ -93,6 +102,8 @@ class _Table(TextTable):
             try:
                 values.extend(self._values(row, width, units))
                 lines.append(self.line)
+                if len(top) < _ROWS_TO_JUDGE:
+                    top.append([cell.strip() for cell in row[:width]])
             except Mistake as mistake:
                 problems.append(Problem(self.origin(self.line), str(mistake)))
             if len(problems) >= limits.PROBLEMS_PER_DATA_FILE or len(values) > limits.FRAME_VALUES:
@@ -100,7 +111,10 @@ class _Table(TextTable):
         if problems := problems + self.decimal_problems():
             raise SpecError(problems)
         check_shape(len(lines), len(units))
-        return Frames(self.file, np.frombuffer(values).reshape(len(lines), -1), np.array(lines))
+        if not self.has_header and (doubt := _labels_among(top)):
+            self.warnings.append(Problem(self.origin(start), doubt))
+        frames = np.frombuffer(values).reshape(len(lines), -1)
+        return Frames(self.file, frames, np.array(lines), tuple(self.warnings))
 
     def _values(self, row: list[str], width: int, units: dict[int, str]) -> list[float]:
         if "".join(row[width:]).strip():
@@ -120,15 +134,24 @@ class _Table(TextTable):
 
     def _layout(self) -> tuple[int, int, dict[int, str]]:
         """The first frame's line, its number of cells, and the heading's unit for each column of values."""
-        above = (0, "")
+        above, blank = (0, ""), 0
         for number, line in self.first_lines():
             is_comment = is_remark(line)
-            if not is_comment and _LIKE_DATA.search(line) and not _is_numbering(line, "[,;\t]"):
+            if (
+                not is_comment
+                and _LIKE_DATA.search(line)
+                and not _is_numbering(line, "(?:Unnamed: 0)?[,;\t]")
+            ):
                 break
             if line.strip(',;|" \t\n') and not (is_comment and above[1][:1] not in ("", "#")):
-                above = (number, line.strip(" \n"))
+                above, blank = (number, line.strip(" \n")), 0
+            elif line.strip() and not is_comment:
+                blank = blank or number
         else:
             raise Mistake(f"found no row of numbers at the top of {self.file.name}")
+        if blank:
+            message = "this empty row is passed over; if it is a frame whose values are missing, fill it in"
+            self.warnings.append(Problem(self.origin(blank), message))
         spaced = "," not in line and re.search(r"\S +[-+]?\.?\d", line)  # unlike "20 Hz"
         self.delimiter = next((mark for mark in ";\t|" if mark in line.strip()), " " if spaced else ",")
         width = len(_trimmed(split(line, self.delimiter)))
@@ -157,15 +180,35 @@ class _Table(TextTable):
         units = {}
         for column, found in enumerate(names):
             name, unit = (found[1].casefold(), found[2] or "") if found else (headings[column], "")
-            if name in _COUNTING:
+            if name in _COUNTING or _TIME.fullmatch(name):
                 reason = 'each column is a target, and "every" gives the time between rows'
                 raise Mistake(f"remove the column {quoted(headings[column])}: {reason}")
-            # A first column without a heading numbers the rows, as pandas and R write it.
-            if name not in FREE_TEXT and (column or headings[0]):
+            if name not in FREE_TEXT and (column or headings[0].casefold() not in _ROW_NUMBERS):
                 units[column] = _unit(unit, in_remark=header.startswith("#"))
         if not units:
             raise Mistake("no column holds values")
+        # Above a single column, a line of several words may be a title.
+        self.has_header = width > 1 or header.strip('"').isidentifier() or any(units.values())
         return width, units
+
+
+def _labels_among(rows: list[list[str]]) -> str:
+    """A warning, if the first row or column may be the numbers with which pandas labels a table."""
+    first, below = rows[0], [cell for row in rows[1:] for cell in row]
+    # pandas writes every float with a point, so that whole numbers above them stand out.
+    distinct = len({cell for cell in first if cell.isdecimal()}) == len(first)
+    stands_out = distinct and not any(map(str.isdecimal, below))
+    if below and (_counts(first, 0) or (len(first) > 1 and _counts(first, 1)) or stands_out):
+        advice = "if it is the header that pandas writes, delete it, and if not, put a header above it"
+        return f"this row is taken as the first frame, but may only number the columns; {advice}"
+    if len(first) > 1 and len(rows) > 2 and any(_counts([row[0] for row in rows], k) for k in (0, 1)):
+        advice = "if so, save the table with index=False, and if not, give it a header"
+        return f"the first column is taken as a target's values, but may only number the rows; {advice}"
+    return ""
+
+
+def _counts(cells: list[str], start: int) -> bool:
+    return all(cell == str(k) for k, cell in enumerate(cells, start))
 
 
 def _unit(text: str, in_remark: bool) -> str:
@@ -187,4 +230,4 @@ def _trimmed(cells: list[str]) -> list[str]:
 def _is_numbering(line: str, before: str) -> bool:
     """Whether it is 0,1,2 and so on: the header that pandas gives to columns without names."""
     found = re.fullmatch(rf"{before}(\d+([,;\t]\d+)*)", line.replace('"', "").rstrip())
-    return bool(found) and all(cell == str(k) for k, cell in enumerate(re.findall(r"\d+", line)))
+    return found is not None and all(cell == str(k) for k, cell in enumerate(re.findall(r"\d+", found[1])))

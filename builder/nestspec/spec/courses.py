@@ -140,6 +140,7 @@ class _Reader:
 
         converter = SettingReader(self.amount.variable, self.context.report)
         frames, bounds = read_frames(file, factor, check_shape), self.amount.bounds
+        self.context.report.warnings += frames.warnings
         values = frames.values
         if not (good := np.isfinite(values) & (values >= bounds.low)).all():
             frame, column = divmod(int(good.argmin()), values.shape[1])

@@ -8,6 +8,7 @@ from nestspec.spec import forms, limits
 from nestspec.spec.catalog import Variable
 from nestspec.spec.connections import ConnectReader, ConnectSpec
 from nestspec.spec.context import Context
+from nestspec.spec.edge_lists import PYNN_WEIGHT, pynn_weight
 from nestspec.spec.nodes import Node, Table, as_scalar
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, consequence, error, located, nearest, quoted
@@ -124,8 +125,17 @@ class _ProjectionReader:
     def _connect(self) -> ConnectSpec:
         if not (self.pre and self.post):
             raise consequence()
-        cells = {"weight": self._weight_cell, "delay": self._delay_cell}
-        return ConnectReader(self.section, self.pre, self.post, self.scope, self.context, {**cells}).read()
+        cells = {"weight": self._weight_cell, "delay": self._delay_cell, PYNN_WEIGHT: self._pynn_weight_cell}
+        connect = ConnectReader(self.section, self.pre, self.post, self.scope, self.context, {**cells}).read()
+        if connect.edges:
+            self.context.report.warnings += connect.edges.warnings
+        return connect
+
+    def _pynn_weight_cell(self, quantity: Quantity) -> float:
+        if self.weights is None:
+            raise consequence()
+        inhibitory = self.receptor == "inhibitory"
+        return self._weight_cell(pynn_weight(quantity.magnitude, self.weights.variable.unit, inhibitory))
 
     def _weight_cell(self, quantity: Quantity) -> float:
         if self.weights is None:

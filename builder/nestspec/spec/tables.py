@@ -43,6 +43,7 @@ class TextTable:
         self.file = file
         self.delimiter = ","
         self.line = 0  # of the latest row
+        self.warnings: list[Problem] = []
         # By decimal mark, the first cell where it can only be that, and the first where it may group digits.
         self._certain: dict[str, tuple[int, str]] = {}
         self._doubtful: dict[str, tuple[int, str]] = {}
