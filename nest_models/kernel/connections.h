@@ -1,29 +1,29 @@
 // Synapses that are ordinary NEST connections: all those of one synapse model on one thread.
 #pragma once
 #include "kernel/access.h"
-#include "kernel/synapses.h"
+#include "kernel/projection.h"
 #include "kernel/workarounds.h"
 
 namespace nestspec {
 
-class Connections : public Synapses {
+class Connections : public LocalProjection {
  public:
   // `sign` is what a weight is multiplied by to be stored; `first_id` is the node of neuron 0.
   Connections(const Selection& pre, const Selection& post, const ConnectionAccess& access,
               nest::synindex model, size_t thread, size_t first_id, double sign)
-      : Synapses(pre, post),
+      : LocalProjection(pre, post),
         access_(access),
         model_(model),
         thread_(thread),
         first_id_(first_id),
         sign_(sign) {}
 
-  void add(const Chunk& chunk) override {
+  void add(const Edges& edges) override {
     nest::Node* target =
-        nest::kernel().node_manager.get_node_or_proxy(first_id_ + post_.neurons[chunk.post[0]], thread_);
-    for (size_t k = 0; k < chunk.size; ++k)
-      manager().connect(first_id_ + pre_.neurons[chunk.pre[k]], target, thread_, model_, no_parameters_,
-                        nest::Time::delay_steps_to_ms(chunk.delay[k]), sign_ * chunk.weight[k]);
+        nest::kernel().node_manager.get_node_or_proxy(first_id_ + post_.neurons[edges.post[0]], thread_);
+    for (size_t k = 0; k < edges.size; ++k)
+      manager().connect(first_id_ + pre_.neurons[edges.pre[k]], target, thread_, model_, no_parameters_,
+                        nest::Time::delay_steps_to_ms(edges.delay[k]), sign_ * edges.weight[k]);
   }
 
   size_t size() const override { return store().connector ? store().connector->size() : 0; }
@@ -72,7 +72,7 @@ class Connections : public Synapses {
   static nest::ConnectionManager& manager() { return nest::kernel().connection_manager; }
 
   ConnectionAccess::Store store() const {
-    return {manager().connections_[thread_][model_],
+    return {connector_of(thread_, model_),
             &nest::kernel().model_manager.get_connection_model(model_, thread_), thread_};
   }
 

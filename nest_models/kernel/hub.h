@@ -6,7 +6,7 @@
 #pragma once
 #include <memory>
 
-#include "kernel/drive.h"
+#include "kernel/input.h"
 #include "kernel/pooled_node.h"
 #include "kernel/rule_table.h"
 #include "kernel/trigger.h"
@@ -24,26 +24,26 @@ class Hub : public nest::Node {
     std::vector<nest::Node*> nodes;
   };
 
-  struct Probe {
+  struct Signal {
     int64_t every;
-    std::vector<double> columns;  // positions along the signal's neurons
+    std::vector<int64_t> columns;  // positions along the signal's neurons
     std::vector<Reader> readers;
     std::vector<double> samples;  // (sample, column)
   };
 
-  std::vector<std::unique_ptr<Cells>> populations;
+  std::vector<std::unique_ptr<LocalPopulation>> populations;
   std::vector<Pooled> pools;
   std::vector<PooledNode*> logged;
-  std::vector<std::unique_ptr<Synapses>> projections;
+  std::vector<std::unique_ptr<LocalProjection>> projections;
   std::vector<RuleTable*> rules;
-  std::vector<Drive> drives;
+  std::vector<Input> inputs;
   Triggers triggers;
   InputRing ring{};
   size_t relays = 0;  // NEST connections into this hub
 
-  std::vector<Probe> probes;
+  std::vector<Signal> signals;
   std::vector<bool> recorded;  // by neuron; only this thread's own
-  std::vector<double> spike_neurons, spike_stamps;
+  std::vector<int64_t> spike_neurons, spike_stamps;
 
   int64_t trial_start = 0, trial_steps = INT64_MAX;
   int64_t settled = 0;             // the latest time whose spikes have been dealt with
@@ -52,14 +52,14 @@ class Hub : public nest::Node {
   Hub() = default;
   Hub(const Hub& other) : nest::Node(other) {}
 
-  Cells& population_of(int64_t neuron) {
-    const auto first = [](const auto& cells) { return cells->share.population_first; };
+  LocalPopulation& population_of(int64_t neuron) {
+    const auto first = [](const auto& population) { return population->share.population_first; };
     return **(std::ranges::upper_bound(populations, neuron, {}, first) - 1);
   }
 
   void allocate_ring() {
     int64_t longest = 1;
-    for (const auto& synapses : projections) longest = std::max(longest, synapses->longest_delay());
+    for (const auto& projection : projections) longest = std::max(longest, projection->longest_delay());
     ring.mask = std::bit_ceil(size_t(longest)) - 1;
     slots_.assign((ring.mask + 1) * ring.stride, simd::kNoInput);
     ring.slots = slots_.data();
@@ -74,21 +74,21 @@ class Hub : public nest::Node {
     std::ranges::sort(arrived_);
     for (const int64_t neuron : arrived_)
       if (recorded[neuron]) spike_neurons.push_back(neuron), spike_stamps.push_back(now);
-    for (const auto& synapses : projections) synapses->prefetch(arrived_);
-    for (const auto& synapses : projections) synapses->step(now, arrived_, fired_);
+    for (const auto& projection : projections) projection->prefetch(arrived_);
+    for (const auto& projection : projections) projection->step(now, arrived_, fired_);
     triggers.count(now, arrived_);
     arrived_.clear(), fired_.clear();
-    if (not probes.empty())
-      for (const auto& cells : populations) cells->show_currents();
-    for (Probe& probe : probes)
-      if ((now - trial_start) % probe.every == 0)
-        for (const Reader& read : probe.readers) probe.samples.push_back(read());
-    for (const auto& cells : populations) cells->remove_currents();
+    if (not signals.empty())
+      for (const auto& population : populations) population->show_currents();
+    for (Signal& signal : signals)
+      if ((now - trial_start) % signal.every == 0)
+        for (const Reader& read : signal.readers) signal.samples.push_back(read());
+    for (const auto& population : populations) population->remove_currents();
   }
 
   void reset() {
-    for (const auto& synapses : projections) synapses->reset();  // first: they read their targets' spikes
-    for (const auto& cells : populations) cells->reset();
+    for (const auto& projection : projections) projection->reset();  // first: they read their targets' spikes
+    for (const auto& population : populations) population->reset();
     triggers.reset();
     std::ranges::fill(slots_, simd::kNoInput);
   }
@@ -112,7 +112,7 @@ class Hub : public nest::Node {
   void pre_run_hook() override {}
 
   void post_run_cleanup() override {
-    for (const auto& cells : populations) cells->remove_currents();
+    for (const auto& population : populations) population->remove_currents();
   }
 
   // NEST's shortest delay is one step, so each call is one step.
@@ -124,9 +124,9 @@ class Hub : public nest::Node {
     const int64_t step_in_trial =
         (step - trial_start) % trial_steps;  // a script may run past the trial's end
     triggers.decide(step, step_in_trial);
-    for (Drive& drive : drives) {
-      const int64_t time = drive.trigger < 0 ? step_in_trial : triggers.active[drive.trigger].position;
-      if (const int64_t position = drive.schedule.position(time); position >= 0) drive.apply(step, position);
+    for (Input& input : inputs) {
+      const int64_t time = input.trigger < 0 ? step_in_trial : triggers.active[input.trigger].position;
+      if (const int64_t position = input.schedule.position(time); position >= 0) input.apply(step, position);
     }
     for (const auto& [pool, nodes] : pools)
       for (const uint32_t lane : pool->update(step)) {

@@ -3,27 +3,22 @@
 #include <memory>
 #include <numeric>
 
+#include "kernel/api.h"
 #include "kernel/archive.h"
 #include "kernel/outgoing_sums.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
 
-struct Normalization {
-  enum Mode { kSubtractive, kDivisive, kCompetition };
-
-  int64_t every;  // steps; 0 for none
-  Mode mode;
-  bool incoming;
-  std::shared_ptr<OutgoingSums> outgoing;  // null if those sums play no part
-  size_t thread;
-  double limit, gain;  // of competition
-};
-
 class Normalizer {
  public:
+  struct Settings : Normalization {
+    std::shared_ptr<OutgoingSums> outgoing;  // null if those sums play no part
+    size_t thread;
+  };
+
   // `first_row` gives each target's rows.
-  Normalizer(const Normalization& settings, const RuleKernel& kernel, const RuleArrays& table,
+  Normalizer(const Settings& settings, const RuleKernel& kernel, const RuleArrays& table,
              const std::vector<uint32_t>& first_row)
       : settings_(settings), kernel_(kernel), a_(table), first_row_(first_row), kept_(first_row.size() - 1) {}
 
@@ -61,9 +56,7 @@ class Normalizer {
     double factor = 1, offset = 0;
   };
 
-  bool restores_outgoing() const {
-    return settings_.outgoing and settings_.mode != Normalization::kCompetition;
-  }
+  bool restores_outgoing() const { return settings_.outgoing and settings_.mode != kCompetition; }
 
   // In sixteen running sums, which a vector unit can add at once and any CPU adds alike.
   double sum(size_t target) const {
@@ -87,9 +80,9 @@ class Normalizer {
 
   Correction correction(double present, double kept, double synapses) const {
     switch (settings_.mode) {
-      case Normalization::kSubtractive:
+      case kSubtractive:
         return {1, (kept - present) / synapses};
-      case Normalization::kDivisive:
+      case kDivisive:
         return {present != 0 ? kept / present : 1, 0};
       default:
         return {1, -settings_.gain * std::max(present - settings_.limit, 0.0)};
@@ -107,7 +100,7 @@ class Normalizer {
   void correct(size_t target) {
     const auto weights = weights_onto(target);
     const Correction own =
-        settings_.incoming ? correction(sum(target), kept_[target], weights.size()) : Correction();
+        settings_.sums != kOutgoing ? correction(sum(target), kept_[target], weights.size()) : Correction();
     if (settings_.outgoing) {
       const uint32_t* source = a_.source + a_.row_start[first_row_[target]];
       for (size_t k = 0; k < weights.size(); ++k)
@@ -117,7 +110,7 @@ class Normalizer {
       kernel_.rescale(a_, row, own.factor, own.offset);
   }
 
-  const Normalization settings_;
+  const Settings settings_;
   const RuleKernel& kernel_;
   const RuleArrays& a_;
   const std::vector<uint32_t>& first_row_;

@@ -7,7 +7,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kernel/cells.h"
+#include "kernel/population.h"
 #include "kernel/philox.h"
 #include "vector/simd.h"
 

@@ -4,7 +4,7 @@
 #include <map>
 
 #include "kernel/array.h"
-#include "kernel/cells.h"
+#include "kernel/population.h"
 #include "vector/kernels.h"
 #include "vector/simd.h"
 
@@ -15,7 +15,7 @@ struct PoolNames {
   size_t spike_ports, current_ports;
 };
 
-class Pool : public Cells {
+class Pool : public LocalPopulation {
  public:
   const PoolNames names;
   const size_t stride;
@@ -23,7 +23,7 @@ class Pool : public Cells {
   // The pool takes `names.spike_ports * stride` columns of the ring, from `first_column` on.
   Pool(const Share& share, const NeuronKernel& kernel, const PoolNames& names, const InputRing& ring,
        size_t first_column, double dt)
-      : Cells(share),
+      : LocalPopulation(share),
         names(names),
         stride(padded(share.size)),
         kernel_(kernel),

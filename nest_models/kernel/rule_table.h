@@ -5,12 +5,12 @@
 
 #include "kernel/array.h"
 #include "kernel/normalizer.h"
-#include "kernel/synapses.h"
+#include "kernel/projection.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
 
-class RuleTable : public Synapses {
+class RuleTable : public LocalProjection {
  public:
   struct Target {
     uint32_t column;
@@ -19,8 +19,8 @@ class RuleTable : public Synapses {
   using TargetOf = std::function<Target(int64_t neuron)>;
 
   RuleTable(const Selection& pre, const Selection& post, const InputRing& ring, TargetOf target_of,
-            const RuleKernel& kernel, size_t ports, const Normalization& normalization, double dt)
-      : Synapses(pre, post),
+            const RuleKernel& kernel, size_t ports, const Normalizer::Settings& normalization, double dt)
+      : LocalProjection(pre, post),
         ring_(ring),
         target_of_(target_of),
         kernel_(kernel),
@@ -31,22 +31,22 @@ class RuleTable : public Synapses {
     a_.dt = dt;
   }
 
-  void add(const Chunk& chunk) override {
-    const Target target = target_of_(post_.neurons[chunk.post[0]]);
-    std::vector<uint32_t> order(chunk.size);
+  void add(const Edges& edges) override {
+    const Target target = target_of_(post_.neurons[edges.post[0]]);
+    std::vector<uint32_t> order(edges.size);
     std::iota(order.begin(), order.end(), 0);
-    const auto delay_of = [&](uint32_t k) { return chunk.delay[k]; };
+    const auto delay_of = [&](uint32_t k) { return edges.delay[k]; };
     if (not std::ranges::is_sorted(order, {}, delay_of)) std::ranges::stable_sort(order, {}, delay_of);
     for (const uint32_t k : order) {
-      if (k == order[0] or chunk.delay[k] != delay_.back()) {
-        ++first_row_[chunk.post[0] + 1];
+      if (k == order[0] or edges.delay[k] != delay_.back()) {
+        ++first_row_[edges.post[0] + 1];
         row_start_.push_back(source_.size());
         column_.push_back(target.column);
-        delay_.push_back(chunk.delay[k]);
+        delay_.push_back(edges.delay[k]);
         for (size_t port = 0; port < watched_.size(); ++port) watch(port, target.variables[port]);
       }
-      source_.push_back(chunk.pre[k]);
-      synapse_state_.push_back(chunk.weight[k]);
+      source_.push_back(edges.pre[k]);
+      synapse_state_.push_back(edges.weight[k]);
     }
   }
 

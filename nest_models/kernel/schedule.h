@@ -1,27 +1,29 @@
-// When a stimulus is on.
+// When an input is on.
 #pragma once
 #include <algorithm>
 #include <array>
 #include <cstdint>
 #include <vector>
 
+#include "kernel/api.h"
+
 namespace nestspec {
 
 class Schedule {
  public:
-  // In steps: the start, the duration, and then the period and count of each loop, the outermost first.
-  Schedule(const int64_t* numbers, size_t size) : start_(numbers[0]), duration_(numbers[1]) {
-    for (size_t k = 2; k < size; k += 2) loops_.push_back({numbers[k], numbers[k + 1]});
+  explicit Schedule(const Timing& timing) : start_(timing.start), duration_(timing.duration) {
+    for (size_t k = 0; k < timing.loops.size; ++k)
+      loops_.push_back({timing.loops.period[k], timing.loops.count[k]});
   }
 
-  // The steps since the stimulus last began, or -1 while it is off.
+  // The steps since the input last began, or -1 while it is off.
   int64_t position(int64_t step) {
     if (step < from_ or step >= until_) look_up(step);
     return on_ ? step - from_ : -1;
   }
 
  private:
-  // Finds for how long the stimulus stays as it is.
+  // Finds for how long the input stays as it is.
   void look_up(int64_t step) {
     int64_t t = step - start_, next = t < 0 ? start_ : INT64_MAX;
     if (t >= 0)

@@ -1,7 +1,7 @@
 // Static synapses onto pooled neurons, ordered by source.
 #pragma once
 #include "kernel/array.h"
-#include "kernel/synapses.h"
+#include "kernel/projection.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
@@ -22,23 +22,23 @@ struct Column {
   }
 };
 
-class StaticTable : public Synapses {
+class StaticTable : public LocalProjection {
  public:
   using ColumnOf = std::function<uint32_t(int64_t neuron)>;
 
   StaticTable(const Selection& pre, const Selection& post, const InputRing& ring, ColumnOf column_of,
               double sign)
-      : Synapses(pre, post), ring_(ring), column_of_(column_of), sign_(sign) {}
+      : LocalProjection(pre, post), ring_(ring), column_of_(column_of), sign_(sign) {}
 
-  void add(const Chunk& chunk) override {
-    const uint32_t column = column_of_(post_.neurons[chunk.post[0]]);
+  void add(const Edges& edges) override {
+    const uint32_t column = column_of_(post_.neurons[edges.post[0]]);
     if (position_.size() <= column) position_.resize(column + 1);
-    position_[column] = chunk.post[0];
-    for (size_t k = 0; k < chunk.size; ++k) {
-      weight_.append(column_.size(), delivered(chunk.weight[k]));
-      delay_.append(column_.size(), chunk.delay[k]);
-      longest_delay_ = std::max(longest_delay_, chunk.delay[k]);
-      source_.push_back(chunk.pre[k]);
+    position_[column] = edges.post[0];
+    for (size_t k = 0; k < edges.size; ++k) {
+      weight_.append(column_.size(), delivered(edges.weight[k]));
+      delay_.append(column_.size(), edges.delay[k]);
+      longest_delay_ = std::max(longest_delay_, edges.delay[k]);
+      source_.push_back(edges.pre[k]);
       column_.push_back(column);
     }
   }

@@ -7,18 +7,20 @@
 #include "connector_base_impl.h"
 #include "connector_model_impl.h"
 #include "kernel/access.h"
+#include "kernel/private_members.h"
 #include "kernel_manager.h"
 
 namespace nestspec {
 
 inline nest::Time kernel_time() { return nest::kernel().simulation_manager.get_clock(); }
 
+// Its user reveals `C_` of the connector, and `t_lastspike_` of a connection that reads its target.
 template <class Model>
 class ConnectionAccessFor : public ConnectionAccess {
   using Connection = typename Model::Connection;
 
   static auto& all(const Store& store) {
-    return static_cast<nest::Connector<Connection>*>(store.connector)->C_;
+    return hidden<"C_">(*static_cast<nest::Connector<Connection>*>(store.connector));
   }
   static auto& model(const Store& store) {
     return *static_cast<nest::GenericConnectorModel<Connection>*>(store.model);
@@ -36,7 +38,7 @@ class ConnectionAccessFor : public ConnectionAccess {
       std::deque<nest::histentry>::iterator spike, end;
       const double delay = copy.get_delay();
       copy.get_target(store.thread)
-          ->get_history(copy.t_lastspike_ - delay, kernel_time().get_ms() - delay, &spike, &end);
+          ->get_history(hidden<"t_lastspike_">(copy) - delay, kernel_time().get_ms() - delay, &spike, &end);
       catch_up(store, copy);
       for (; spike != end; ++spike) spike->access_counter_ -= 2;
     } else {
@@ -58,14 +60,14 @@ class ConnectionAccessFor : public ConnectionAccess {
 
   void take_parameters(const Store& store, bool learning) const override {
     for (Connection& connection : all(store))
-      Model::take_parameters(connection, model(store).default_connection_, learning);
+      Model::take_parameters(connection, model(store).get_default_connection(), learning);
   }
 
   void reset(const Store& store) const override {
     if constexpr (requires { Model::reset; })
       for (Connection& connection : all(store)) {
         catch_up(store, connection);
-        Model::reset(connection, model(store).default_connection_);
+        Model::reset(connection, model(store).get_default_connection());
       }
   }
 

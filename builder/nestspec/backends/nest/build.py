@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING
 from nestspec.backends.nest import builtin, compiler, libraries
 from nestspec.backends.nest.compiler import Say
 from nestspec.backends.nest.installation import installation
-from nestspec.backends.nest.kernel import Kernel, integers
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
 from nestspec.backends.nest.review import is_pooled, review
@@ -69,33 +68,37 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     kernel_file, compiled = _compile(blueprint, pooled, say)
 
     from nestspec.backends.nest import simulator
-    from nestspec.backends.nest.cells import NodeCells, PooledCells
-    from nestspec.backends.nest.drives import Drives
+    from nestspec.backends.nest.inputs import Inputs
+    from nestspec.backends.nest.kernel import Kernel, integers
     from nestspec.backends.nest.network import NestNetwork
-    from nestspec.backends.nest.synapses import Synapses
+    from nestspec.backends.nest.populations import NodePopulation, Pool
+    from nestspec.backends.nest.projections import LocalProjection
 
     simulator.start(blueprint.dt, threads, seeds.key(blueprint.seed, "nest"))
     kernel = Kernel(kernel_file)
-    kernel("register_hub", "nestspec_hub")
+    kernel.register_hub(name="nestspec_hub")
     for name, (library, for_pool) in {
         lib.nest_name: (lib, key[1]) for key, lib in compiled.items() if lib.nest_name
     }.items():
-        kernel("register_pooled_node", name) if for_pool else library.register()
+        if for_pool:
+            kernel.register_pooled_node(name=name)
+        else:
+            kernel.register_model(library=library.file, name=name)
     simulator.nest.Create("nestspec_hub", simulator.nest.total_num_virtual_procs)
     kernel.attach(sum(population.size for population in blueprint.populations))
 
-    cells = [
-        (PooledCells if pooled(p) else NodeCells)(
+    populations = [
+        (Pool if pooled(p) else NodePopulation)(
             kernel, k, p, compiled[_key(p.model, pooled(p))], blueprint.dt
         )
         for k, p in enumerate(blueprint.populations)
     ]
-    synapses = [
-        Synapses(
+    projections = [
+        LocalProjection(
             kernel,
             blueprint,
             projection,
-            cells,
+            populations,
             lambda rule, for_pool: compiled.get(_key(rule.model, for_pool)),
         )
         for projection in blueprint.projections
@@ -105,7 +108,9 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
         k = numbers[signal.population]
         variable = builtin.nest_variable(blueprint.populations[k].model, signal.variable)
         with simulator.located(signal.origin):
-            kernel("add_probe", k, variable, integers(signal.indices), len(signal.indices), signal.every)
-    drives = Drives(kernel, blueprint)
-    kernel("finish_network", integers(blueprint.recording.spikes), len(blueprint.recording.spikes))
-    return NestNetwork(blueprint, engine, kernel, cells, synapses, drives)
+            kernel.add_signal(
+                population=k, variable=variable, indices=integers(signal.indices), every=signal.every
+            )
+    inputs = Inputs(kernel, blueprint)
+    kernel.finish_network(recorded=integers(blueprint.recording.spikes))
+    return NestNetwork(blueprint, engine, kernel, populations, projections, inputs)

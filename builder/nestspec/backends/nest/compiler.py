@@ -93,7 +93,6 @@ def _nest_flags() -> list[str]:
     nest = installation()
     return [
         f"-D_GLIBCXX_USE_CXX11_ABI={int(nest.new_abi)}",
-        "-fno-access-control",  # see nest_models/kernel/workarounds.h
         "-fopenmp" if nest.threads else "-fopenmp-simd",
         *("-I", str(NEST_MODELS / "shims"), "-I", str(nest.headers), *_boost_headers()),
     ]
@@ -117,13 +116,18 @@ def library(
     for_nest: bool,
     for_cpu: bool,
     beside: Mapping[str, str] | None = None,
+    access_control: bool = True,
 ) -> Path:
-    """The library made of `source`, which may include the files `beside` it."""
+    """The library made of `source`, which may include the files `beside` it.
+
+    Only the libraries of nest_models/standard/ go without access control: they reach into any model's state.
+    """
     compiler = command(for_nest=for_nest)
     flags = [*_COMMON_FLAGS, *(["-O3", *cpu_flags()] if for_cpu else ["-O2"])]
     files = {"main.cpp": source, **(beside or {})}
     key = digest(
         version(*compiler),
+        *compiler[1:],
         *flags,
         *files.values(),
         digest_of_files(_included(source, set())),
@@ -138,8 +142,9 @@ def library(
         # Linking is a step of its own, without -fopenmp: a wheel has its own OpenMP library, and a second
         # one would number the threads differently.
         includes = ["-I", str(NEST_MODELS), *(_nest_flags() if for_nest else [])]
+        access = [] if access_control else ["-fno-access-control"]
         links = [str(installation().library)] if for_nest else []
-        _call([*compiler, *flags, *includes, "-c", "main.cpp"], folder, label, origin)
+        _call([*compiler, *flags, *access, *includes, "-c", "main.cpp"], folder, label, origin)
         _call([*compiler, "-shared", "main.o", *links, "-o", "model.so"], folder, label, origin)
         (folder / "main.o").unlink()
 

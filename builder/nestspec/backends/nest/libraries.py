@@ -1,7 +1,5 @@
 """The compiled code of a network: the kernel, and one library for each model on each engine."""
 
-import ctypes
-import functools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -30,22 +28,6 @@ class Library:
     nest_name: str = ""  # the model's name in NEST, if the library defines one
     parameters: tuple[str, ...] = ()  # on the vector engine, in the order of its arrays
     states: tuple[str, ...] = ()
-
-    @property
-    def model(self) -> ctypes.c_void_p:
-        """What the kernel is given; see nest_models/kernel/access.h and vector/kernels.h."""
-        function = load(self.file).nestspec_model
-        function.restype = ctypes.c_void_p
-        return ctypes.c_void_p(function())
-
-    def register(self) -> None:
-        load(self.file).nestspec_register(self.nest_name.encode())
-
-
-@functools.cache
-def load(file: Path) -> ctypes.CDLL:
-    """Libraries stay loaded. Unlike `nest.Install`, this lets NEST be reset while Python holds pointers."""
-    return ctypes.CDLL(str(file))
 
 
 def kernel(say: Say) -> Path:
@@ -115,7 +97,14 @@ def for_builtin_neuron(name: str, origin: Origin, say: Say) -> Library:
 
 def _with_nest(source: str, label: str, origin: Origin, say: Say, beside: Mapping[str, str]) -> Path:
     return compiler.library(
-        source, label=label, origin=origin, say=say, for_nest=True, for_cpu=False, beside=beside
+        source,
+        label=label,
+        origin=origin,
+        say=say,
+        for_nest=True,
+        for_cpu=False,
+        beside=beside,
+        access_control=False,
     )
 
 

@@ -8,17 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.backends.nest import builtin, scripting
-from nestspec.backends.nest.cells import Cells, NodeCells
-from nestspec.backends.nest.drives import Drives
+from nestspec.backends.nest.inputs import Inputs
 from nestspec.backends.nest.kernel import Kernel, integers, reals
-from nestspec.backends.nest.simulator import located, nest
-from nestspec.backends.nest.synapses import Synapses
+from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
+from nestspec.backends.nest.projections import LocalProjection
+from nestspec.backends.nest.simulator import located
 from nestspec.backends.network import Activity, Samples, SavedState, StatePart
 from nestspec.errors import Problem, RunError
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Phase, Values
-
-_SHARED = -1  # the owner of rows that every rank holds; see nest_models/kernel/archive.h
-_POPULATION, _PROJECTION, _TRIGGERS = range(3)  # the kinds of part in a checkpoint; see api.cpp
 
 
 class NestNetwork:
@@ -29,98 +26,89 @@ class NestNetwork:
         blueprint: Blueprint,
         engine: str,
         kernel: Kernel,
-        cells: Sequence[Cells],
-        synapses: Sequence[Synapses],
-        drives: Drives,
+        populations: Sequence[LocalPopulation],
+        projections: Sequence[LocalProjection],
+        inputs: Inputs,
     ) -> None:
         self.engine = engine
-        self.local: NDArray[np.bool_] = np.concatenate([each.local for each in cells])
+        self.local: NDArray[np.bool_] = np.concatenate([each.holds for each in populations])
         self._blueprint, self._kernel = blueprint, kernel
-        self._cells = {each.population.name: each for each in cells}
-        self._synapses = {each.projection.name: each for each in synapses}
-        self._drives = drives
-        self._threads = nest.local_num_threads
+        self._populations = {each.population.name: each for each in populations}
+        self._projections = {each.projection.name: each for each in projections}
+        self._inputs = inputs
 
     @functools.cached_property
     def populations(self) -> dict[str, Any]:
-        return {name: scripting.Population(cells) for name, cells in self._cells.items()}
+        return {name: scripting.Population(local) for name, local in self._populations.items()}
 
     @functools.cached_property
     def projections(self) -> dict[str, Any]:
         populations = list(self.populations.values())
         return {
             name: scripting.Projection(each, self._blueprint, populations)
-            for name, each in self._synapses.items()
+            for name, each in self._projections.items()
         }
 
     @property
     def step(self) -> int:
-        self._kernel("read_step")
-        return int(self._kernel.result(0)[0])
+        return int(self._kernel.read_clock().step)
 
     def enter(self, phase: Phase) -> None:
-        self._kernel("settle_step")
-        for name, synapses in self._synapses.items():
-            if rule := synapses.rule:
-                learns = synapses.projection.plasticity is not None
+        self._kernel.settle_step()
+        for name, local in self._projections.items():
+            if rule := local.rule:
+                learns = local.projection.plasticity is not None
                 changes = (phase.plasticity_params if learns else phase.dynamics_params).get(name, {})
-                synapses.configure({**rule.params, **changes}, not learns or name in phase.learning)
-        for name, cells in self._cells.items():
-            cells.configure(phase.population_params.get(name, {}))
+                local.configure({**rule.params, **changes}, not learns or name in phase.learning)
+        for name, local in self._populations.items():
+            local.configure(phase.population_params.get(name, {}))
 
     def reset(self, initial: Mapping[str, Mapping[str, Values]]) -> None:
-        self._kernel("reset_state")
-        for name, cells in self._cells.items():
-            cells.initialize(initial.get(name, {}))
+        self._kernel.reset_state()
+        for name, local in self._populations.items():
+            local.initialize(initial.get(name, {}))
 
     def read(self, population: str, variable: str) -> Floats:
-        cells = self._cells[population]
-        return cells.get(builtin.nest_variable(cells.population.model, variable))
+        local = self._populations[population]
+        return local.get(builtin.nest_variable(local.population.model, variable))
 
     def write(self, population: str, variable: str, indices: Indices, values: Values) -> None:
-        cells = self._cells[population]
-        with located(cells.population.origin):
-            cells.set(indices, {builtin.nest_variable(cells.population.model, variable): values})
+        local = self._populations[population]
+        with located(local.population.origin):
+            local.set(indices, {builtin.nest_variable(local.population.model, variable): values})
 
     def start_trial(self, phase: Phase, start: int, steps: int) -> None:
-        self._kernel("start_trial", start, steps)
-        self._drives.install(phase)
+        self._kernel.start_trial(start=start, steps=steps)
+        self._inputs.install(phase)
 
     def sample(self) -> tuple[Samples, ...]:
         signals = self._blueprint.recording.signals
-        if any(isinstance(self._cells[signal.population], NodeCells) for signal in signals):
+        if any(isinstance(self._populations[signal.population], NodePopulation) for signal in signals):
             self._prepare()  # a recordable may depend on what a node derives from its parameters
         found = []
         for signal in signals:
-            cells = self._cells[signal.population]
-            values = np.full(cells.population.size, np.nan)
-            variable = builtin.nest_variable(cells.population.model, signal.variable)
-            # Through the probes' own readers: a node's status is slow, and lacks some recordables.
-            self._kernel("read_variable", list(self._cells).index(signal.population), variable, values)
-            columns = np.flatnonzero(cells.local[signal.indices])
+            local = self._populations[signal.population]
+            values = local.read(builtin.nest_variable(local.population.model, signal.variable))
+            columns = np.flatnonzero(local.holds[signal.indices])
             found.append(Samples(columns, values[np.newaxis, signal.indices[columns]]))
         return tuple(found)
 
     def advance(self, steps: int) -> Activity:
-        kernel = self._kernel
         try:
-            kernel("advance", steps)
+            self._kernel.advance(steps=steps)
         except RunError as error:
             raise RunError(f"NEST stopped the simulation: {error}") from error
-        kernel("take_activity")
-        neurons, stamps, broken, onsets = (integers(kernel.result(k)) for k in range(4))
-        results = iter(range(4, 4 + 2 * self._threads * len(self._blueprint.recording.signals)))
-        signals = []
-        for _ in self._blueprint.recording.signals:
-            parts = [
-                (kernel.result(next(results)), kernel.result(next(results))) for _ in range(self._threads)
-            ]
-            blocks = [samples.reshape(-1, columns.size) for columns, samples in parts if columns.size]
-            columns = integers(np.concatenate([columns for columns, _ in parts]))
-            signals.append(Samples(columns, np.hstack(blocks) if blocks else np.empty((0, 0))))
-        if broken.size:
-            raise self._breakdown(int(broken.min()))
-        return Activity(neurons, stamps, tuple(signals), onsets=self._drives.named(onsets))
+        taken = self._kernel.take_activity()
+        signals = tuple(self._samples(k) for k in range(len(self._blueprint.recording.signals)))
+        if taken.broken.size:
+            raise self._breakdown(int(taken.broken.min()))
+        onsets = self._inputs.named(taken.onsets.trigger, taken.onsets.step)
+        return Activity(taken.spikes.neuron, taken.spikes.stamp, signals, onsets=onsets)
+
+    def _samples(self, signal: int) -> Samples:
+        taken = self._kernel.take_samples(signal=signal)
+        width = taken.columns.size
+        return Samples(taken.columns, taken.samples.reshape(-1 if width else 0, width))
 
     def _breakdown(self, neuron: int) -> RunError:
         population = [p for p in self._blueprint.populations if p.first <= neuron][-1]
@@ -134,37 +122,34 @@ class NestNetwork:
         return RunError(str(Problem(population.origin, message)))
 
     def edges(self, projection: str, start: int, stop: int) -> Edges:
-        return self._synapses[projection].edges(start, stop)
+        return self._projections[projection].edges(start, stop)
 
-    def _parts(self) -> Iterator[tuple[str, int, int]]:
+    def _parts(self) -> Iterator[tuple[str, str, int]]:
         """Each part of the state: its name, its kind, and its number in the kernel."""
-        for k, name in enumerate(self._cells):
-            yield f"neurons of {name}", _POPULATION, k
-        for name, synapses in self._synapses.items():
-            for k, segment in enumerate(synapses.segments if synapses.rule else ()):
-                yield f"synapses of {name}, part {k}", _PROJECTION, segment.number
-        if self._drives.watches:
-            yield "triggers", _TRIGGERS, 0
+        for k, name in enumerate(self._populations):
+            yield f"neurons of {name}", "population", k
+        for name, local in self._projections.items():
+            for k, segment in enumerate(local.segments if local.rule else ()):
+                yield f"synapses of {name}, part {k}", "projection", segment.number
+        if self._inputs.spike_counters:
+            yield "triggers", "triggers", 0
 
     def save_state(self) -> Iterator[StatePart]:
         self._prepare()
         yield StatePart("step", integers([self.step]))
         for name, kind, number in self._parts():
-            self._kernel("save_part", kind, number)
-            values, owners = self._kernel.result(0), integers(self._kernel.result(1))
-            shared = int(np.count_nonzero(owners == _SHARED))  # they come first
-            yield StatePart(f"{name}, shared", values[:shared])
-            yield StatePart(name, values[shared:], owners[shared:])
+            saved = self._kernel.save_part(kind=kind, number=number)
+            yield StatePart(f"{name}, shared", saved.shared)
+            yield StatePart(name, saved.owned.value, saved.owned.owner)
 
     def load_state(self, state: SavedState) -> None:
-        self._kernel("move_clock", int(state.read("step")[0]))
+        self._kernel.move_clock(step=int(state.read("step")[0]))
         self._prepare()
         for name, kind, number in self._parts():
-            shared = state.read(f"{name}, shared")
-            values = reals(np.concatenate([shared, state.read(name)]))
-            owners = reals(np.concatenate([np.full(len(shared), _SHARED), state.owners(name)]))
-            self._kernel("load_part", kind, number, values, owners, len(values))
+            shared = reals(state.read(f"{name}, shared"))
+            owned = {"value": reals(state.read(name)), "owner": integers(state.owners(name))}
+            self._kernel.load_part(kind=kind, number=number, shared=shared, owned=owned)
 
     def _prepare(self) -> None:
         """Has NEST give its nodes their buffers."""
-        self._kernel("advance", 0)
+        self._kernel.advance(steps=0)

@@ -14,27 +14,27 @@ from pyNN import common, connectors, models
 from pyNN.parameters import LazyArray, ParameterSpace, simplify
 
 from nestspec.backends.nest import builtin, catalog
-from nestspec.backends.nest.cells import Cells
 from nestspec.backends.nest.lookup import populations_of
+from nestspec.backends.nest.populations import LocalPopulation
+from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import nest, pynn
-from nestspec.backends.nest.synapses import Synapses
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices
 
 
-def _cell_type(cells: Cells) -> Any:
-    model = cells.population.model
+def _cell_type(local: LocalPopulation) -> Any:
+    model = local.population.model
     if model.kind == "pynn":
         return getattr(pynn, model.name)(
-            **{k: v for k, v in cells.population.params.items() if not isinstance(v, tuple)}
+            **{k: v for k, v in local.population.params.items() if not isinstance(v, tuple)}
         )
-    routes = catalog.routes(cells.source) if cells.source else builtin.routes(model.name)
-    by_sign = not cells.source and "excitatory" in routes
+    routes = catalog.routes(local.source) if local.source else builtin.routes(model.name)
+    by_sign = not local.source and "excitatory" in routes
     # True makes PyNN negate inhibitory weights, and False makes it demand negative ones. A NESTML port of
     # its own takes magnitudes, which None lets through.
-    takes_magnitudes = cells.source and all(route.sign > 0 for route in routes.values())
+    takes_magnitudes = local.source and all(route.sign > 0 for route in routes.values())
     attributes = {
-        "nest_model": cells.nest_name,
-        "nest_name": dict.fromkeys(("on_grid", "off_grid"), cells.nest_name),
+        "nest_model": local.nest_name,
+        "nest_name": dict.fromkeys(("on_grid", "off_grid"), local.nest_name),
         "default_parameters": {
             name: 0.0 for name, variable in model.parameters.items() if variable.type != "array"
         },
@@ -57,7 +57,7 @@ def _simplified(values: Any) -> Any:
 class _Neurons(common.BasePopulation):
     """What a population and its views share."""
 
-    _cells: Cells
+    _local: LocalPopulation
     _indices: Indices
 
     def get(self, parameter_names: Any, gather: bool = False, simplify: bool = True) -> Any:
@@ -68,51 +68,51 @@ class _Neurons(common.BasePopulation):
         return _simplified(values) if isinstance(parameter_names, str) else list(map(_simplified, values))
 
     def set(self, **parameters: Any) -> None:
-        if self._cells.population.model.kind == "pynn":
+        if self._local.population.model.kind == "pynn":
             # PyNN would change `cm` and keep the leak conductance, and so change `tau_m`.
             names = [name for name in self.celltype.get_parameter_names() if name not in parameters]
             for name, local in zip(names, self.get(names, simplify=False), strict=True):
                 parameters[name] = np.ones(self.size)  # other ranks' neurons are passed over
-                parameters[name][self._cells.local[self._indices]] = local
+                parameters[name][self._local.holds[self._indices]] = local
         super().set(**parameters)
 
     def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
         return PopulationView(self, selector, label)
 
     def _get_native_parameters(self, *names: str) -> Any:
-        model = self._cells.population.model
+        model = self._local.population.model
         if unknown := [
             n for n in names if model.kind != "pynn" and n not in {*model.parameters, *model.recordables}
         ]:
             raise KeyError(f"{model.name} has no parameter {unknown[0]}")
-        local = self._indices[self._cells.local[self._indices]]
+        local = self._indices[self._local.holds[self._indices]]
         return ParameterSpace(
-            {name: _simplified(self._cells.get(name)[local]) for name in names}, shape=(len(local),)
+            {name: _simplified(self._local.get(name)[local]) for name in names}, shape=(len(local),)
         )
 
     def _set_parameters(self, parameter_space: Any) -> None:
         parameter_space.shape = (self.size,)
-        self._cells.set(self._indices, parameter_space.evaluate(simplify=True).as_dict())
+        self._local.set(self._indices, parameter_space.evaluate(simplify=True).as_dict())
 
     def _set_initial_value_array(self, variable: str, value: Any) -> None:
-        model = self._cells.population.model
+        model = self._local.population.model
         if variable not in model.state:
             raise KeyError(f"{model.name} has no state variable {variable}")
-        self._cells.set(
+        self._local.set(
             self._indices, {builtin.nest_variable(model, variable): value.evaluate(simplify=True)}
         )
 
 
 class Population(_Neurons, pynn.Population):
-    def __init__(self, cells: Cells) -> None:
-        self._cells, self._indices = cells, cells.everyone
-        cell_type = _cell_type(cells)
+    def __init__(self, local: LocalPopulation) -> None:
+        self._local, self._indices = local, local.everyone
+        cell_type = _cell_type(local)
         cell_type.default_initial_values = {}  # the neurons have their state already
-        super().__init__(cells.population.size, cell_type, label=cells.population.name)
+        super().__init__(local.population.size, cell_type, label=local.population.name)
 
     def _create_cells(self) -> None:
-        self.node_collection = self._cells.nodes
-        self._mask_local = self._cells.local
+        self.node_collection = self._local.nodes
+        self._mask_local = self._local.holds
         self.all_cells = np.array(
             [pynn.simulator.ID(node) for node in self.node_collection.tolist()], pynn.simulator.ID
         )
@@ -123,7 +123,7 @@ class Population(_Neurons, pynn.Population):
 class PopulationView(_Neurons, pynn.PopulationView):
     def __init__(self, parent: Any, selector: Any, label: str | None = None) -> None:
         super().__init__(parent, selector, label)
-        self._cells = parent._cells
+        self._local = parent._local
         self._indices = self.all_cells.astype(np.int64) - int(self.grandparent.first_id)
 
 
@@ -147,11 +147,13 @@ def _neurons(blueprint: Blueprint, populations: Sequence[Population], selected: 
 
 
 class Projection(pynn.Projection):
-    def __init__(self, synapses: Synapses, blueprint: Blueprint, populations: Sequence[Population]) -> None:
-        self._synapses, self._dt = synapses, blueprint.dt
-        projection = synapses.projection
-        parameters = {"weight": 0.0, "delay": blueprint.dt, **synapses.parameters}
-        name = synapses.rule.model.name if synapses.rule else "static_synapse"
+    def __init__(
+        self, local: LocalProjection, blueprint: Blueprint, populations: Sequence[Population]
+    ) -> None:
+        self._local, self._dt = local, blueprint.dt
+        projection = local.projection
+        parameters = {"weight": 0.0, "delay": blueprint.dt, **local.parameters}
+        name = local.rule.model.name if local.rule else "static_synapse"
         synapse_type = type(name, (models.BaseSynapseType,), {"default_parameters": parameters})()
         pre, post = (_neurons(blueprint, populations, side) for side in (projection.pre, projection.post))
         receptor = projection.receptor
@@ -166,7 +168,7 @@ class Projection(pynn.Projection):
         )
 
     def __len__(self) -> int:
-        return len(self._synapses)
+        return len(self._local)
 
     def __iter__(self) -> Iterator[Any]:
         names = ["presynaptic_index", "postsynaptic_index", "weight", "delay"]
@@ -186,7 +188,7 @@ class Projection(pynn.Projection):
         raise NotImplementedError("nestspec keeps these synapses; use `get` and `set`")
 
     def _edges(self) -> Edges:
-        return self._synapses.edges(0, self.post.size)
+        return self._local.edges(0, self.post.size)
 
     def _column(self, edges: Edges, name: str) -> Indices | Floats:
         columns: dict[str, Indices | Floats] = {
@@ -198,11 +200,11 @@ class Projection(pynn.Projection):
             return columns[name]
         if name == "delay":
             return np.round(edges.delay * self._dt, 9)
-        if name not in self._synapses.parameters:
+        if name not in self._local.parameters:
             raise NotImplementedError(
                 f"only the weight, the delay and a rule's parameters can be read, not {name}"
             )
-        return np.full(len(edges.pre), self._synapses.parameters[name])
+        return np.full(len(edges.pre), self._local.parameters[name])
 
     def _get_attributes_as_list(self, names: Sequence[str]) -> list[tuple[Any, ...]]:
         edges = self._edges()
@@ -229,20 +231,20 @@ class Projection(pynn.Projection):
     def set(self, **attributes: Any) -> None:
         """Weights: one value, a (pre, post) matrix, a random distribution, or one for each synapse in the
         order of `get`. A rule's parameters: one value each."""
-        synapses = self._synapses
+        local = self._local
         weight = attributes.pop("weight", None)
         for name, value in attributes.items():
-            in_target = name == "tau_minus" and synapses.rule and synapses.rule.model.kind == "nest"
-            if name not in synapses.parameters or in_target or not np.isscalar(value):
+            in_target = name == "tau_minus" and local.rule and local.rule.model.kind == "nest"
+            if name not in local.parameters or in_target or not np.isscalar(value):
                 raise NotImplementedError(
                     f"{name} cannot be set like this: a built projection takes new weights, and one value "
                     "for each of its rule's parameters. Change the spec for the rest"
                 )
         weights = None if weight is None else self._weights(weight)
         # The parameters first, or else the old bounds would cut the new weights.
-        synapses.configure(synapses.given | attributes, synapses.learning)
+        local.configure(local.given | attributes, local.learning)
         if weights is not None:
-            synapses.set_weights(0, self.post.size, weights)
+            local.set_weights(0, self.post.size, weights)
 
     def _weights(self, weight: Any) -> Floats:
         edges = self._edges()
@@ -261,7 +263,7 @@ class Projection(pynn.Projection):
             weights = np.broadcast_to(space["weight"].evaluate(simplify=True), self.shape)[
                 edges.pre, edges.post
             ]
-        if not np.isfinite(weights).all() or (not self._synapses.projection.signed and (weights < 0).any()):
+        if not np.isfinite(weights).all() or (not self._local.projection.signed and (weights < 0).any()):
             raise ValueError("weights must be finite, and not negative unless the projection is `signed`")
         return weights
 

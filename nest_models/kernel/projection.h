@@ -4,17 +4,10 @@
 #include <numeric>
 #include <span>
 
+#include "kernel/api.h"
 #include "kernel/archive.h"
 
 namespace nestspec {
-
-// Drawn synapses, ordered by target. `pre` and `post` are positions along the projection's selections.
-struct Chunk {
-  size_t size;
-  const int64_t *pre, *post;
-  const double* weight;
-  const int64_t* delay;
-};
 
 // A projection's neurons, shared by all threads.
 class Selection {
@@ -39,15 +32,15 @@ class Selection {
   std::vector<int32_t> positions_;
 };
 
-class Synapses {
+class LocalProjection {
  public:
   using Report = std::function<void(int64_t pre, int64_t post, double weight, int64_t delay)>;
 
-  Synapses(const Selection& pre, const Selection& post) : pre_(pre), post_(post) {}
-  virtual ~Synapses() = default;
+  LocalProjection(const Selection& pre, const Selection& post) : pre_(pre), post_(post) {}
+  virtual ~LocalProjection() = default;
 
   // Building. `add` is given only this thread's targets, each one's synapses at once.
-  virtual void add(const Chunk&) = 0;
+  virtual void add(const Edges&) = 0;
   virtual void finish() {}
   virtual int64_t longest_delay() const { return 1; }      // that needs room in the input ring
   virtual bool listens_to(size_t) const { return false; }  // whether `step` needs this source's spikes

@@ -3,15 +3,24 @@
 #include <cmath>
 
 #include "archiving_node.h"
-#include "kernel/cells.h"
+#include "kernel/population.h"
+#include "kernel/private_members.h"
 #include "kernel_manager.h"
 
 namespace nestspec {
 
-class NodeCells : public Cells {
+NESTSPEC_REVEAL(nest::Node, initialized_);
+NESTSPEC_REVEAL(nest::Node, init_buffers_);
+NESTSPEC_REVEAL(nest::ArchivingNode, history_);
+NESTSPEC_REVEAL(nest::ArchivingNode, clear_history);
+NESTSPEC_REVEAL(nest::ArchivingNode, Kminus_);
+NESTSPEC_REVEAL(nest::ArchivingNode, Kminus_triplet_);
+NESTSPEC_REVEAL(nest::ArchivingNode, last_spike_);
+
+class NodePopulation : public LocalPopulation {
  public:
-  NodeCells(const Share& share, std::vector<nest::Node*> nodes, const NodeAccess& access)
-      : Cells(share), nodes_(std::move(nodes)), access_(access) {
+  NodePopulation(const Share& share, std::vector<nest::Node*> nodes, const NodeAccess& access)
+      : LocalPopulation(share), nodes_(std::move(nodes)), access_(access) {
     for (size_t lane = 0; lane < share.size; ++lane) {
       initial_.seek(lane);
       access_.state(*nodes_[lane], initial_);
@@ -79,9 +88,10 @@ class NodeCells : public Cells {
       nest::Node& node = *nodes_[lane];
       initial.seek(lane);
       access_.state(node, initial);
-      if (not node.initialized_) continue;  // NEST sizes the buffers once it knows the longest delay
-      node.init_buffers_();
-      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(&node)) archiving->clear_history();
+      if (not hidden<"initialized_">(node))
+        continue;  // NEST sizes the buffers once it knows the longest delay
+      hidden<"init_buffers_">(node);
+      if (auto* archiving = dynamic_cast<nest::ArchivingNode*>(&node)) hidden<"clear_history">(*archiving);
       node.pre_run_hook();
     }
   }
@@ -99,10 +109,12 @@ class NodeCells : public Cells {
  private:
   // The spikes that plastic synapses have yet to read.
   static void archive_history(nest::ArchivingNode& node, Archive& archive) {
-    size_t size = node.history_.size();
-    archive(size), archive(node.Kminus_), archive(node.Kminus_triplet_), archive(node.last_spike_);
-    node.history_.resize(size, nest::histentry(0, 0, 0, 0));
-    for (auto& spike : node.history_)
+    auto& history = hidden<"history_">(node);
+    size_t size = history.size();
+    archive(size), archive(hidden<"Kminus_">(node)), archive(hidden<"Kminus_triplet_">(node)),
+        archive(hidden<"last_spike_">(node));
+    history.resize(size, nest::histentry(0, 0, 0, 0));
+    for (auto& spike : history)
       archive(spike.t_), archive(spike.Kminus_), archive(spike.Kminus_triplet_),
           archive(spike.access_counter_);
   }

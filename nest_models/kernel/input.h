@@ -1,8 +1,8 @@
-// One stimulus onto one thread's share of one population.
+// One input onto one thread's share of one population.
 #pragma once
 #include <optional>
 
-#include "kernel/cells.h"
+#include "kernel/population.h"
 #include "kernel/poisson.h"
 #include "kernel/schedule.h"
 
@@ -17,13 +17,11 @@ struct Frames {
   std::span<const double> operator[](int64_t frame) const { return {&values[frame * width], width}; }
 };
 
-struct Drive {
-  enum Kind { kPoisson, kSpikes, kCurrent };
-
+struct Input {
   Schedule schedule;
   int64_t trigger;  // whose onsets the schedule counts from; -1 for the trial's start
-  Kind kind;
-  Cells* cells;
+  InputKind kind;
+  LocalPopulation* population;
   Targets targets;
   Frames frames;
   std::optional<Poisson> poisson;
@@ -35,9 +33,9 @@ struct Drive {
     if (kind == kSpikes) return add_spikes(step, std::ranges::equal_range(stamps, position + 1).size());
     if (const int64_t due = frames.every ? position / frames.every : 0; due != frame) take(due);
     if (kind == kPoisson)
-      cells->add_spikes(step, targets, poisson->counts(step));
+      population->add_spikes(step, targets, poisson->counts(step));
     else
-      cells->add_current(targets);
+      population->add_current(targets);
   }
 
  private:
@@ -50,7 +48,7 @@ struct Drive {
   void add_spikes(int64_t step, size_t count) {
     if (not count) return;
     counts.assign(targets.lanes.size(), count);
-    cells->add_spikes(step, targets, {counts.data(), 0});
+    population->add_spikes(step, targets, {counts.data(), 0});
   }
 };
 

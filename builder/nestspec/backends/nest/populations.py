@@ -1,4 +1,4 @@
-"""The neurons of one population: their parameters and their state, on either engine."""
+"""This rank's neurons of one population: their parameters and their state, on either engine."""
 
 import abc
 import json
@@ -17,7 +17,7 @@ from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.plan.parts import Floats, Indices, ParameterValue, Population, Values
 
 
-class Cells(abc.ABC):
+class LocalPopulation(abc.ABC):
     """Variables go by NEST's names here, which differ from the spec's only for PyNN's cell types."""
 
     def __init__(
@@ -31,7 +31,7 @@ class Cells(abc.ABC):
         self._changes: Mapping[str, ParameterValue] | None = None
         with located(population.origin):
             self.nodes = nest.Create(self.nest_name, population.size)
-            self.local = (self.everyone + self.nodes[0].tolist()[0]) % nest.num_processes == nest.Rank()
+            self.holds = (self.everyone + self.nodes[0].tolist()[0]) % nest.num_processes == nest.Rank()
             self._join_kernel()
 
     @abc.abstractmethod
@@ -75,36 +75,37 @@ class Cells(abc.ABC):
         with located(self.population.origin):
             self.set(self.everyone, values)
 
-    def _read(self, name: str) -> Floats:
-        values = np.full(self.population.size, np.nan)
-        self._kernel("read_variable", self._number, name, values)
+    def read(self, name: str) -> Floats:
+        """As a signal is sampled. A node's status is slow, and lacks some recordables."""
+        values: Floats = self._kernel.read_variable(population=self._number, variable=name).values
         return values
 
 
-class PooledCells(Cells):
+class Pool(LocalPopulation):
     def _join_kernel(self) -> None:
         assert self.source
-        names = (
-            "\n".join(part)
-            for part in (self._library.parameters, self._library.states, self.source.observables)
-        )
-        ports = len(self.source.spike_ports), len(self.source.continuous_ports)
-        self._kernel(
-            "add_pool", self.population.first, self.population.size, self._library.model, *names, *ports
+        self._kernel.add_pool(
+            first=self.population.first,
+            size=self.population.size,
+            library=self._library.file,
+            parameters=self._library.parameters,
+            states=self._library.states,
+            observables=list(self.source.observables),
+            spike_ports=len(self.source.spike_ports),
+            current_ports=len(self.source.continuous_ports),
         )
         self.configure({})
 
     def get(self, name: str) -> Floats:
-        return self._read(name)
+        return self.read(name)
 
     def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
-            self._kernel(
-                "write_pool", self._number, name, integers(indices), len(indices), reals(value, len(indices))
-            )
+            each = {"index": integers(indices), "value": reals(value, len(indices))}
+            self._kernel.write_pool(population=self._number, variable=name, values=each)
 
 
-class NodeCells(Cells):
+class NodePopulation(LocalPopulation):
     def _join_kernel(self) -> None:
         self._first_id = self.nodes[0].tolist()[0]
         self._types = {name: type(value) for name, value in nest.GetDefaults(self.nest_name).items()}
@@ -114,22 +115,24 @@ class NodeCells(Cells):
             {} if self.source or "V_m" not in self._types else {"V_m": self.get("V_m")}
         )
         self._at_rest |= builtin.pynn_initial_values(self.population.model)
-        self._kernel("add_nodes", self.population.first, self.population.size, self._library.model)
+        self._kernel.add_node_population(
+            first=self.population.first, size=self.population.size, library=self._library.file
+        )
 
     def _local_nodes(self, indices: Indices) -> Any:
         return nest.NodeCollection((indices + self._first_id).tolist())
 
     def get(self, name: str) -> Floats:
         if name not in self._types:
-            return self._read(name)
+            return self.read(name)
         values = np.full(self.population.size, np.nan)
-        if self.local.any():
-            values[self.local] = self._local_nodes(self.everyone[self.local]).get(name)
+        if self.holds.any():
+            values[self.holds] = self._local_nodes(self.everyone[self.holds]).get(name)
         return values
 
     def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
         order = np.argsort(indices)
-        order = order[self.local[indices[order]]]
+        order = order[self.holds[indices[order]]]
         if not values or not order.size:
             return
         common, columns = {}, {}

@@ -40,12 +40,12 @@ struct Counts {
   int32_t operator[](size_t k) const { return words[k] >> shift & 0xFFFF; }
 };
 
-class Cells {
+class LocalPopulation {
  public:
   const Share share;
 
-  explicit Cells(const Share& share) : share(share) {}
-  virtual ~Cells() = default;
+  explicit LocalPopulation(const Share& share) : share(share) {}
+  virtual ~LocalPopulation() = default;
 
   virtual size_t spike_port(size_t receptor_type) = 0;
 

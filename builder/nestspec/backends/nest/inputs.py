@@ -1,0 +1,90 @@
+"""Hands a phase's inputs and triggers to the kernel, which plays them without returning to Python."""
+
+from typing import Any
+
+import numpy as np
+
+from nestspec.backends.nest.kernel import Kernel, integers, reals
+from nestspec.backends.nest.lookup import populations_of, route
+from nestspec.backends.nest.simulator import located
+from nestspec.plan import seeds
+from nestspec.plan.parts import Blueprint, Floats, Indices, Phase, Stimulus, Trigger, Watch
+
+
+class Inputs:
+    def __init__(self, kernel: Kernel, blueprint: Blueprint) -> None:
+        """Make it before the kernel's `finish_network`, which connects the counted neurons."""
+        self._kernel, self._blueprint = kernel, blueprint
+        self._playing: Phase | None = None
+        self.spike_counters: dict[Watch, int] = {}  # with their numbers in the kernel
+        for counter in (trigger.watch for phase in blueprint.phases for trigger in phase.triggers):
+            if counter not in self.spike_counters:
+                self.spike_counters[counter] = len(self.spike_counters)
+                neuron = integers(np.concatenate(counter.groups))
+                group = integers(np.repeat(range(len(counter.groups)), [*map(len, counter.groups)]))
+                kernel.add_spike_counter(groups={"neuron": neuron, "group": group}, window=counter.window)
+
+    def install(self, phase: Phase) -> None:
+        if phase is self._playing:
+            return
+        self._playing = phase
+        self._kernel.clear_inputs()
+        for trigger in phase.triggers:
+            self._kernel.add_trigger(
+                spike_counter=self.spike_counters[trigger.watch],
+                fewest=trigger.fewest,
+                most=trigger.most,
+                armed=_timing(trigger),
+                length=trigger.length,
+            )
+        numbers = {trigger: k for k, trigger in enumerate(phase.triggers)}
+        for stimulus in phase.stimuli:
+            with located(stimulus.origin):
+                self._add(stimulus, numbers[stimulus.trigger] if stimulus.trigger else -1)
+
+    def named(self, numbers: Indices, steps: Indices) -> tuple[tuple[str, int], ...]:
+        """Onsets, with their triggers' names in place of the kernel's numbers."""
+        triggers = self._playing.triggers if self._playing else ()
+        return tuple((triggers[k].name, step) for k, step in zip(numbers, steps.tolist(), strict=True))
+
+    def _add(self, stimulus: Stimulus, trigger: int) -> None:
+        blueprint = self._blueprint
+        for k, population, positions in populations_of(blueprint, stimulus.targets):
+            positions = positions[np.argsort(stimulus.targets[positions])]
+            frames, weights = _frames(stimulus, positions), np.zeros(len(positions))
+            if stimulus.kind == "poisson" and not frames.any():
+                continue  # switched off, as by `with`; drawing no spikes costs as much as drawing some
+            if stimulus.kind == "current":
+                port = list(population.model.currents).index(stimulus.receptor)
+            else:
+                way = route(population, stimulus.receptor)
+                port, weights = way.port, way.sign * reals(stimulus.weight, len(stimulus.targets))[positions]
+                frames = frames * blueprint.dt / 1000  # Hz to spikes per step
+            indices = integers(stimulus.targets[positions] - population.first)
+            every = stimulus.course.every if stimulus.course else 0
+            self._kernel.add_input(
+                kind=stimulus.kind,
+                population=k,
+                port=port,
+                targets={"index": indices, "value": reals(weights)},
+                frames={"values": reals(frames).ravel(), "width": frames.shape[1], "every": every},
+                key=seeds.key(blueprint.seed, "poisson", stimulus.name, population.name),
+                trigger=trigger,
+                timing=_timing(stimulus),
+                stamps=integers(stimulus.stamps),
+            )
+
+
+def _frames(stimulus: Stimulus, positions: Indices) -> Floats:
+    """(frames, these targets), or one column if they all get the same."""
+    values = stimulus.course.columns if stimulus.course else np.atleast_2d(stimulus.amount)
+    if values.shape[1] == 1:
+        return values
+    values = values[:, positions]
+    return values[:, :1] if np.all(values == values[:, :1]) else values
+
+
+def _timing(part: Stimulus | Trigger) -> dict[str, Any]:
+    period, count = [loop.period for loop in part.loops], [loop.count for loop in part.loops]
+    loops = {"period": integers(period), "count": integers(count)}
+    return {"start": part.start, "duration": part.duration, "loops": loops}

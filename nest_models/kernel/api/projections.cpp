@@ -1,0 +1,154 @@
+// Adding projections, setting their rules, and reading and writing their synapses.
+#include "kernel/api/network.h"
+#include "kernel/connections.h"
+#include "kernel/static_table.h"
+#include "standard/builtin_synapses.h"
+
+namespace nestspec {
+namespace {
+
+// Returns the projection's number.
+template <class Make>
+size_t add_projection(Integers pre, Integers post, Make make) {
+  require_neurons(view(pre)), require_neurons(view(post));
+  ends.push_back({Selection(view(pre)), Selection(view(post))});
+  for (Hub* hub : hubs) hub->projections.emplace_back(make(*hub, ends.back().pre, ends.back().post));
+  return ends.size() - 1;
+}
+
+std::vector<int64_t> by_population(Integers ports) {
+  require(ports.size == hubs.at(0)->populations.size(), "there must be a port for each population");
+  return {ports.data, ports.data + ports.size};
+}
+
+uint32_t column_of(Hub& hub, const std::vector<int64_t>& ports, int64_t neuron) {
+  auto& pool = static_cast<Pool&>(hub.population_of(neuron));
+  const auto found = std::ranges::find(hub.populations, &pool, &std::unique_ptr<LocalPopulation>::get);
+  return pool.column(pool.spike_port(ports[found - hub.populations.begin()]), pool.share.lane(neuron));
+}
+
+void visit_synapses(size_t projection, int64_t start, int64_t stop, const LocalProjection::Report& report) {
+  require(start >= 0 and size_t(stop) <= ends.at(projection).post.neurons.size(),
+          "a position lies outside the projection");
+  settle();
+  for (Hub* hub : hubs) hub->projections[projection]->read(start, stop, report);
+}
+
+}  // namespace
+
+extern "C" {
+
+Error add_connections(Integers pre, Integers post, const char* model, const char* original,
+                      const char* library, double sign, size_t* projection) {
+  return guarded([&] {
+    const auto& access = *library ? model_of<ConnectionAccess>(library) : builtin_synapse_access(original);
+    kernel().node_manager.update_thread_local_node_data();
+    kernel().connection_manager.set_connections_have_changed();
+    const auto id = kernel().model_manager.get_synapse_model_id(model);
+    *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
+      return new Connections(sources, targets, access, id, hub.get_thread(), first_id, sign);
+    });
+  });
+}
+
+Error add_static_table(Integers pre, Integers post, Integers ports, double sign, size_t* projection) {
+  return guarded([&] {
+    const auto receptors = by_population(ports);
+    *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
+      const auto column = [&hub, receptors](int64_t neuron) { return column_of(hub, receptors, neuron); };
+      return new StaticTable(sources, targets, hub.ring, column, sign);
+    });
+  });
+}
+
+Error add_rule_table(Integers pre, Integers post, Integers ports, const char* library, Names watched,
+                     Normalization normalization, size_t* projection) {
+  return guarded([&] {
+    const auto& rule = model_of<RuleKernel>(library);
+    const auto receptors = by_population(ports);
+    const auto variables = strings(watched);
+    const auto outgoing =
+        normalization.sums == kIncoming ? nullptr : std::make_shared<OutgoingSums>(pre.size, hubs.size());
+    *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
+      const auto target_of = [&hub, variables, receptors](int64_t neuron) {
+        const auto& pool = static_cast<Pool&>(hub.population_of(neuron));
+        RuleTable::Target target{column_of(hub, receptors, neuron), {}};
+        for (const auto& name : variables)
+          target.variables.push_back(pool.find(name) + pool.share.lane(neuron));
+        return target;
+      };
+      const Normalizer::Settings settings{normalization, outgoing, hub.get_thread()};
+      return hub.rules.emplace_back(
+          new RuleTable(sources, targets, hub.ring, target_of, rule, variables.size(), settings, dt()));
+    });
+  });
+}
+
+Error add_synapses(size_t projection, Edges edges) {
+  return guarded([&] {
+    const auto& targets = ends.at(projection).post.neurons;
+    require(all_below({edges.pre, edges.size}, ends[projection].pre.neurons.size()) and
+                all_below({edges.post, edges.size}, targets.size()),
+            "a position lies outside the projection");
+    on_threads([&](Hub& hub) {
+      const int64_t* post = edges.post;
+      for (size_t start = 0, stop; start < edges.size; start = stop) {
+        stop = std::upper_bound(post + start, post + edges.size, post[start]) - post;
+        if (kernel().vp_manager.node_id_to_vp(first_id + targets[post[start]]) == hub.get_vp())
+          hub.projections[projection]->add(
+              {stop - start, edges.pre + start, post + start, edges.weight + start, edges.delay + start});
+      }
+    });
+  });
+}
+
+Error finish_projection(size_t projection) {
+  return guarded([&] { on_threads([&](Hub& hub) { hub.projections.at(projection)->finish(); }); });
+}
+
+Error catch_up(size_t projection) {
+  return guarded([&] {
+    settle();
+    on_threads([&](Hub& hub) { hub.projections.at(projection)->catch_up(); });
+  });
+}
+
+Error configure_rule(size_t projection, Reals parameters, bool learning) {
+  return guarded([&] {
+    on_threads([&](Hub& hub) { hub.projections.at(projection)->configure(view(parameters), learning); });
+  });
+}
+
+Error count_synapses(size_t projection, size_t* count) {
+  return guarded([&] {
+    *count = 0;
+    for (Hub* hub : hubs) *count += hub->projections.at(projection)->size();
+  });
+}
+
+Error read_synapses(size_t projection, int64_t start, int64_t stop, Edges* edges) {
+  return guarded([&] {
+    std::vector<int64_t> pres, posts, delays;
+    std::vector<double> weights;
+    visit_synapses(projection, start, stop, [&](int64_t pre, int64_t post, double weight, int64_t delay) {
+      pres.push_back(pre), posts.push_back(post), weights.push_back(weight), delays.push_back(delay);
+    });
+    *edges = {.size = pres.size(),
+              .pre = hand_over(std::move(pres)),
+              .post = hand_over(std::move(posts)),
+              .weight = hand_over(std::move(weights)),
+              .delay = hand_over(std::move(delays))};
+  });
+}
+
+Error write_weights(size_t projection, int64_t start, int64_t stop, Reals weights) {
+  return guarded([&] {
+    size_t count = 0;
+    visit_synapses(projection, start, stop, [&](int64_t, int64_t, double, int64_t) { ++count; });
+    require(weights.size == count, "there must be a weight for each synapse");
+    for (Hub* hub : hubs) hub->projections[projection]->write(start, stop, weights.data);
+  });
+}
+
+}  // extern "C"
+}  // namespace nestspec
