@@ -1,5 +1,8 @@
 """What the figures of binary neurons share: their activity, its period, and how both are drawn."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import NDArray
@@ -9,6 +12,11 @@ from nestspec.plan.parts import Floats
 
 Activity = NDArray[np.bool_]  # (steps, neurons)
 LAST_STEPS = 5  # activity has lasted if there is any in so many of a trial's last steps
+
+
+def mean(values: Sequence[float]) -> float:
+    """NaN if there are none, as when no network has formed a chain."""
+    return float(np.mean(values)) if len(values) else math.nan
 
 
 def played(run: Run) -> list[Activity]:

@@ -36,7 +36,7 @@ def analyse(runs: Runs) -> Findings:
     order = chain_order(example)
 
     figure, axes = panels(["AABC", "DEFG"], width=13, height=6)
-    shown = next(x for x in played(example) if x.any())
+    shown = max(played(example), key=lambda x: bool(x.any()))  # the first with any activity
     draw_activity(axes["A"], shown[:, order], "A  Playback", "Neuron, along the chains")
     draw_weights(axes["B"], weights(example), "B  Learned weights", 1)
     draw_weights(axes["C"], weights(example)[np.ix_(order, order)], "C  Sorted along the chains", 1)
@@ -44,7 +44,8 @@ def analyse(runs: Runs) -> Findings:
     for steps, matrices in map(history, networks):
         times.append(steps_to_link(steps, matrices))
         winners = matrices[-1] >= STRONG
-        axes["D"].plot(steps / 1000, 1 - matrices[:, winners].mean(axis=1), color="C0", lw=0.6)
+        if winners.any():
+            axes["D"].plot(steps / 1000, 1 - matrices[:, winners].mean(axis=1), color="C0", lw=0.6)
         axes["E"].plot(steps / 1000, matrices[:, ~winners].mean(axis=1), color="C3", lw=0.6)
     axes["D"].set(title="D  Weights that win", xlabel="Thousands of steps", ylabel="Mean distance from 1")
     axes["E"].set(title="E  All others", xlabel="Thousands of steps", ylabel="Mean weight")

@@ -1,5 +1,6 @@
 """Fig 3A: the lengths of the chains in many runs, against those of random permutations."""
 
+import math
 from collections import Counter
 
 import numpy as np
@@ -9,6 +10,8 @@ from scipy.stats import chisquare
 from nestspec.plan.parts import Floats
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
+
+from .binary import mean
 
 N, SHORTEST = 50, 3
 LENGTHS = np.arange(SHORTEST, N + 1.0)
@@ -31,7 +34,7 @@ def analyse(runs: Runs) -> Findings:
         run.outcomes["longest"].details["lengths"] for run, n in zip(networks, links, strict=True) if n == N
     ]
     longest = np.array([lengths[0] for lengths in rings])
-    counts = np.bincount(np.concatenate(rings), minlength=N + 1).astype(float)
+    counts = np.bincount([length for lengths in rings for length in lengths], minlength=N + 1).astype(float)
     observed = np.add.reduceat(counts, BINS)
     expected = np.add.reduceat(1 / LENGTHS, BINS - SHORTEST)
 
@@ -45,19 +48,22 @@ def analyse(runs: Runs) -> Findings:
     axes["A"].set(title=f"A  {len(rings)} runs that converged")
     axes["A"].legend()
     beyond = every[N // 2 - 1 :]
-    axes["B"].plot(every, [np.mean(longest > length) for length in every], "k", label="Simulated")
+    axes["B"].plot(every, [mean(list(longest > length)) for length in every], "k", label="Simulated")
     law = [np.sum(1 / every[length:]) for length in beyond]
     axes["B"].plot(beyond, law, color="C2", label="Random permutations")
     axes["B"].set(title="B  The longest chain", xlabel="Length L", ylabel="Share of runs with a longer one")
     axes["B"].legend()
 
     others = ", ".join(f"{count} with {n} links" for n, count in Counter(links).most_common() if n < N)
-    fit = chisquare(observed, expected * observed.sum() / expected.sum())
+    power = fit = pairs = math.nan
+    if rings:
+        power, pairs = exponent(counts[SHORTEST:]), counts[2] / len(rings)
+        fit = chisquare(observed, expected * observed.sum() / expected.sum()).pvalue
     values = {
         "complete": Estimate([n == N for n in links], others),
-        "exponent": Estimate(exponent(counts[SHORTEST:]), seeds=len(rings)),
-        "law": Estimate(fit.pvalue, seeds=len(rings)),
-        "pairs": Estimate(counts[2] / len(rings), seeds=len(rings)),
+        "exponent": Estimate(power, seeds=len(rings)),
+        "law": Estimate(fit, seeds=len(rings)),
+        "pairs": Estimate(pairs, seeds=len(rings)),
         "half": Estimate(longest > N / 2),
         "longer": Estimate(longest > 0.6 * N),
     }

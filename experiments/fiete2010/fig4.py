@@ -6,7 +6,7 @@ from nestspec import Run
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
 
-from .binary import chain_order, draw_weights, weights
+from .binary import chain_order, draw_weights, mean, weights
 from .bursts import draw_potentials, lasting, link_counts
 
 W_MAX, ENOUGH = 14, 47  # nS; links
@@ -32,7 +32,8 @@ def analyse(runs: Runs) -> Findings:
     example, replay = networks[shown], replays[shown]
     order = chain_order(example)
     chains = example.outcomes["longest"].details
-    ring = chains["chains"][int(np.argmax(chains["closed"]))]  # the longest, or else an open chain
+    # The longest ring, or else an open chain, or else all neurons.
+    ring = chains["chains"][int(np.argmax(chains["closed"]))] if chains["chains"] else order
 
     figure, axes = panels(["AAC", "BBD", "EFG"], width=12, height=9)
     draw_potentials(axes["A"], replay, "playback", ring[0], [ring[1], ring[len(ring) // 2]], "A  Two neurons")
@@ -60,7 +61,8 @@ def analyse(runs: Runs) -> Findings:
     draw_weights(axes["G"], weights(example)[np.ix_(order, order)], "G  Sorted", W_MAX)
     draw_weights(axes["D"], weights(controls[0]), "D  Without competition", W_MAX)
 
-    lag = np.mean([run.outcomes["in_order"].details["lag"] for run in replays])
+    lags = [run.outcomes["in_order"].details["lag"] for run in replays]
+    lag = mean([lag for lag in lags if lag is not None])
     kicks = np.mean([lasting(run) for run in replays])
     values = {
         "chained": Estimate(list(map(chained, networks)), link_counts(networks)),

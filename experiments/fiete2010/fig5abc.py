@@ -7,7 +7,7 @@ from nestspec.analysis import blocks
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
 
-from .binary import chain_order, draw_activity, draw_weights, lasting, played, weights
+from .binary import chain_order, draw_activity, draw_weights, lasting, mean, played, weights
 
 GROUPS, WIDTH, LIMIT = 10, 5, 1.8
 LAGS = 60
@@ -16,14 +16,14 @@ LAGS = 60
 def width(run: Run) -> float:
     """Active neurons in a step that has any."""
     counts = np.concatenate(played(run)).sum(axis=1)
-    return float(counts[counts > 0].mean())
+    return mean(list(counts[counts > 0]))
 
 
 def stay(run: Run) -> float:
     """The mean number of steps on end for which a neuron is active."""
     trials = played(run)
     onsets = sum(np.count_nonzero(np.diff(x, axis=0, prepend=False) & x) for x in trials)
-    return float(sum(map(np.count_nonzero, trials)) / onsets)
+    return float(sum(map(np.count_nonzero, trials)) / onsets) if onsets else np.nan
 
 
 def periods(runs: list[Run]) -> list[float]:
@@ -49,7 +49,7 @@ def analyse(runs: Runs) -> Findings:
         shared = np.array(
             [sum(np.sum(x[: len(x) - lag] & x[lag:]) / (len(x) - lag) for x in trials) for lag in range(LAGS)]
         )
-        axes[row[1]].plot(shared / shared[0], "k")
+        axes[row[1]].plot(shared / (shared[0] or 1), "k")
         axes[row[1]].set(title=f"{row[1]}  Correlation in time", xlabel="Lag (steps)", ylim=(0, 1))
         draw_weights(
             axes[row[2]], weights(example)[np.ix_(order, order)], f"{row[2]}  Sorted weights", LIMIT / m
@@ -66,7 +66,7 @@ def analyse(runs: Runs) -> Findings:
     values = {
         "permutation": Estimate([bool(run.measures["permutation"]) for run in seven]),
         "groups": Estimate([np.diag(blocks.means(run, "recurrent")).mean() * 7 / LIMIT for run in seven]),
-        "lasting": Estimate(lasting(seven), f"m = 8: {np.mean(lasting(networks[8])):.3g}", len(seven)),
+        "lasting": Estimate(lasting(seven), f"m = 8: {mean(lasting(networks[8])):.3g}", len(seven)),
         "period": Estimate(laps[7], others(laps)),
         "stay": Estimate(stays[7], others(stays)),
         "width": Estimate(widths[7], others(widths)),

@@ -26,10 +26,10 @@ def correlation(run: Run, phase: str, trial: int) -> Floats:
     """Of the neurons' spike counts, at lags of whole bins, up to `SHOWN`."""
     spikes = run.spikes("cells", phase, trial)
     lags = range(int(SHOWN / BIN) + 1)
-    counts = np.zeros((int(spikes.times.max() / BIN) + len(lags), len(weights(run))))
+    counts = np.zeros((int(spikes.times.max(initial=0) / BIN) + len(lags), len(weights(run))))
     np.add.at(counts, ((spikes.times / BIN).astype(int), spikes.neurons), 1)
     shared = np.array([np.sum(counts[lag:] * counts[: len(counts) - lag]) for lag in lags])
-    return np.asarray(shared / shared[0])
+    return np.asarray(shared / (shared[0] or 1))
 
 
 def analyse(runs: Runs) -> Findings:
@@ -70,7 +70,8 @@ def analyse(runs: Runs) -> Findings:
     )
 
     last = max(max(run.outcomes["in_order"].details["lasted"]) for run in replays)
-    period = np.nanmedian([run.outcomes["less_adapted"].details["period"] or np.nan for run in replays])
+    periods = [lap for run in replays if (lap := run.outcomes["less_adapted"].details["period"])]
+    lap_note = f"a lap takes {np.median(periods):.0f} ms" if periods else "none makes a lap"
     shares = np.array([np.mean(lasting(run, "less_adapted")) for run in replays])
     rings = np.array(
         [run.measures["permutation"] and run.measures["longest"] == GROUPS for run in networks], bool
@@ -86,6 +87,6 @@ def analyse(runs: Runs) -> Findings:
         "lasting": Estimate(
             [np.mean(lasting(run)) for run in replays], f"the last burst of any begins at {last:.0f} ms"
         ),
-        "less_adapted": Estimate(shares, f"{in_rings}a lap takes {period:.0f} ms"),
+        "less_adapted": Estimate(shares, f"{in_rings}{lap_note}"),
     }
     return Findings(values, figure)

@@ -9,7 +9,7 @@ from nestspec import Run
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
 
-from .binary import Activity, cycle, draw_activity, draw_weights, played, weights
+from .binary import Activity, cycle, draw_activity, draw_weights, mean, played, weights
 
 SHOWN_STEPS = 60
 
@@ -56,7 +56,9 @@ def analyse(runs: Runs) -> Findings:
         (e, tau): sequences(runs.of("growth_grid", epsilon=e, tau_ada=tau))
         for e, tau in itertools.product(epsilons, taus)
     }
-    points = np.array([(*key, len(lap), width(lap)) for key, found in grid.items() for lap in found])
+    points = np.array([(*key, len(lap), width(lap)) for key, found in grid.items() for lap in found]).reshape(
+        -1, 4
+    )
     for panel, column, name in (("E", 2, "Length (steps)"), ("F", 3, "Width (neurons)")):
         for k, epsilon in enumerate(epsilons):
             own = points[points[:, 0] == epsilon]
@@ -68,7 +70,9 @@ def analyse(runs: Runs) -> Findings:
         axes[panel].legend()
     # Power laws in ε and τ_ada, fitted to all sequences of the grid.
     logs = np.log(points)
-    fit = np.linalg.lstsq(np.column_stack([logs[:, :2], np.ones(len(logs))]), logs[:, 2:])[0]
+    fit, _, rank, _ = np.linalg.lstsq(np.column_stack([logs[:, :2], np.ones(len(logs))]), logs[:, 2:])
+    if rank < 3:  # too few of the grid's points have a sequence to settle the powers
+        fit[:] = np.nan
     (length_by_epsilon, width_by_epsilon), (length_by_tau, width_by_tau) = fit[:2]
 
     def compared(by_tau: float, by_epsilon: float, sign: int) -> Estimate:
@@ -79,6 +83,10 @@ def analyse(runs: Runs) -> Findings:
     mild = runs.of("growth_grid", epsilon=2, tau_ada=4)
     printed = runs.of("growth_others", case="printed")
     locked = sum(bool(played(run)[0].mean() > 0.95) for run in printed)
+    same = Estimate(np.nan)
+    if laps:
+        spread = f"lengths from {min(lengths)} to {max(lengths)}"
+        same = Estimate(max(lengths.values()) / len(laps), spread, len(laps))
     values = {
         "printed": Estimate(formed(printed), f"nearly all neurons stay on in {locked}"),
         "inhibited": Estimate(
@@ -87,10 +95,8 @@ def analyse(runs: Runs) -> Findings:
         "forms": Estimate(formed(networks)),
         "length": Estimate(list(map(len, laps))),
         "width": Estimate(list(map(width, laps))),
-        "members": Estimate(members, f"the mean is {np.mean(members):.1f}"),
-        "same": Estimate(
-            max(lengths.values()) / len(laps), f"lengths from {min(lengths)} to {max(lengths)}", len(laps)
-        ),
+        "members": Estimate(members, f"the mean is {mean(members):.1f}"),
+        "same": same,
         "tail": Estimate(
             np.quantile(pooled, 0.999) / np.median(pooled), f"the largest is {pooled[-1]:.2g}", len(networks)
         ),

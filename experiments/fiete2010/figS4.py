@@ -6,7 +6,7 @@ from nestspec import Run
 from nestspec.reproduction import Estimate, Findings, Runs
 from nestspec.reproduction.plots import panels
 
-from .binary import Activity, cycle, draw_activity, played
+from .binary import Activity, cycle, draw_activity, mean, played
 
 PRESENTATIONS, SHOWN_LAPS = 40, 3
 
@@ -30,13 +30,14 @@ def analyse(runs: Runs) -> Findings:
     pairs = [pair for pair in zip(networks, again, strict=True) if all(map(learned, pair))]
 
     figure, axes = panels(["ABCD"], width=13, height=3.4)
-    first, second = pairs[0]
+    first, second = pairs[0] if pairs else (networks[0], again[0])
     taught = given(first)
     order = np.argsort(np.where(taught.any(axis=0), taught.argmax(axis=0), len(taught)), kind="stable")
     shown = {"A  Input": taught, "B  Playback": recalled(first), "C  From other weights": recalled(second)}
     for title, lap in shown.items():
+        steps = lap if len(lap) else np.zeros_like(taught)  # blank if nothing repeats
         draw_activity(
-            axes[title[0]], np.tile(lap[:, order], (SHOWN_LAPS, 1)), title, "Neuron, by its first input"
+            axes[title[0]], np.tile(steps[:, order], (SHOWN_LAPS, 1)), title, "Neuron, by its first input"
         )
     shares = [np.mean(list(map(learned, runs.of("taught", presentations=count)))) for count in counts]
     axes["D"].plot(counts, shares, "ko-")
@@ -44,7 +45,7 @@ def analyse(runs: Runs) -> Findings:
 
     course = ", ".join(f"{count}: {share:.2g}" for count, share in zip(counts, shares, strict=True))
     spikes = [recalled(run).sum(axis=0) for run in good]
-    kept = np.mean([recalled(run).sum() / given(run).sum() for run in good])
+    kept = mean([recalled(run).sum() / given(run).sum() for run in good])
     values = {
         "learned": Estimate(list(map(learned, networks)), course),
         "subset": Estimate(
