@@ -327,6 +327,7 @@ def keys_of(form: type[Form]) -> dict[str, Any]:
     return {field.alias or name: field for name, field in form.model_fields.items()}
 
 
+@cache
 def type_of(field: Any) -> KeyType | None:
     """What one of those fields declares of its numbers."""
     return next((note for note in field.metadata if isinstance(note, KeyType)), None)

@@ -64,7 +64,7 @@ class Section:
                 continue
             self.nodes[key], self.keys[key] = value, origin
         for key, field in self.fields.items():
-            if field.is_required() and key not in self.nodes:
+            if field.default is not None and key not in self.nodes and field.is_required():
                 report.add(self.origin, _missing(key, field))
 
     def __contains__(self, key: str) -> bool:

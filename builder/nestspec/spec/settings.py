@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -271,13 +272,17 @@ def declared(key: Any, report: Report, variable: Variable | None = None, **optio
     """The reader for a form's field that declares a `Real`. `variable` is for one with `unit_of`."""
     real = forms.type_of(key)
     assert isinstance(real, Real)
+    variable = variable if variable and real.unit_of else Variable(real.unit)
+    return SettingReader(variable, report, _bounds(real), **options)
+
+
+@cache
+def _bounds(real: Real) -> Bounds:
     low, high = -math.inf if real.least is None else real.least, math.inf if real.most is None else real.most
     low = low if real.above is None else math.nextafter(real.above, math.inf)
     high = high if real.below is None else math.nextafter(real.below, -math.inf)
     # `Bounds` itself puts the value in front.
-    rule = replace(real, complaint=real.complaint.removeprefix("{value:g} ")).complain(math.nan)
-    variable = variable if variable and real.unit_of else Variable(real.unit)
-    return SettingReader(variable, report, Bounds(low, high, rule), **options)
+    return Bounds(low, high, real.complain(math.nan).removeprefix("nan "))
 
 
 def unit_of(variable: Variable) -> Unit:

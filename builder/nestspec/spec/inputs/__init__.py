@@ -1,8 +1,9 @@
 """Reads `inputs` and `patterns`. Each kind of input has a module here, and a line in `KINDS`."""
 
+from functools import cache
 from typing import Any
 
-from nestspec.spec.forms import Input, keys_of
+from nestspec.spec.forms import Form, Input, keys_of
 from nestspec.spec.inputs import current, poisson, spike_times, value
 from nestspec.spec.inputs.kind import InputKind
 
@@ -17,5 +18,10 @@ KINDS: dict[str, InputKind] = {
 
 def with_kinds(form: type[Input]) -> dict[str, Any]:
     """All fields of an input, of a pattern, or of their defaults."""
-    own = {key: field for kind in KINDS.values() for key, field in keys_of(kind.form).items()}
+    return _fields(form, *(kind.form for kind in KINDS.values()))
+
+
+@cache
+def _fields(form: type[Input], *kinds: type[Form]) -> dict[str, Any]:
+    own = {key: field for kind in kinds for key, field in keys_of(kind).items()}
     return {"to": keys_of(form)["to"], **own, **keys_of(form)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Literal
 
 from nestspec.errors import Origin
@@ -54,7 +55,7 @@ class InputKind:
     brings: Literal["spikes", "current", "value"]  # which settles the port, and whether it has a weight
     read: Callable[["InputReader"], Content]
 
-    @property
+    @cached_property
     def keys(self) -> tuple[str, ...]:
         """All that it takes, but for its timing."""
         return (
@@ -96,7 +97,7 @@ class InputReader:
         if targets:
             receptor = nodes.get("receptor")
             self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
-        signed = attempt(self.single, "signed")
+        signed = attempt(self.single, "signed") if "signed" in nodes else self.fields["signed"].default
         content = attempt(self.kind.read, self)
         weight = attempt(self._weight, signed) if "weight" in nodes else None
         if not (content and targets and self._port):

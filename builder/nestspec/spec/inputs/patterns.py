@@ -38,6 +38,7 @@ class PatternReader:
         self._inputs: tuple[InputTree, ...] | None = None
         self._pending: list[str] = []
         self._depth = 0
+        self._input_keys = [key for key in with_kinds(forms.Input) if key not in _TIMING]
         self._used_defaults: set[Node] = set()
 
     def inputs(self) -> tuple[InputTree, ...]:
@@ -122,7 +123,7 @@ class PatternReader:
             section.refuse(["for"], 'goes through the items of a "sequence" or "together"')
         if kind in KINDS:
             keys = KINDS[kind].keys
-            section.refuse((key for key in _input_keys() if key not in keys), f"does nothing for a {kind}")
+            section.refuse([key for key in self._input_keys if key not in keys], f"does nothing for a {kind}")
             nodes = {key: node for key, node in {**defaults, **section.nodes}.items() if key in keys}
             self._used_defaults.update(nodes.values())
             found = InputReader(KINDS[kind], nodes, section.origin, scope, self.context).read(kind)
@@ -131,7 +132,7 @@ class PatternReader:
                 label, found, (), section.origin, 1 if length is None else length, length is None
             )
         advice = "change it in the pattern that is played" if kind == "play" else 'put it under "each"'
-        section.refuse(_input_keys(), f'does nothing beside "{kind}"; {advice}')
+        section.refuse(self._input_keys, f'does nothing beside "{kind}"; {advice}')
         if kind == "play":
             name = self._played_name(as_scalar(section[kind], "a pattern's name"), scope)
             return grouped(name, (replace(self.pattern(name), label=""),), section.origin)
@@ -187,11 +188,6 @@ class PatternReader:
             raise error(node.origin, f"patterns play each other: {cycle}")
         self.played.add(name)
         return name
-
-
-def _input_keys() -> list[str]:
-    """Those that say what is delivered, and to whom."""
-    return [key for key in with_kinds(forms.Input) if key not in _TIMING]
 
 
 def _section(node: Node, context: Context) -> Section:
