@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from nestspec.spec import forms, limits
 from nestspec.spec.arrays import read_frames
 from nestspec.spec.attachments import DATA_SUFFIXES
 from nestspec.spec.context import Context
+from nestspec.spec.key_types import Real
 from nestspec.spec.nodes import Node, Scalar, Table, as_pair
 from nestspec.spec.parameters import Scope
 from nestspec.spec.problems import Mistake, consequence, error, located
@@ -72,7 +74,10 @@ class _Reader:
 
     def array(self) -> CourseSpec:
         attempt, section = self.context.report.attempt, self.section
-        file, every = attempt(self.context.data_file, section["file"], self.scope), attempt(self._every)
+        file, every = (
+            attempt(self.context.data_file, section["file"], self.scope),
+            attempt(self._read, "every"),
+        )
         scale = self.scope.quantity(section["scale"], 'a quantity such as "1 Hz"')
         if not (file and every):
             raise consequence()
@@ -83,7 +88,7 @@ class _Reader:
     def spectrogram(self) -> CourseSpec:
         attempt, section = self.context.report.attempt, self.section
         file = attempt(self.context.data_file, section["spectrogram"], self.scope)
-        every, floor = attempt(self._every), attempt(self._floor)
+        every, floor = attempt(self._read, "every"), attempt(self._read, "floor")
         peak = attempt(lambda: self.amount.constant(section["peak"], self.scope))
         if file is None:
             raise consequence()
@@ -117,8 +122,8 @@ class _Reader:
             limit = f"the limit of {limits.FRAME_VALUES:,} values for all inputs from data"
             raise Mistake(f"{frames:,} frames of {columns:,} values exceed {limit}; {advice}")
 
-    def _every(self) -> int:
-        return self.context.steps(self.section["every"], self.scope, 1)
+    def _read(self, key: str) -> Any:
+        return self.context.read(self.section, key, self.scope)
 
     def _array_values(self, file: Path, scale: Quantity) -> Values:
         def factor(unit: Unit) -> float:
@@ -150,23 +155,18 @@ class _Reader:
             raise error(frames.origin(frame), place + complaint)
         return values
 
-    def _floor(self) -> float:
-        floor = number(self.section["floor"], self.scope)
-        if not 0 < floor < 1:
-            raise error(
-                self.section["floor"].origin, "must lie between 0 and 1; 0.001 is 60 dB below the peak"
-            )
-        return floor
-
-    def _range(self, key: str, unit: str) -> tuple[float, float]:
+    def _range(self, key: str) -> tuple[float, float]:
+        real = forms.type_of(self.section.fields[key])
+        assert isinstance(real, Real)
         ends, scope = self.scope.follow(self.section[key])
-        low, high = (number(end, scope, unit) for end in as_pair(ends, "a list of two ends"))
-        if not 0 <= low < high:
-            raise error(ends.origin, f"must rise from 0 {unit} or more, got {low:g} to {high:g} {unit}")
+        low, high = (number(end, scope, real.unit) for end in as_pair(ends, "a list of two ends"))
+        if not (real.admits(low) and low < high):
+            got = f"{low:g} to {high:g} {real.unit}"
+            raise error(ends.origin, f"must rise from {real.least:g} {real.unit} or more, got {got}")
         return low, high
 
     def _frequencies(self, sound: Sound) -> tuple[float, float]:
-        low, high = self._range("frequencies", "Hz")
+        low, high = self._range("frequencies")
         if high > sound.rate / 2:
             reason = f"is sampled at {sound.rate} Hz, so it holds nothing above {sound.rate / 2:g} Hz"
             raise error(
@@ -175,7 +175,7 @@ class _Reader:
         return low, high
 
     def _window(self, sound: Sound) -> float:
-        window = number(self.section["window"], self.scope, "ms")
+        window: float = self._read("window")
         if not _LEAST_WINDOW <= window * sound.rate / 1000 <= limits.WINDOW_SAMPLES:
             least, most = (1000 * count / sound.rate for count in (_LEAST_WINDOW, limits.WINDOW_SAMPLES))
             reason = f"{_LEAST_WINDOW} to {limits.WINDOW_SAMPLES:,} samples of {sound.file.name}"
@@ -190,7 +190,7 @@ class _Reader:
             if sound.duration < max(window, dt):
                 raise error(origin, f"{lasts}, less than one {'window' if window > dt else 'step'}")
             return (0, sound.duration), math.floor(sound.duration / dt + 1e-6)
-        start, end = self._range("excerpt", "ms")
+        start, end = self._range("excerpt")
         if end >= sound.duration + 1000 / sound.rate:
             raise error(origin, f"ends at {in_ms(end)}, but {lasts}")
         if end - start < window:

@@ -34,6 +34,7 @@ RATE = Real("Hz", least=0, complaint="is negative, which a rate cannot be")
 PROBABILITY = Real(least=0, most=1, complaint="{value:g} is not a probability, from 0 to 1")
 OF_RECEPTOR = Real(unit_of="the receptor")
 _BETWEEN = "must lie between {least:g} and {most:g}, got {value:g}"
+_FLOOR = "must lie between 0 and 1; 0.001 is 60 dB below the peak"
 _NEGATIVE = "must not be negative"
 
 
@@ -149,7 +150,7 @@ class SavedWeights(Form):
     run: str = key("The directory of the run that saved them.", ...)
     projection: str = key("The projection's name in that run; by default the same as here.")
     phase: str = key("The phase after which they were saved; by default the latest.")
-    scale: Value = key("What each is multiplied by; 0 silences a synapse.")
+    scale: Annotated[Value, Real()] = key("What each is multiplied by; 0 silences a synapse.")
 
 
 class Normalize(Form):
@@ -186,8 +187,10 @@ class Projection(Form):
     connect: Literal["all", "one_to_one", "saved"] | Connect = key("The connection rule.", ...)
     autapses: Flag = key("Whether a neuron may connect to itself.", False)
     multapses: Flag = key("Whether a pair may be connected more than once.", False)
-    weight: Value | SavedWeights = key("A magnitude; the receptor gives its sense.")
-    delay: Value = key("The transmission delay; by default one step.")
+    weight: Annotated[Value | SavedWeights, Real(unit_of="the targets' weights")] = key(
+        "A magnitude; the receptor gives its sense."
+    )
+    delay: Annotated[Value, Steps(least=1)] = key("The transmission delay; by default one step.")
     receptor: str = key("excitatory, inhibitory, or a port's name.", "excitatory")
     signed: Flag = key("Whether weights may be negative.", False)
     plasticity: Plasticity = key("The learning rule.")
@@ -202,12 +205,18 @@ class ArrayFile(Form):
 
 class Spectrogram(Form):
     spectrogram: str = key("A WAV file.", ...)
-    frequencies: Range = key("[low, high], which is split into an equal band for each target.", ...)
-    peak: Number = key("What the loudest band gives at its loudest.", ...)
-    floor: Number = key("The share of that band's magnitude at which the logarithmic scale ends in 0.", 0.001)
-    window: Number = key("The length of the Hann window.", "3 ms")
+    frequencies: Annotated[Range, Real("Hz", least=0)] = key(
+        "[low, high], which is split into an equal band for each target.", ...
+    )
+    peak: Annotated[Number, Real(unit_of="the input")] = key(
+        "What the loudest band gives at its loudest.", ...
+    )
+    floor: Annotated[Number, Real(above=0, below=1, complaint=_FLOOR)] = key(
+        "The share of that band's magnitude at which the logarithmic scale ends in 0.", 0.001
+    )
+    window: Annotated[Number, Real("ms")] = key("The length of the Hann window.", "3 ms")
     every: Interval = key("How long each frame lasts.", "1 ms")
-    excerpt: Range = key("[start, end] in the file; by default all of it.")
+    excerpt: Annotated[Range, Real("ms", least=0)] = key("[start, end] in the file; by default all of it.")
 
 
 Amount = Value | ArrayFile | Spectrogram
