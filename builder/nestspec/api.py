@@ -15,8 +15,9 @@ from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.parts import Blueprint
 from nestspec.results import Run
-from nestspec.runner import memory
+from nestspec.runner import disk, memory
 from nestspec.runner.backend import Backend
+from nestspec.runner.disk import DiskEstimate
 from nestspec.runner.job import Job, Options
 from nestspec.runner.observer import Observer
 from nestspec.runner.protocol import begin_trial
@@ -113,7 +114,9 @@ class Check:
     trials: int
     duration: float  # simulated ms
     memory: float  # estimated bytes, over all ranks
+    disk: DiskEstimate  # its `total` is in bytes, without spikes
     engine: str
+    method: str
     notes: tuple[str, ...]
     warnings: tuple[Problem, ...]
 
@@ -133,9 +136,11 @@ def check(spec: Source, *, engine: str | None = None) -> Check:
         trials=plan.trial_count,
         duration=plan.total_steps * blueprint.dt,
         memory=review.memory,
+        disk=disk.estimate(blueprint, spec.experiment.protocol),
         engine=review.engine,
+        method=review.method,
         notes=review.notes,
-        warnings=tuple(plan.warnings()),
+        warnings=(*plan.warnings(), *review.warnings),
     )
 
 

@@ -174,14 +174,15 @@ def test_with_and_set_reach_the_neurons(tmp_path, engine):
 
 @both_engines
 def test_a_state_that_is_no_number_stops_the_run(tmp_path, engine):
-    params = {"tau_rise_exc": "5 ms + index * 1 ms"}  # the second neuron's equals its tau_decay_exc
+    params = {"tau_m": ["20 ms", "1e-6 ms", "20 ms"], "V_th": "1e308 mV"}  # the second neuron is unstable
+    population = {"model": "lif_conductance", "size": 3, "params": params, "init": {"V_m": "-70 mV"}}
     with pytest.raises(RunError, match=r"populations.cell: V_m of cell\[1\] is no longer a number"):
-        simulate(tmp_path, cell({"model": "lif_conductance", "size": 3, "params": params}), engine=engine)
+        simulate(tmp_path, cell(population), engine=engine)
 
 
 def test_a_value_that_nest_refuses_points_at_the_spec(tmp_path):
-    with pytest.raises(RunError, match=r"yaml:\d+:\d+: populations.cell: NEST refuses this.*Capacitance"):
-        simulate(tmp_path, cell({"model": "iaf_psc_delta", "size": 1, "params": {"C_m": "-1 pF"}}))
+    with pytest.raises(RunError, match=r"yaml:\d+:\d+: populations.cell: NEST refuses this.*overflow"):
+        simulate(tmp_path, cell({"model": "aeif_cond_exp", "size": 1, "params": {"Delta_T": "1e-3 mV"}}))
 
 
 def test_receptors_of_a_multisynapse_model(tmp_path):

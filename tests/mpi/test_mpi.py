@@ -158,7 +158,9 @@ def test_an_output_path_that_cannot_be_written(tmp_path):
 
 
 def test_one_rank_fails_and_the_job_ends(tmp_path):
-    broken = "--set=populations.cells.params.tau_rise_exc=5 ms + index * 1 ms"  # divides by zero in cells[1]
+    broken = (
+        "--set=populations.cells.params={tau_m: [20 ms, 1e-6 ms], V_th: 1e308 mV, I_e: -1 pA}"  # unstable
+    )
     output = call(
         *NESTSPEC,
         "run",

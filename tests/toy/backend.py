@@ -9,6 +9,7 @@ import os
 import threading
 import time
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
@@ -49,6 +50,9 @@ class Review:
     engine: str = "toy"
     notes: tuple = ()
     resume_notes: tuple = ()
+    method: str = "euler"
+    warnings: tuple = ()
+    rate_limits = MappingProxyType({})
 
 
 def backend():

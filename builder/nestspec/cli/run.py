@@ -83,10 +83,6 @@ def _show(result: "Run") -> None:
         f"Simulated {simulated_time_in_words(result.duration)} in {total} ({build} of it to build), "
         f"with at most {size_in_words(max(peaks))}{' in each rank' if len(peaks) > 1 else ''}."
     )
-    if len(result.layout.recorded) and not any(
-        len(part.stamps) for part in result.fragments(result.trials())
-    ):
-        console.print("No recorded neuron fired: the run has no spikes.", style="yellow")
     for outcome in result.outcomes.values():
         line = Text.assemble((outcome.name, "bold"), f": {outcome.summary}")
         if outcome.met is not None:

@@ -42,6 +42,7 @@ class Drafter:
         self.seed = experiment.simulation.seed
         self.watches = Watches(numbering)
         self.phases = [phase for phase, _ in experiment.protocol.innermost()]
+        self.counts = {phase.name: count for phase, count in experiment.protocol.innermost()}
         self.usual = ParamValues(
             {population.name: population.params for population in experiment.populations},
             {(p.name, key): rule.params for p in experiment.projections for key, rule in p.rules.items()},
@@ -65,10 +66,16 @@ class Drafter:
             recording=self._recording(),
             origin=simulation.origin,
             tolerances=simulation.tolerances,
+            method_given=simulation.method_given,
             vectors={name: values for name, values in vectors.items() if values is not None},
         )
 
     def _population(self, population: PopulationSpec) -> Population:
+        neurons, given = self.numbering.population(population.name), {**population.params, **population.init}
+        initial = {
+            name: self.report.attempt(per_neuron, setting, neurons, self.seed, "init", name, 0)
+            for name, setting in population.init.items()
+        }
         return Population(
             name=population.name,
             model=population.model,
@@ -77,6 +84,9 @@ class Drafter:
             groups=population.groups,
             params=self._drawn(population.name, population.params),
             origin=population.origin,
+            initial={name: values for name, values in initial.items() if values is not None},
+            origins=population.origins,
+            drawn=frozenset(name for name, v in given.items() if isinstance(v, Setting) and v.is_random),
         )
 
     def _drawn(self, population: str, params: NeuronParams) -> dict[str, ParameterValue]:
@@ -129,6 +139,7 @@ class Drafter:
             dynamics_params=rules["dynamics"],
             assigns=any(assignment.settings for assignment in phase.assignments),
             origin=phase.origin,
+            count=self.counts[phase.name],
             until=Until(phase.until, values) if phase.until else None,
             clamped=phase.clamped,
             restore=phase.restore,
@@ -174,7 +185,8 @@ def _rule(rule: RuleSpec | None) -> Rule | None:
     if rule is None:
         return None
     normalize = Normalization(**vars(rule.normalize)) if rule.normalize else None
-    return Rule(rule.model, rule.params, rule.origin, normalize, rule.every)
+    origins = {name: node.origin for name, node in rule.written.entries.items()}
+    return Rule(rule.model, rule.params, rule.origin, normalize, rule.every, origins)
 
 
 def _try_out(wiring: ProjectionWiring) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Iterator
 from nestspec.errors import Origin, Problem
 from nestspec.plan.inputs import place
 from nestspec.plan.parts import Blueprint
+from nestspec.plan.start_weights import repeated_noise
 from nestspec.spec.context import covers
 from nestspec.spec.experiment import Experiment
 from nestspec.spec.problems import listing
 from nestspec.spec.protocol import PhaseSpec
 from nestspec.spec.quantities import in_ms
-from nestspec.spec.values import Normal, Setting, parts
+from nestspec.spec.values import Normal, Setting, Uniform, parts
 
 _BIAS_CURRENTS = ("I_e", "i_offset")
 
@@ -23,7 +24,10 @@ def doubts(experiment: Experiment, blueprint: Blueprint) -> list[Problem]:
         *_without_input(experiment, blueprint),
         *_of_projections(experiment, blueprint),
         *_of_timing(experiment, phases),
+        *_constant_currents(phases),
     ]
+    if any(stimulus.kind == "poisson" for p in blueprint.phases if p.count for stimulus in p.stimuli):
+        found += repeated_noise(blueprint, "Poisson inputs bring the same spikes")
     record = experiment.record
     if not phases:
         found.append(Problem(experiment.origin, 'nothing is simulated: "protocol" has no trial'))
@@ -78,6 +82,24 @@ def _share_too_low(setting: Setting) -> float:
             low = math.log(setting.bounds.low) if part.log else setting.bounds.low
             shares.append(part.share_below(low) - part.share_below(part.low))
     return max(shares)
+
+
+def _constant_currents(phases: list[PhaseSpec]) -> Iterator[Problem]:
+    """Those that look like noise: normal, or uniform on both sides of zero."""
+    for source in (placed.tree.input for phase in phases for placed in place(phase)):
+        if not (source and source.delivery == "current" and source.amount):
+            continue
+        if any(
+            (isinstance(part, Normal) and not part.log)
+            or (isinstance(part, Uniform) and part.low < 0 < part.high)
+            for part in parts(source.amount.value)
+        ):
+            yield Problem(
+                source.amount.origin,
+                "this is no noise: each neuron draws one current, which stays the same in every step and "
+                'trial. For noise, use "poisson"; for a constant spread without this warning, draw the '
+                'parameter I_e under "params"',
+            )
 
 
 def _of_timing(experiment: Experiment, phases: list[PhaseSpec]) -> Iterator[Problem]:

@@ -27,7 +27,6 @@ class Plan:
         self._assignments = {phase.name: phase.assignments for phase, _ in experiment.protocol.innermost()}
         report = Report()
         self.blueprint: Blueprint = Drafter(experiment, self._numbering, report).blueprint()
-        report.attempt(self.initial_state, 0)
         report.raise_errors()
         self.measures: tuple[Measure, ...] = tuple(
             make_measure(m, self._numbering) for m in experiment.measures

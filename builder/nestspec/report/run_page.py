@@ -12,6 +12,7 @@ from nestspec.report.network import network_blocks
 from nestspec.report.overview import Overview
 from nestspec.report.protocol import protocol_blocks
 from nestspec.results import Outcome, Run, provenance
+from nestspec.results.extremes import extremes
 from nestspec.results.files import reading
 from nestspec.results.outline import Outline
 from nestspec.results.run import SPEC
@@ -61,8 +62,7 @@ def _notices(run: Run, overview: Overview | None) -> list[Text]:
         saved, planned = map(simulated_time_in_words, (run.duration, layout.time(record["total_steps"])))
         text = f"This run is unfinished ({state}). It holds {saved} of {planned}, and has no measures yet."
         notices.append(Text(f"{text}\n{record['error'] or ''}".strip(), "bad"))
-    if overview and len(layout.recorded) and not overview.spikes:
-        notices.append(Text("No recorded neuron fired: the run has no spikes.", "warn"))
+    notices += [Text(text, "warn") for text in extremes(run)]
     if not len(layout.recorded) and not layout.signals:
         notices.append(Text("The run recorded neither spikes nor signals.", "warn"))
     if overview and not all(envelope.finite for envelope in overview.envelopes):

@@ -1,10 +1,11 @@
 """What the runner is told of a backend."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 from nestspec.backends.network import Network
+from nestspec.errors import Problem
 from nestspec.plan.parts import Blueprint
 
 
@@ -15,7 +16,19 @@ class Review(Protocol):
     def engine(self) -> str: ...
 
     @property
+    def method(self) -> str:
+        """What integrates the equations."""
+
+    @property
     def notes(self) -> tuple[str, ...]: ...
+
+    @property
+    def warnings(self) -> tuple[Problem, ...]:
+        """What is legal but probably not meant, and takes the models themselves to find."""
+
+    @property
+    def rate_limits(self) -> Mapping[str, float]:
+        """By population, the highest rate that its neurons can keep up, in Hz."""
 
     @property
     def resume_notes(self) -> tuple[str, ...]:

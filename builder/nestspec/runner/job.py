@@ -16,11 +16,12 @@ from nestspec.errors import NestspecError, Origin, Problem, RunError, SpecError,
 from nestspec.plan import make_plan
 from nestspec.results import Run, outcomes
 from nestspec.results.activity import ActivityReader
+from nestspec.results.extremes import extremes
 from nestspec.results.layout import Layout
 from nestspec.results.outline import Outline
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
-from nestspec.runner import checkpoints, directory, memory
+from nestspec.runner import checkpoints, directory, disk, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.observer import Observer, Silent
 from nestspec.runner.protocol import ProtocolLoop, Stopwatch
@@ -75,6 +76,7 @@ class Job:
             self._path = path
             if earlier and earlier.status == "finished":
                 self._observer.say(f"{path} is already finished.")
+                self._ranks.on_root(lambda: self._remark_on_extremes(Run(path)))
             elif earlier and earlier.simulated:
                 self._ranks.on_root(lambda: self._conclude(earlier))
             else:
@@ -99,7 +101,9 @@ class Job:
     def _build(self) -> Network:
         ranks, threads, blueprint = self._ranks, self._options.threads, self._plan.blueprint
         memory.require(self._review.memory, ranks)
-        for problem in self._plan.warnings():
+        needed = disk.estimate(blueprint, self._spec.experiment.protocol)
+        ranks.on_root(lambda: disk.require(needed, self._path))
+        for problem in (*self._plan.warnings(), *self._review.warnings):
             self._observer.warn(str(problem))
         neurons = sum(population.size for population in blueprint.populations)
         workers = counted(threads, "thread")
@@ -107,7 +111,7 @@ class Job:
             workers = f"{counted(ranks.size, 'rank')} of {workers}"
         self._observer.say(
             f"Building {self._spec.name}: {counted(neurons, 'neuron')}, {self._review.engine} engine, "
-            f"{workers}, seed {self._spec.seed}"
+            f"{self._review.method} method, {workers}, seed {self._spec.seed}"
         )
         for note in self._review.notes:
             self._observer.say(note)
@@ -155,7 +159,7 @@ class Job:
                 directory.rewind(self._path, position)
             else:
                 directory.start(self._path, spec, Layout.of(plan.blueprint), record)
-                Outline.of(plan.blueprint).save(self._path)
+                Outline.of(plan.blueprint, self._review.rate_limits).save(self._path)
             record.status, record.steps, record.error = "running", step, None
             self._save(record)
 
@@ -225,6 +229,7 @@ class Job:
             if not len(run.onsets(name).times):
                 self._observer.warn(f'the trigger of "{name}" never held, so that pattern was never played')
         with self._stopwatch.timing("measures"):
+            self._remark_on_extremes(run)
             outcomes.save(self._path, [analysis.evaluate(measure, run) for measure in self._plan.measures])
         if self._options.figure:
             from nestspec.report.figure import save_figure  # Matplotlib is slow to import
@@ -238,6 +243,10 @@ class Job:
         peaks = record.attempts[-1].peak_memory
         peaks[0] = max(peaks[0], memory.peak())
         self._save(record)
+
+    def _remark_on_extremes(self, run: Run) -> None:
+        for text in extremes(run):
+            self._observer.remark(text)
 
     def _save(self, record: Provenance) -> None:
         timings = record.attempts[-1].timings

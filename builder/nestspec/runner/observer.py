@@ -16,6 +16,10 @@ class Observer:
     def warn(self, text: str) -> None:
         warnings.warn(text, stacklevel=2)
 
+    def remark(self, text: str) -> None:
+        """A warning that belongs with the results."""
+        self.warn(text)
+
     @contextmanager
     def simulating(self, step: int, total_steps: int, dt: float) -> Iterator[None]:
         """Encloses the calls of `reached`."""

@@ -56,6 +56,9 @@ class ConsoleObserver(Observer):
     def warn(self, text: str) -> None:
         make_console(stderr=True).print(f"warning: {text}", style="yellow")
 
+    def remark(self, text: str) -> None:
+        self._console.print(text, style="yellow")
+
     @contextmanager
     def simulating(self, step: int, total_steps: int, dt: float) -> Iterator[None]:
         self._first, self._total, self._dt = step, total_steps, dt

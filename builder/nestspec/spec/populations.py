@@ -30,6 +30,7 @@ class PopulationSpec:
     params: NeuronParams
     init: Mapping[str, Setting]
     origin: Origin
+    origins: Mapping[str, Origin]  # of each value under `params` and `init`
 
 
 class PopulationReader:
@@ -65,7 +66,9 @@ class PopulationReader:
         if name in self.unsized:
             raise consequence()
         self._sections[name] = section, scope.prefix
-        return PopulationSpec(name, model, *self.layout[name], params, init, section.origin)
+        written = {**section.table("params").entries, **table.entries}
+        origins = {key: value.origin for key, value in written.items()}
+        return PopulationSpec(name, model, *self.layout[name], params, init, section.origin, origins)
 
     def params(self, parameters: Parameters) -> dict[str, NeuronParams]:
         """Those of all populations, read again with a phase's values."""

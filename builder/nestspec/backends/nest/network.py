@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.backends.nest import builtin, scripting
+from nestspec.backends.nest.accuracy import advice_on_nan
 from nestspec.backends.nest.inputs import Inputs
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
@@ -117,7 +118,7 @@ class NestNetwork:
         message = (
             f"{', '.join(lost) or 'the state'} of {population.name}[{index}] is no longer a number, "
             f"at or before {self.step * self._blueprint.dt:.10g} ms. Look for a division by zero "
-            "(two equal time constants can cause one), or try a smaller dt"
+            f"(two equal time constants can cause one), {advice_on_nan(population, self._blueprint.method)}"
         )
         return RunError(str(Problem(population.origin, message)))
 

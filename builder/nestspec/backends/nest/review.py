@@ -1,11 +1,14 @@
 """Whether a network can run, on which engine, and at what cost. Nothing here compiles or imports NEST."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from nestspec.backends.nest import compatibility
+from nestspec.backends.conditions import breaches
+from nestspec.backends.nest import compatibility, conditions
+from nestspec.backends.nest.doubts import doubts, rate_limits
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of, targets_of
 from nestspec.backends.nest.vector.rule import bounds_weight
+from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
 from nestspec.plan.parts import Blueprint, Population, Rule
 
@@ -23,6 +26,9 @@ class Review:
     notes: tuple[str, ...]
     resume_notes: tuple[str, ...]
     memory: int  # bytes, estimated
+    method: str
+    warnings: tuple[Problem, ...]
+    rate_limits: Mapping[str, float]  # Hz, by population
 
 
 def is_pooled(population: Population, engine: str) -> bool:
@@ -30,9 +36,14 @@ def is_pooled(population: Population, engine: str) -> bool:
 
 
 def review(blueprint: Blueprint) -> Review:
-    problems = [*compatibility.against_any_engine(blueprint)]
-    engine, notes = "standard", []
+    used = list(setups(blueprint))
+    problems = breaches(verdict for setup in used for verdict in conditions.verdicts(setup, blueprint.dt))
+    problems += compatibility.against_any_engine(blueprint)
+    engine, method, notes = "standard", blueprint.method, []
     if not any(population.model.kind == "nestml" for population in blueprint.populations):
+        method = "NEST's own"
+        if blueprint.method != "euler":
+            notes.append(f"The method {blueprint.method} is not used: the network has no NESTML neurons.")
         if blueprint.engine == "vector":
             notes.append("Using the standard engine: the network has no NESTML neurons.")
     elif blueprint.engine != "standard":
@@ -62,7 +73,13 @@ def review(blueprint: Blueprint) -> Review:
         raise SpecError(problems)
     notes += _unbounded_sums(blueprint)
     return Review(
-        engine, tuple(notes), tuple(dict.fromkeys(_resume_notes(blueprint))), _memory(blueprint, engine)
+        engine=engine,
+        notes=tuple(notes),
+        resume_notes=tuple(dict.fromkeys(_resume_notes(blueprint))),
+        memory=_memory(blueprint, engine),
+        method=method,
+        warnings=doubts(blueprint, used),
+        rate_limits=rate_limits(blueprint, used),
     )
 
 

@@ -14,10 +14,12 @@ from pyNN import common, connectors, models
 from pyNN.parameters import LazyArray, ParameterSpace, simplify
 
 from nestspec.backends.nest import builtin, catalog
+from nestspec.backends.nest.conditions import warn_of_breaches
 from nestspec.backends.nest.lookup import populations_of
 from nestspec.backends.nest.populations import LocalPopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import nest, pynn
+from nestspec.backends.setups import Setup
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices
 
 
@@ -75,6 +77,13 @@ class _Neurons(common.BasePopulation):
                 parameters[name] = np.ones(self.size)  # other ranks' neurons are passed over
                 parameters[name][self._local.holds[self._indices]] = local
         super().set(**parameters)
+        local, population = self._local, self._local.population
+        if local.source and local.source.conditions and local.holds.any():  # NEST tests its own models'
+            scalars = (name for name, v in population.model.parameters.items() if v.type != "array")
+            # The first neuron of this rank stands in for those of the others.
+            own = np.where(local.holds, local.everyone, np.argmax(local.holds))
+            given = {name: local.get(name)[own] for name in scalars}
+            warn_of_breaches(Setup(population, population, None, given), nest.resolution)
 
     def _get_view(self, selector: Any, label: str | None = None) -> "PopulationView":
         return PopulationView(self, selector, label)
@@ -243,6 +252,8 @@ class Projection(pynn.Projection):
         weights = None if weight is None else self._weights(weight)
         # The parameters first, or else the old bounds would cut the new weights.
         local.configure(local.given | attributes, local.learning)
+        if local.rule and attributes:
+            warn_of_breaches(Setup(local.rule, local.projection, None, local.given), nest.resolution)
         if weights is not None:
             local.set_weights(0, self.post.size, weights)
 

@@ -1,10 +1,13 @@
 """Chooses the method, and refuses what it cannot integrate. Compiles nothing."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from importlib.metadata import version
 
 import numpy as np
 
+from nestspec.backends.conditions import breaches
+from nestspec.backends.ode import conditions
 from nestspec.backends.ode.structure import (
     active_noises,
     derivation_order,
@@ -14,7 +17,10 @@ from nestspec.backends.ode.structure import (
     parameters,
     rules_of,
 )
+from nestspec.backends.setups import first_of_each, setups
+from nestspec.errors import Problem, SpecError
 from nestspec.plan.parts import Blueprint
+from nestspec.plan.start_weights import repeated_noise
 from nestspec.spec.expressions import Name
 from nestspec.spec.problems import error
 from nestspec.spec.simulation import ADAPTIVE_METHODS, BY_NOISE
@@ -32,13 +38,18 @@ class Review:
     method: str
     notes: tuple[str, ...]
     memory: float
+    warnings: tuple[Problem, ...]
     engine: str = ENGINE
     resume_notes: tuple[str, ...] = ()
+    rate_limits: Mapping[str, float] = field(default_factory=dict)  # rate units have no spikes
 
 
 def review(blueprint: Blueprint) -> Review:
     """Raises `SpecError`."""
     derivation_order(blueprint)
+    used = list(setups(blueprint))
+    if problems := breaches(verdict for setup in used for verdict in conditions.verdicts(setup)):
+        raise SpecError(problems)
     noises = [noise for phase in blueprint.phases for noise in active_noises(blueprint, phase)]
     method = blueprint.method
     discrete = is_discrete(blueprint)
@@ -71,7 +82,10 @@ def review(blueprint: Blueprint) -> Review:
     how = f"rtol {rtol:g}, atol {atol:g}" if method in ADAPTIVE_METHODS else f"steps of {blueprint.dt:g} ms"
     integrated = not discrete or any(equations_of(model).derivatives for model in models_of(blueprint))
     note = f"Integrated by {method}, with {how}." if integrated else f"Updated in {how}."
-    return Review(method, (note,), memory)
+    warnings = first_of_each(used, lambda setup: conditions.short_time_constant(setup, method, blueprint.dt))
+    if noises or any(equations_of(model).draws for model in models_of(blueprint)):
+        warnings += repeated_noise(blueprint, "the models draw the same noise")
+    return Review(method, (note,), memory, tuple(warnings))
 
 
 def _check_discrete(blueprint: Blueprint, method: str) -> None:

@@ -1,0 +1,151 @@
+"""Where forward Euler would be far off on a NESTML neuron's equations, and which method would not."""
+
+import functools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nestspec.backends.nest.lookup import source_of
+from nestspec.backends.nest.nestml import Nestml, Tree
+from nestspec.backends.nest.values import values_of
+from nestspec.backends.nest.vector import expression as e
+from nestspec.backends.nest.vector import linear
+from nestspec.backends.nest.vector.execution import Execution, UnsupportedError
+from nestspec.backends.setups import Setup
+from nestspec.backends.time_constants import too_short
+from nestspec.errors import Problem
+from nestspec.paths import NEST_MODELS
+from nestspec.plan.parts import Blueprint, Population
+
+_INPUT = "input "  # opens the symbol of a port or a convolution
+_ADVICE = {
+    "mixed": '"method: mixed" solves these linear equations exactly',
+    "rk45": '"method: rk45" integrates such equations accurately, on the standard engine',
+}
+
+
+@dataclass(frozen=True)
+class _System:
+    slopes: Mapping[str, e.Node | None]  # by variable, those of kernels too; None if it has no formula
+    inexact: tuple[str, ...]  # the variables that `mixed` leaves to forward Euler
+
+
+def accurate_method(source: Nestml) -> str:
+    return "rk45" if _system(source).inexact else "mixed"
+
+
+def advice_on_nan(population: Population, method: str) -> str:
+    source = source_of(population.model)
+    if not source or method in ("rk45", accurate_method(source)):
+        return "or try a smaller dt"
+    return f"or try a smaller dt, as forward Euler may be unstable; {_ADVICE[accurate_method(source)]}"
+
+
+def unchosen_method(blueprint: Blueprint) -> Iterator[Problem]:
+    """The bundled models are meant for forward Euler, as their papers used it. Others seldom are."""
+    if blueprint.method_given:
+        return
+    own: dict[Nestml, Population] = {}
+    for population in blueprint.populations:
+        source = source_of(population.model)
+        slopes = _system(source).slopes.values() if source and source.file.parent != NEST_MODELS else ()
+        # Euler is exact where all slopes are constant, as a timer's is.
+        if source and any(slope is None or slope.varying for slope in slopes):
+            own.setdefault(source, population)
+    best = "rk45" if "rk45" in map(accurate_method, own) else "mixed"
+    for source, population in own.items():
+        yield Problem(
+            population.origin,
+            f'no "method" is given, so {source.name} gets forward Euler, which can be far off. Under '
+            f'"simulation", {_ADVICE[best]}; "method: euler" keeps it as it is, without this warning',
+        )
+
+
+def short_time_constant(setup: Setup, blueprint: Blueprint) -> Problem | None:
+    source = source_of(setup.model)
+    if not source or not isinstance(setup.part, Population) or blueprint.method == "rk45":
+        return None
+    system = _system(source)
+    variables = system.inexact if blueprint.method == "mixed" else tuple(system.slopes)
+    # What only a run can compute, such as a random number, is NaN here, and counts for nothing.
+    values = dict.fromkeys([*source.program["parameters"], *source.program["state"]], np.nan)
+    values = dict.fromkeys(system.slopes, 0.0) | values | values_of(setup, blueprint.dt)
+
+    def slopes(values: Mapping[str, Any]) -> Sequence[Any]:
+        formulas = [system.slopes[name] or e.ZERO for name in variables]
+        inputs = {name: 0.0 for formula in formulas for name in formula.varying}
+        symbols = inputs | {"dt": blueprint.dt} | {f"model {name}": value for name, value in values.items()}
+        return [e.evaluate(formula, symbols) for formula in formulas]
+
+    consequence = (
+        f"Forward Euler is then unstable or far off: take a smaller dt; {_ADVICE[accurate_method(source)]}"
+    )
+    return too_short(
+        setup, values, variables, slopes, step=blueprint.dt, least_steps=2, consequence=consequence
+    )
+
+
+@functools.lru_cache(maxsize=256)
+def _system(source: Nestml) -> _System:
+    program = {**source.program, "inlines": _without_convolutions(source.program["inlines"])}
+    trees = {name: _without_convolutions(ode["value"]) for name, ode in program["odes"].items()}
+    trees |= source.kernels["slopes"]
+    for name in list(trees):  # x'' = … also says that the slope of x is x'
+        while name.endswith("__d"):
+            trees.setdefault(name.removesuffix("__d"), ["variable", name])
+            name = name.removesuffix("__d")
+    inputs = ["t", "convolve()", *source.continuous_ports, *(port.name for port in source.spike_ports)]
+    symbols = {name: e.symbol(_INPUT + name) for name in inputs}
+    symbols |= {name: e.symbol(f"model {name}", constant=True) for name in program["parameters"]}
+    symbols |= {name: e.symbol(f"model {name}") for name in (*program["state"], *trees)}
+
+    def formula(tree: Tree, **changed: e.Node) -> e.Node | None:
+        try:
+            return Execution(program, symbols | changed).slope(tree)
+        except UnsupportedError:
+            return None
+
+    for name, tree in program["internals"].items():
+        if internal := formula(tree):
+            symbols[name] = internal
+    slopes = {name: formula(tree) for name, tree in trees.items()}
+    for kernel, tree in source.kernels["functions"].items():
+        for k, exponent in enumerate(_exponents(tree)):
+            late, early = formula(exponent, t=e.ONE), formula(exponent, t=e.ZERO)
+            name = f"part {k + 1} of the kernel {kernel}" if k else f"the kernel {kernel}"
+            rate = e.add(late, e.negate(early)) if late and early else None
+            slopes[name] = e.multiply(rate, e.symbol(f"model {name}")) if rate else None
+
+    inexact = {name for name, slope in slopes.items() if slope is None or not _is_linear(slope)}
+    for _ in slopes:  # nor is what an inexact variable drives
+        driving = {f"model {name}" for name in inexact}
+        inexact |= {name for name, slope in slopes.items() if slope and slope.varying & driving}
+    return _System(slopes, tuple(name for name in slopes if name in inexact))
+
+
+def _is_linear(slope: e.Node) -> bool:
+    """With constant coefficients, and apart from time."""
+    parts = (e.split(term)[1] for term in linear.terms(slope))
+    return f"{_INPUT}t" not in slope.varying and not any(part.operands for part in parts)
+
+
+def _without_convolutions(tree: Any) -> Any:
+    match tree:
+        case ["call", "convolve", *_]:
+            return ["variable", "convolve()"]
+        case list():
+            return [_without_convolutions(part) for part in tree]
+        case dict():
+            return {name: _without_convolutions(part) for name, part in tree.items()}
+    return tree
+
+
+def _exponents(tree: Any) -> Iterator[Tree]:
+    match tree:
+        case ["call", "exp" | "expm1", exponent] | ["**", ["variable", "e"], exponent]:
+            yield exponent
+        case list():
+            for part in tree:
+                yield from _exponents(part)
