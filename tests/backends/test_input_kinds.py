@@ -2,15 +2,20 @@
 
 import re
 from pathlib import Path
+from typing import Annotated
 
 import pytest
 from simulating import both_engines, simulate, steps, write
+from spec.support import plan_of, problem_of
 
 import nestspec
 from nestspec.errors import SpecError
 from nestspec.results.outline import Outline
 from nestspec.spec import schema
+from nestspec.spec.forms import OF_RECEPTOR, Form, Value, key
 from nestspec.spec.inputs import KINDS
+from nestspec.spec.inputs.kind import Content, InputKind
+from nestspec.spec.key_types import Real
 
 PAGE = Path(__file__).parents[2] / "docs" / "architecture.md"
 SPEC = """
@@ -67,3 +72,21 @@ def test_its_keys_are_in_the_schema():
     for form in ("Input", "Pattern", "Defaults"):
         keys = schema()["$defs"][form]["properties"]
         assert (keys["burst"]["x-type"], keys["interval"]["x-unit"]) == ("whole number", "ms")
+
+
+def test_the_plan_draws_a_kinds_params_for_each_target(tmp_path, monkeypatch):
+    class Noise(Form):
+        noise: Annotated[Value, OF_RECEPTOR] = key("The mean.")
+        tau: Annotated[Value, Real("ms", above=0)] = key("The time constant.", "5 ms")
+
+    def read(reader):
+        return Content("current", reader.setting("noise"), params={"tau": reader.setting("tau")})
+
+    monkeypatch.setitem(KINDS, "noise", InputKind("noise", Noise, "current", read))
+    text = """
+        inputs: {usual: {to: a, noise: 1 nA}, own: {to: "a[0:3]", noise: 1 pA, tau: (1 + index) * 1 s}}
+        protocol: {only: {duration: 1 ms}}
+    """
+    usual, own = plan_of(tmp_path, text).blueprint.phases[0].inputs
+    assert (usual.amount, usual.params, own.params["tau"].tolist()) == (1000, {"tau": 5}, [1000, 2000, 3000])
+    assert problem_of(tmp_path, text, {"inputs.own.tau": "0 s"}).message == "0 ms must be above 0 ms"

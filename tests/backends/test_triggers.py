@@ -6,7 +6,7 @@ from simulating import simulate, steps, write
 
 import nestspec
 from nestspec.errors import SpecError
-from nestspec.report import stimuli
+from nestspec.report import inputs
 from nestspec.results.outline import Outline
 
 ECHO = {"to": "echo", "spike_times": ["0.1 ms", "2 ms"], "weight": 1}  # lasts 20 steps
@@ -77,8 +77,8 @@ def test_it_is_armed_only_in_the_time_of_what_holds_it_and_a_reset_empties_its_w
 def test_the_report_draws_a_pattern_where_it_was_triggered(tmp_path):
     run = simulate(tmp_path, network(ECHO | {"trigger": {"of": "cells", "window": "5 ms", "above": "80 Hz"}}))
     trial, view = run.trials()[1], range(1000)
-    placed = stimuli.at_onsets(run, trial, view, stimuli.changing(Outline.load(run.directory).phases[0]))
-    drawn = [start for stimulus in placed for start, _ in stimuli.stretches(stimulus, view)]
+    placed = inputs.at_onsets(run, trial, view, inputs.changing(Outline.load(run.directory).phases[0]))
+    drawn = [start for stimulus in placed for start, _ in inputs.stretches(stimulus, view)]
     assert len(drawn) > 3 and drawn == steps(run, "echo", 1)[0]
 
 

@@ -134,7 +134,7 @@ def results(reader):
 def spec(reader):
     patterns = {spec: spec.document.entries.get("patterns") for spec in reader.specs}
     (sweeping,) = (spec for spec, table in patterns.items() if table and "sweep" in table.entries)
-    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).blueprint.phases[0].stimuli
+    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).blueprint.phases[0].inputs
     assert [stimulus.start for stimulus in stimuli if stimulus.loops] == [0, 150]
 
 

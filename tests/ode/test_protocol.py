@@ -12,7 +12,7 @@ from ode.support import load, run, samples
 
 import nestspec
 from nestspec.backends.ode.inputs import status
-from nestspec.plan.parts import Loop, Stimulus
+from nestspec.plan.parts import Input, Loop
 from nestspec.runner import pacing
 from nestspec.runner.observer import Silent
 
@@ -147,7 +147,7 @@ def test_clamp_restore_and_sampling_by_phase(tmp_path, method):
 
 def test_a_looped_stimulus_acts_when_its_unrolled_form_would():
     loops = (Loop(40, 2), Loop(11, 3), Loop(4, 2))
-    stimulus = Stimulus("", "value", None, "", 1.0, 0.0, False, 5, 3, loops, None, None)
+    stimulus = Input("", "value", None, "", 1.0, 0.0, False, 5, 3, loops, None, None)
     starts = [
         5 + sum(offsets)
         for offsets in itertools.product(*(range(0, p.period * p.count, p.period) for p in loops))

@@ -262,7 +262,7 @@ def test_the_bundled_sequence_model():
     )
     assert sum(p.wiring.expected_count for p in blueprint.projections) == pytest.approx(6.23e6, rel=0.002)
     drives = [
-        next(s.amount for s in phase.stimuli if s.name == "inputs/A.drive_E") for phase in blueprint.phases
+        next(s.amount for s in phase.inputs if s.name == "inputs/A.drive_E") for phase in blueprint.phases
     ]
     assert drives == [2000, 3000]
     edges = edges_of(blueprint.projections[0], np.arange(100))

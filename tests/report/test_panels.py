@@ -4,12 +4,12 @@ from exports.cases import known, voltage
 from matplotlib.figure import Figure
 from toy.helpers import ramps, run, write_spec
 
-from nestspec.report import curves, diagram, excerpts, naming, network, raster, rates, signals, stimuli
+from nestspec.report import curves, diagram, excerpts, inputs, naming, network, raster, rates, signals
 from nestspec.report.blocks import Picture
 from nestspec.results import activity
 from nestspec.results.batches import Samples, batches
 from nestspec.results.layout import Layout, SavedPopulation, SavedSignal
-from nestspec.results.outline import Outline, ProjectionOutline, StimulusOutline
+from nestspec.results.outline import Outline, ProjectionOutline, TimedInputOutline
 
 
 def test_rates_in_bins_agree_with_the_spikes():
@@ -61,12 +61,12 @@ def test_patterns_are_drawn_when_they_act():
         patterns={"pairs": {"together": [pulse], "start": "1 ms", "repeat": 10**6, "period": "10 ms"}},
         protocol={"go": {"duration": "30 ms", "play": ["pairs"]}},
     )
-    (stimulus,) = stimuli.changing(Outline.load(run(spec).directory).phases[0])
+    (stimulus,) = inputs.changing(Outline.load(run(spec).directory).phases[0])
     assert stimulus.targets == [[1, 3]]
-    assert stimuli.stretches(stimulus, range(35, 200)) == [(30, 40), (110, 120), (130, 140)]
-    assert stimuli.stretches(stimulus, range(10**9)) == [(10, (10**6 - 1) * 100 + 40)]
-    spikes = StimulusOutline("", "spikes", True, [], "", 10, 5, [(100, 2)], [1, 5])
-    assert stimuli.stretches(spikes, range(1000)) == [(stamp, stamp) for stamp in (11, 15, 111, 115)]
+    assert inputs.stretches(stimulus, range(35, 200)) == [(30, 40), (110, 120), (130, 140)]
+    assert inputs.stretches(stimulus, range(10**9)) == [(10, (10**6 - 1) * 100 + 40)]
+    spikes = TimedInputOutline("", "spikes", True, [], "", 10, 5, [(100, 2)], [1, 5])
+    assert inputs.stretches(spikes, range(1000)) == [(stamp, stamp) for stamp in (11, 15, 111, 115)]
 
 
 def layout_of(count):

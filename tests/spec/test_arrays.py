@@ -182,7 +182,7 @@ def test_rate_units_take_no_data(tmp_path):
 def test_data_have_a_length_of_their_own_which_may_be_cut(tmp_path):
     item = {"to": "a[0:2]", "poisson": {"file": "rates.csv", "every": "2 ms"}, "weight": "1 nS"}
     pattern = {"sequence": [item | {"repeat": 2}, item | {"duration": "2.5 ms"}], "repeat": 3}
-    whole, cut = plan_of(tmp_path, SPEC, {"patterns.data": pattern}).blueprint.phases[0].stimuli
+    whole, cut = plan_of(tmp_path, SPEC, {"patterns.data": pattern}).blueprint.phases[0].inputs
     assert [(loop.period, loop.count) for loop in whole.loops] == [(145, 3), (60, 2)]
     assert (cut.start, cut.duration, cut.course.values.tolist()) == (120, 25, RATES[:2])
     assert cut.amount == pytest.approx([(1500 * 20 + 20 * 5) / 25, 2.5 * 5 / 25])

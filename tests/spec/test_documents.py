@@ -145,7 +145,7 @@ def test_nested_components_and_a_phase_that_reaches_into_them(tmp_path):
     """
     blueprint = plan_of(tmp_path, text, {"top.R.n": 7}).blueprint
     assert [(p.name, p.size) for p in blueprint.populations] == [("top.L.E", 2), ("top.R.E", 7)]
-    assert [[s.amount for s in phase.stimuli] for phase in blueprint.phases] == [[10, 1], [100, 3]]
+    assert [[s.amount for s in phase.inputs] for phase in blueprint.phases] == [[10, 1], [100, 3]]
     assert blueprint.seed == 1
 
 
@@ -183,7 +183,7 @@ def test_overrides_by_path(tmp_path):
     assert (original.seed, changed.seed) == (1, 2**62 + 1)
     assert [set(edges_of(p).weight) for p in blueprint.projections] == [{3}]
     assert set(blueprint.populations[1].params["E_L"]) == {1}
-    assert (blueprint.phases[0].stimuli[0].amount, blueprint.recording.signals[0].every) == (7, 5)
+    assert (blueprint.phases[0].inputs[0].amount, blueprint.recording.signals[0].every) == (7, 5)
     assert changed.differences(changed.with_overrides({"simulation.seed": 2**62 + 2}))
 
 

@@ -110,7 +110,7 @@ class ToyNetwork:
         self.x[self.populations[population].start + indices] = values
 
     def start_trial(self, phase, start, steps):
-        self.stimuli, self.start, self.stop = phase.stimuli, start, start + steps
+        self.inputs, self.start, self.stop = phase.inputs, start, start + steps
 
     def sample(self):
         sampled = [self.populations[s.population].start + s.indices for s in self.blueprint.recording.signals]
@@ -136,7 +136,7 @@ class ToyNetwork:
     def _step(self):
         noise = (self.numbers * 7919 + (self.step + self.blueprint.seed) ** 2 * 104729) % 1009 / 1009
         self.x += self.params["rise"] + self.params["noise"] * noise + self.echo[:, self.step % 3]
-        for stimulus in self.stimuli:
+        for stimulus in self.inputs:
             if stimulus.start <= self.step - self.start < stimulus.start + stimulus.duration:
                 self.x[stimulus.targets] += stimulus.amount
         fired = self.x >= 1

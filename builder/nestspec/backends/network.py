@@ -78,7 +78,7 @@ class Network(Protocol):
         """Assign a state variable; the neurons of other ranks are passed over."""
 
     def start_trial(self, phase: Phase, start: int, steps: int) -> None:
-        """Play the phase's stimuli and sample signals from step `start` of the run's clock, for `steps`
+        """Play the phase's inputs and sample signals from step `start` of the run's clock, for `steps`
         steps. `start` lies in the past when a run resumes inside a trial."""
 
     def sample(self) -> tuple[Samples, ...]:

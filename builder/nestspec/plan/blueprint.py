@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.plan.inputs import stimuli
+from nestspec.plan.inputs import inputs
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.parts import (
     Blueprint,
@@ -128,7 +128,7 @@ class Drafter:
             steps=phase.steps,
             reset=phase.reset,
             learning=phase.learning,
-            stimuli=self.report.attempt(stimuli, phase, self.numbering, self.watches, self.seed) or (),
+            inputs=self.report.attempt(inputs, phase, self.numbering, self.watches, self.seed) or (),
             population_params={
                 population: self._drawn(
                     population, {name: params.populations[population][name] for name in names}

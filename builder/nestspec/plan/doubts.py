@@ -26,7 +26,7 @@ def doubts(experiment: Experiment, blueprint: Blueprint) -> list[Problem]:
         *_of_timing(experiment, phases),
         *_constant_currents(phases),
     ]
-    if any(stimulus.kind == "poisson" for p in blueprint.phases if p.count for stimulus in p.stimuli):
+    if any(input_.delivery == "poisson" for p in blueprint.phases if p.count for input_ in p.inputs):
         found += repeated_noise(blueprint, "Poisson inputs bring the same spikes")
     record = experiment.record
     if not phases:

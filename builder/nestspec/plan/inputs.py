@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.parts import Course, Floats, Indices, Loop, Stimulus, Trigger, Values
+from nestspec.plan.parts import Course, Floats, Indices, Input, Loop, Trigger, Values
 from nestspec.plan.sampling import per_neuron
 from nestspec.plan.watches import Watches
 from nestspec.spec import limits
@@ -54,14 +54,14 @@ def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
             yield from _place(tree, prefix, 0, phase.steps, ())
 
 
-def stimuli(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int) -> tuple[Stimulus, ...]:
+def inputs(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int) -> tuple[Input, ...]:
     triggers: dict[str, Trigger] = {}
     found = []
     for placed in place(phase):
         if placed.first_step < phase.steps:
             if (armed := placed.armed) and armed.name not in triggers:
                 triggers[armed.name] = _trigger(armed, watches)
-            found.append(_stimulus(placed, triggers[armed.name] if armed else None, numbering, seed))
+            found.append(_input(placed, triggers[armed.name] if armed else None, numbering, seed))
     return tuple(found)
 
 
@@ -113,7 +113,7 @@ def _trigger(armed: PlacedInput, watches: Watches) -> Trigger:
     )
 
 
-def _stimulus(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int) -> Stimulus:
+def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int) -> Input:
     source = placed.tree.input
     assert source
     neurons = numbering(source.targets)
@@ -122,9 +122,9 @@ def _stimulus(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering
         return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0
 
     course, mean = _cut(source.course, placed.duration, neurons.size) if source.course else (None, None)
-    return Stimulus(
+    return Input(
         name=placed.name,
-        kind=source.delivery,
+        delivery=source.delivery,
         targets=neurons.numbers,
         receptor=source.receptor,
         amount=values(source.amount, "amount") if mean is None else mean,
@@ -137,6 +137,7 @@ def _stimulus(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering
         origin=placed.tree.origin,
         course=course,
         trigger=trigger,
+        params={name: values(setting, f"params.{name}") for name, setting in source.params.items()},
     )
 
 

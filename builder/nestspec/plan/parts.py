@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from nestspec.errors import Origin
 from nestspec.spec.catalog import NeuronModel, SynapseModel
+from nestspec.spec.inputs.kind import Delivery
 from nestspec.spec.rate.conditions import Condition, Probe
 
 Indices = NDArray[np.int64]
@@ -124,7 +125,7 @@ class Trigger:
     """Starts a pattern whenever that is not playing and the first of the watched groups has fired from
     `fewest` to `most` spikes, and more per neuron than each of the others.
 
-    It is armed as a stimulus is on: see there for `start`, `duration` and `loops`. The pattern ends after
+    It is armed as an input is on: see there for `start`, `duration` and `loops`. The pattern ends after
     `length` steps, or with that time.
     """
 
@@ -140,7 +141,7 @@ class Trigger:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """Amounts that change in time. Each frame holds for `every` steps, from the stimulus's start on."""
+    """Amounts that change in time. Each frame holds for `every` steps, from the input's start on."""
 
     values: Floats  # (frames, targets)
     every: int
@@ -152,16 +153,16 @@ class Course:
 
 
 @dataclass(frozen=True, eq=False)
-class Stimulus:
-    """One input, or one element of a played pattern, with times that count from its trial's start.
+class Input:
+    """One of the spec's inputs, or one of a played pattern's, with times that count from its trial's start.
 
     Unless it lists spikes, it acts in the steps `start <= n < start + duration`: Poisson spikes arrive
     with the stamps `n + 1`. Each loop, the outermost first, repeats all that is inside it; repeats
     never overlap. Whatever would fall after the trial's end is dropped.
     """
 
-    name: str  # unique within a trial, and the same in every trial that holds this stimulus
-    kind: Literal["poisson", "spikes", "current", "value"]
+    name: str  # unique within a trial, and the same in every trial that holds this input
+    delivery: Delivery
     targets: Indices  # neuron numbers
     receptor: str  # a key of every target model's `receptors`, or of `currents`
     amount: Values  # per target: the rate in Hz, the current or the value; unused for spikes
@@ -174,6 +175,12 @@ class Stimulus:
     origin: Origin
     course: Course | None = None  # covers `duration`; `amount` is then only each target's mean
     trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
+    params: Mapping[str, Values] = field(default_factory=dict)  # per target: what else its delivery needs
+
+    @property
+    def kind(self) -> str:
+        """What `stimuli_from_data`'s callers know `delivery` as."""
+        return self.delivery
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +197,7 @@ class Phase:
     steps: int  # of one trial
     reset: bool
     learning: frozenset[str]  # the projections whose plasticity is on
-    stimuli: tuple[Stimulus, ...]  # the spec's inputs, then the patterns played
+    inputs: tuple[Input, ...]  # the spec's inputs, then the patterns played
     # The values in this phase of every parameter that any phase's `with` reaches.
     population_params: Mapping[str, Mapping[str, ParameterValue]]  # by population
     plasticity_params: Mapping[str, Mapping[str, float]]  # by projection
@@ -205,7 +212,7 @@ class Phase:
 
     @cached_property
     def triggers(self) -> tuple[Trigger, ...]:
-        return tuple(dict.fromkeys(stimulus.trigger for stimulus in self.stimuli if stimulus.trigger))
+        return tuple(dict.fromkeys(input_.trigger for input_ in self.inputs if input_.trigger))
 
 
 @dataclass(frozen=True, eq=False)

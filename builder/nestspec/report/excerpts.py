@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from nestspec.report import raster, rates, signals, stimuli
+from nestspec.report import inputs, raster, rates, signals
 from nestspec.report.blocks import Block, Heading, Picture, omitted
 from nestspec.report.style import label_room, stacked, time_unit
 from nestspec.results import Run, SavedTrial
@@ -64,8 +64,8 @@ def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> l
     sampled = signals.sampled(layout, trials[0])
     excerpts = [Excerpt(run, trial, view, sampled[:_MOST_SIGNALS]) for trial, view in views(run, trials)]
     phases = {phase.name: phase for phase in outline.phases} if outline else {}
-    given = [stimuli.changing(phases.get(excerpt.trial.phase)) for excerpt in excerpts]
-    reached = stimuli.reached(layout, [stimulus for column in given for stimulus in column])
+    given = [inputs.changing(phases.get(excerpt.trial.phase)) for excerpt in excerpts]
+    reached = inputs.reached(layout, [input_ for column in given for input_ in column])
     targets = reached[:_MOST_TARGETS]
     counts = excerpts[0].counts
     strips = range(min(len(counts.populations), _MOST_RATES))
@@ -82,8 +82,8 @@ def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> l
         rows, rightmost = iter(grid[column]), column == len(excerpts) - 1
         title = raster.trial_title(excerpt.trial)
         if targets:
-            placed = stimuli.at_onsets(run, excerpt.trial, excerpt.view, acting)
-            stimuli.draw_stimuli(next(rows), layout, placed, targets, excerpt.view, scale)
+            placed = inputs.at_onsets(run, excerpt.trial, excerpt.view, acting)
+            inputs.draw_inputs(next(rows), layout, placed, targets, excerpt.view, scale)
         if strips:
             title = _draw_raster(next(rows), run, excerpt, rightmost)
         for row in strips:
@@ -119,8 +119,8 @@ def _draw_raster(axes: Axes, run: Run, excerpt: Excerpt, rightmost: bool) -> str
     return title
 
 
-def _caption(run: Run, excerpts: Sequence[Excerpt], with_stimuli: bool) -> str:
-    parts = ["when patterns and timed inputs act, and on which neurons"] * with_stimuli
+def _caption(run: Run, excerpts: Sequence[Excerpt], with_inputs: bool) -> str:
+    parts = ["when patterns and timed inputs act, and on which neurons"] * with_inputs
     if len(run.layout.recorded):
         widths = dict.fromkeys(run.layout.time(int(np.diff(e.counts.edges)[0])) for e in excerpts)
         bins = " and ".join(map(simulated_time_in_words, widths))

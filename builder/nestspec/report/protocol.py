@@ -51,8 +51,8 @@ def _doings(phases: Sequence[PhaseOutline]) -> list[str]:
         return [", ".join(before), learning, "too many to list", "too many to list"]
 
     def given(played: bool) -> str:
-        stimuli = (s for phase in phases for s in phase.stimuli or () if s.played == played)
-        return naming.listed((stimulus.name.split("/")[:2][-1] for stimulus in stimuli), 5)
+        inputs = (s for phase in phases for s in phase.stimuli or () if s.played == played)
+        return naming.listed((input_.name.split("/")[:2][-1] for input_ in inputs), 5)
 
     return [", ".join(before), learning, given(False), given(True)]
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from nestspec.plan.parts import Blueprint, Indices, Phase, Projection, Stimulus
+from nestspec.plan.parts import Blueprint, Indices, Input, Phase, Projection
 from nestspec.results.files import read_json, reading, write_json
 
 FILE = "outline.json"
-_MOST_STIMULI = 5000  # in all phases together; a spec may hold forty times as many
+_MOST_INPUTS = 5000  # in all phases together; a spec may hold forty times as many
 _MOST_STAMPS = 200
 
 Ranges = Sequence[Sequence[int]]  # neuron numbers, as pairs of a first one and one beyond the last
@@ -32,14 +32,14 @@ class ProjectionOutline:
 class InputOutline:
     """All that some phase gives to some neurons in one way."""
 
-    kind: str
+    kind: str  # its delivery
     played: bool  # it comes from patterns, and not from `inputs`
     targets: Ranges
 
 
 @dataclass(frozen=True)
-class StimulusOutline:
-    """Times are in steps, and mean what those of a `Stimulus` do."""
+class TimedInputOutline:
+    """Times are in steps, and mean what those of an `Input` do."""
 
     name: str
     kind: str
@@ -52,6 +52,10 @@ class StimulusOutline:
     stamps: Sequence[int]  # empty if there are too many
     trigger: str | None = None
 
+    @property
+    def lists_spikes(self) -> bool:
+        return self.kind == "spikes"
+
 
 @dataclass(frozen=True)
 class PhaseOutline:
@@ -60,7 +64,7 @@ class PhaseOutline:
     reset: bool
     assigns: bool
     learning: Sequence[str]
-    stimuli: Sequence[StimulusOutline] | None  # None if there are too many
+    stimuli: Sequence[TimedInputOutline] | None  # its inputs, by the file's word; None if there are too many
 
 
 @dataclass(frozen=True)
@@ -74,16 +78,16 @@ class Outline:
     def of(cls, blueprint: Blueprint, rate_limits: Mapping[str, float] | None = None) -> "Outline":
         size = sum(population.size for population in blueprint.populations)
         reached: dict[tuple[str, bool], np.ndarray] = {}
-        phases, room = [], _MOST_STIMULI
+        phases, room = [], _MOST_INPUTS
         for phase in blueprint.phases:
-            for stimulus in phase.stimuli:
-                way = (stimulus.kind, _is_played(stimulus))
+            for input_ in phase.inputs:
+                way = (input_.delivery, _is_played(input_))
                 if way not in reached:
                     reached[way] = np.zeros(size, bool)
-                reached[way][stimulus.targets] = True
-            fits = len(phase.stimuli) <= room
-            room -= len(phase.stimuli) * fits
-            phases.append(_phase(phase, with_stimuli=fits))
+                reached[way][input_.targets] = True
+            fits = len(phase.inputs) <= room
+            room -= len(phase.inputs) * fits
+            phases.append(_phase(phase, with_inputs=fits))
         inputs = [InputOutline(*way, ranges(np.flatnonzero(mask))) for way, mask in reached.items()]
         projections = [_projection(projection) for projection in blueprint.projections]
         return cls(projections, inputs, phases, dict(rate_limits or {}))
@@ -99,7 +103,7 @@ class Outline:
         content = read_json(directory / FILE)
         with reading(directory / FILE):
             for phase in content["phases"]:
-                phase["stimuli"] = phase["stimuli"] and [StimulusOutline(**row) for row in phase["stimuli"]]
+                phase["stimuli"] = phase["stimuli"] and [TimedInputOutline(**row) for row in phase["stimuli"]]
             return cls(
                 [ProjectionOutline(**row) for row in content["projections"]],
                 [InputOutline(**row) for row in content["inputs"]],
@@ -127,25 +131,25 @@ def _projection(projection: Projection) -> ProjectionOutline:
     )
 
 
-def _phase(phase: Phase, *, with_stimuli: bool) -> PhaseOutline:
-    stimuli = [_stimulus(stimulus) for stimulus in phase.stimuli] if with_stimuli else None
-    return PhaseOutline(phase.name, phase.steps, phase.reset, phase.assigns, sorted(phase.learning), stimuli)
+def _phase(phase: Phase, *, with_inputs: bool) -> PhaseOutline:
+    inputs = [_input(input_) for input_ in phase.inputs] if with_inputs else None
+    return PhaseOutline(phase.name, phase.steps, phase.reset, phase.assigns, sorted(phase.learning), inputs)
 
 
-def _stimulus(stimulus: Stimulus) -> StimulusOutline:
-    return StimulusOutline(
-        name=stimulus.name,
-        kind=stimulus.kind,
-        played=_is_played(stimulus),
-        targets=ranges(stimulus.targets),
-        receptor=stimulus.receptor,
-        start=int(stimulus.start),
-        duration=int(stimulus.duration),
-        loops=[(int(loop.period), int(loop.count)) for loop in stimulus.loops],
-        stamps=stimulus.stamps.tolist() if len(stimulus.stamps) <= _MOST_STAMPS else [],
-        trigger=stimulus.trigger.name if stimulus.trigger else None,
+def _input(input_: Input) -> TimedInputOutline:
+    return TimedInputOutline(
+        name=input_.name,
+        kind=input_.delivery,
+        played=_is_played(input_),
+        targets=ranges(input_.targets),
+        receptor=input_.receptor,
+        start=int(input_.start),
+        duration=int(input_.duration),
+        loops=[(int(loop.period), int(loop.count)) for loop in input_.loops],
+        stamps=input_.stamps.tolist() if len(input_.stamps) <= _MOST_STAMPS else [],
+        trigger=input_.trigger.name if input_.trigger else None,
     )
 
 
-def _is_played(stimulus: Stimulus) -> bool:
-    return stimulus.name.split("/")[0] == "play"
+def _is_played(input_: Input) -> bool:
+    return input_.name.split("/")[0] == "play"

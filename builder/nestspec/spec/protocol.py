@@ -94,7 +94,7 @@ class ProtocolReader:
         self.names: list[str] = []  # of all phases, the outer ones too
         self.played: set[str] = set()
         self.changes: list[tuple[Parameters, str]] = []  # every parameter that a `with` sets
-        self._stimuli = 0
+        self._inputs = 0
 
     def read(self, document: Section, patterns: PatternReader) -> Block:
         protocol = Block(1, self._phases(document, "protocol", "", {}, patterns, None))
@@ -230,10 +230,10 @@ class ProtocolReader:
                 played = patterns.items(as_list(node), [scope], {})
         finally:
             self.played |= patterns.played
-        within = self._stimuli <= limits.STIMULI
-        self._stimuli += sum(tree.count for tree in (*patterns.inputs(), *played))
-        if within and self._stimuli > limits.STIMULI:
-            limit = f"the limit of {limits.STIMULI:,} inputs"
+        within = self._inputs <= limits.INPUTS
+        self._inputs += sum(tree.count for tree in (*patterns.inputs(), *played))
+        if within and self._inputs > limits.INPUTS:
+            limit = f"the limit of {limits.INPUTS:,} inputs"
             raise error(
                 section.origin, f'the phases together play more than {limit}; use "repeat" for what recurs'
             )

@@ -12,7 +12,7 @@ from nestspec.backends.nest.vector import expression, linear
 from nestspec.backends.nest.vector.execution import UnsupportedError, with_parameters
 from nestspec.backends.nest.vector.rule import rule_code
 from nestspec.errors import Problem
-from nestspec.plan.parts import Blueprint, Population, Projection, Rule, Stimulus
+from nestspec.plan.parts import Blueprint, Input, Population, Projection, Rule
 
 _MOST_POISSON_SPIKES = 500  # per step; beyond about 700, exp(-mean) is zero
 
@@ -20,13 +20,13 @@ _MOST_POISSON_SPIKES = 500  # per step; beyond about 700, exp(-mean) is zero
 def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
     if abs(blueprint.dt * 1000 - round(blueprint.dt * 1000)) > 1e-9 or blueprint.dt < 0.001:
         yield Problem(blueprint.origin, "NEST needs a dt that is a whole number of microseconds")
-    for stimulus in (stimulus for phase in blueprint.phases for stimulus in phase.stimuli):
-        if stimulus.signed and stimulus.kind != "current":
-            yield from _signed(stimulus, targets_of(blueprint, stimulus.targets))
-        highest = np.max(stimulus.course.columns if stimulus.course else stimulus.amount)
-        if stimulus.kind == "poisson" and highest * blueprint.dt > 1000 * _MOST_POISSON_SPIKES:
+    for input_ in (input_ for phase in blueprint.phases for input_ in phase.inputs):
+        if input_.signed and input_.delivery != "current":
+            yield from _signed(input_, targets_of(blueprint, input_.targets))
+        highest = np.max(input_.course.columns if input_.course else input_.amount)
+        if input_.delivery == "poisson" and highest * blueprint.dt > 1000 * _MOST_POISSON_SPIKES:
             message = f"a Poisson input may bring at most {_MOST_POISSON_SPIKES} spikes per step"
-            yield Problem(stimulus.origin, message)
+            yield Problem(input_.origin, message)
     for projection in blueprint.projections:
         targets = targets_of(blueprint, projection.post)
         if projection.signed:
@@ -48,7 +48,7 @@ def _delayed_variables(blueprint: Blueprint) -> Iterator[Problem]:
             )
 
 
-def _signed(part: Stimulus | Projection, targets: list[Population]) -> Iterator[Problem]:
+def _signed(part: Input | Projection, targets: list[Population]) -> Iterator[Problem]:
     for target in targets:
         if route(target, part.receptor).by_sign:
             yield Problem(

@@ -8,7 +8,7 @@ from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
 from nestspec.plan import seeds
-from nestspec.plan.parts import Blueprint, Floats, Indices, Phase, Stimulus, Trigger, Watch
+from nestspec.plan.parts import Blueprint, Floats, Indices, Input, Phase, Trigger, Watch
 
 
 class Inputs:
@@ -38,53 +38,53 @@ class Inputs:
                 length=trigger.length,
             )
         numbers = {trigger: k for k, trigger in enumerate(phase.triggers)}
-        for stimulus in phase.stimuli:
-            with located(stimulus.origin):
-                self._add(stimulus, numbers[stimulus.trigger] if stimulus.trigger else -1)
+        for input_ in phase.inputs:
+            with located(input_.origin):
+                self._add(input_, numbers[input_.trigger] if input_.trigger else -1)
 
     def named(self, numbers: Indices, steps: Indices) -> tuple[tuple[str, int], ...]:
         """Onsets, with their triggers' names in place of the kernel's numbers."""
         triggers = self._playing.triggers if self._playing else ()
         return tuple((triggers[k].name, step) for k, step in zip(numbers, steps.tolist(), strict=True))
 
-    def _add(self, stimulus: Stimulus, trigger: int) -> None:
+    def _add(self, input_: Input, trigger: int) -> None:
         blueprint = self._blueprint
-        for k, population, positions in populations_of(blueprint, stimulus.targets):
-            positions = positions[np.argsort(stimulus.targets[positions])]
-            frames, weights = _frames(stimulus, positions), np.zeros(len(positions))
-            if stimulus.kind == "poisson" and not frames.any():
+        for k, population, positions in populations_of(blueprint, input_.targets):
+            positions = positions[np.argsort(input_.targets[positions])]
+            frames, weights = _frames(input_, positions), np.zeros(len(positions))
+            if input_.delivery == "poisson" and not frames.any():
                 continue  # switched off, as by `with`; drawing no spikes costs as much as drawing some
-            if stimulus.kind == "current":
-                port = list(population.model.currents).index(stimulus.receptor)
+            if input_.delivery == "current":
+                port = list(population.model.currents).index(input_.receptor)
             else:
-                way = route(population, stimulus.receptor)
-                port, weights = way.port, way.sign * reals(stimulus.weight, len(stimulus.targets))[positions]
+                way = route(population, input_.receptor)
+                port, weights = way.port, way.sign * reals(input_.weight, len(input_.targets))[positions]
                 frames = frames * blueprint.dt / 1000  # Hz to spikes per step
-            indices = integers(stimulus.targets[positions] - population.first)
-            every = stimulus.course.every if stimulus.course else 0
+            indices = integers(input_.targets[positions] - population.first)
+            every = input_.course.every if input_.course else 0
             self._kernel.add_input(
-                kind=stimulus.kind,
+                kind=input_.delivery,
                 population=k,
                 port=port,
                 targets={"index": indices, "value": reals(weights)},
                 frames={"values": reals(frames).ravel(), "width": frames.shape[1], "every": every},
-                key=seeds.key(blueprint.seed, "poisson", stimulus.name, population.name),
+                key=seeds.key(blueprint.seed, "poisson", input_.name, population.name),
                 trigger=trigger,
-                timing=_timing(stimulus),
-                stamps=integers(stimulus.stamps),
+                timing=_timing(input_),
+                stamps=integers(input_.stamps),
             )
 
 
-def _frames(stimulus: Stimulus, positions: Indices) -> Floats:
+def _frames(input_: Input, positions: Indices) -> Floats:
     """(frames, these targets), or one column if they all get the same."""
-    values = stimulus.course.columns if stimulus.course else np.atleast_2d(stimulus.amount)
+    values = input_.course.columns if input_.course else np.atleast_2d(input_.amount)
     if values.shape[1] == 1:
         return values
     values = values[:, positions]
     return values[:, :1] if np.all(values == values[:, :1]) else values
 
 
-def _timing(part: Stimulus | Trigger) -> dict[str, Any]:
+def _timing(part: Input | Trigger) -> dict[str, Any]:
     period, count = [loop.period for loop in part.loops], [loop.count for loop in part.loops]
     loops = {"period": integers(period), "count": integers(count)}
     return {"start": part.start, "duration": part.duration, "loops": loops}

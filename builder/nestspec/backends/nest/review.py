@@ -118,6 +118,6 @@ def _memory(blueprint: Blueprint, engine: str) -> int:
         for _, target, positions in populations_of(blueprint, projection.post):
             count = projection.wiring.expected_count * len(positions) / len(projection.post)
             total += count * _BYTES_PER_SYNAPSE[kind(target)][rule_of(projection) is not None]
-    # The kernel has a copy of the frames for each stimulus of the present phase, even of the same file.
-    frames = (sum(s.course.columns.nbytes for s in p.stimuli if s.course) for p in blueprint.phases)
+    # The kernel has a copy of the frames for each input of the present phase, even of the same file.
+    frames = (sum(s.course.columns.nbytes for s in p.inputs if s.course) for p in blueprint.phases)
     return int(total + max(frames, default=0))

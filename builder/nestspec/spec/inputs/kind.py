@@ -1,7 +1,7 @@
 """What a kind of input declares, and what it reads its keys with. Its timing is that of any pattern."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -31,6 +31,7 @@ class Content:
     amount: Setting | None = None  # the rate, the current or the value
     course: CourseSpec | None = None  # in place of `amount`
     stamps: tuple[int, ...] | None = None  # of listed spikes: ascending, counted from its start
+    params: Mapping[str, Setting] = field(default_factory=dict)  # what else its delivery needs
 
     @property
     def length(self) -> int | None:

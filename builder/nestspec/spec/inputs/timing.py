@@ -93,8 +93,8 @@ def in_sequence(items: tuple[InputTree, ...]) -> tuple[InputTree, ...]:
 
 def grouped(label: str, children: tuple[InputTree, ...], origin: Origin) -> InputTree:
     count, depth = 1 + sum(child.count for child in children), 1 + max((c.depth for c in children), default=0)
-    if count > limits.STIMULI or depth > limits.PATTERN_DEPTH:
-        sizes = listing([f"{limits.STIMULI:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
+    if count > limits.INPUTS or depth > limits.PATTERN_DEPTH:
+        sizes = listing([f"{limits.INPUTS:,} elements", f"{limits.PATTERN_DEPTH} levels"], "or")
         raise error(origin, f'the pattern exceeds the limit of {sizes}; use "repeat" for what recurs')
     length = max((child.end for child in children), default=0)
     group = InputTree(label, None, children, origin, length, any(c.open for c in children))

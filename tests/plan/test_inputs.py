@@ -9,8 +9,8 @@ def text_of(pattern, duration="100 ms"):
     return f"patterns: {{p: {pattern}, {pulse}}}\nprotocol: {{go: {{duration: {duration}, play: [p]}}}}"
 
 
-def stimuli_of(folder, *arguments):
-    return plan_of(folder, text_of(*arguments)).blueprint.phases[0].stimuli
+def inputs_of(folder, *arguments):
+    return plan_of(folder, text_of(*arguments)).blueprint.phases[0].inputs
 
 
 @pytest.mark.parametrize(
@@ -37,31 +37,35 @@ def stimuli_of(folder, *arguments):
     ],
 )
 def test_timing(tmp_path, pattern, times):
-    assert [(s.start, s.duration, s.loops) for s in stimuli_of(tmp_path, pattern)] == times
+    assert [(s.start, s.duration, s.loops) for s in inputs_of(tmp_path, pattern)] == times
 
 
 def test_an_hour_of_pulses_stays_a_loop(tmp_path):
     items = ", ".join(f'{{to: "a.group[{group}]"}}' for group in range(4))
     each = "{poisson: 18 kHz, weight: 1.6 nS, duration: 10 ms, start: 5 ms}"
-    stimuli = stimuli_of(tmp_path, f"{{each: {each}, sequence: [{items}], repeat: 1 h / 60 ms}}", "1 h")
-    assert [(s.start, s.targets[0], s.loops) for s in stimuli] == [
+    inputs = inputs_of(tmp_path, f"{{each: {each}, sequence: [{items}], repeat: 1 h / 60 ms}}", "1 h")
+    assert [(s.start, s.targets[0], s.loops) for s in inputs] == [
         (50 + 150 * group, 5 * group, (Loop(600, 60_000),)) for group in range(4)
     ]
-    assert (stimuli[0].amount, stimuli[0].weight, stimuli[0].receptor) == (18_000, 1.6, "excitatory")
+    assert (inputs[0].amount, inputs[0].weight, inputs[0].receptor) == (18_000, 1.6, "excitatory")
 
 
 def test_defaults_reach_inner_items_and_yield_to_their_own(tmp_path):
     inner = "{together: [{to: a}, {to: b, current: index * pA}, {to: b, weight: 2 nS}]}"
-    first, current, last = stimuli_of(
+    first, current, last = inputs_of(
         tmp_path, f"{{each: {{poisson: 37.7 Hz, weight: 1 nS}}, together: [{inner}]}}"
     )
     assert (first.amount, first.weight, last.weight) == (37.7, 1, 2)
-    assert (current.kind, current.receptor, current.amount.tolist()) == ("current", "I_stim", list(range(30)))
+    assert (current.delivery, current.receptor, current.amount.tolist()) == (
+        "current",
+        "I_stim",
+        list(range(30)),
+    )
 
 
 def test_spike_times_are_stamps_from_the_start(tmp_path):
-    (stimulus,) = stimuli_of(tmp_path, "{to: a, spike_times: [3 ms, 0.1 ms], weight: 1 nS, start: 1 ms}")
-    assert (stimulus.kind, stimulus.start, stimulus.duration, stimulus.stamps.tolist()) == (
+    (input_,) = inputs_of(tmp_path, "{to: a, spike_times: [3 ms, 0.1 ms], weight: 1 nS, start: 1 ms}")
+    assert (input_.delivery, input_.start, input_.duration, input_.stamps.tolist()) == (
         "spikes",
         10,
         30,
@@ -71,8 +75,8 @@ def test_spike_times_are_stamps_from_the_start(tmp_path):
 
 def test_names_are_unique_and_outlast_the_insertion_of_other_items(tmp_path):
     own = "{to: a, poisson: 1 Hz, weight: 1 nS}"
-    before = [s.name for s in stimuli_of(tmp_path, f"{{together: [pulse, pulse, {own}, {own}]}}")]
-    after = [s.name for s in stimuli_of(tmp_path, f"{{together: [steady, pulse, pulse, {own}, {own}]}}")]
+    before = [s.name for s in inputs_of(tmp_path, f"{{together: [pulse, pulse, {own}, {own}]}}")]
+    after = [s.name for s in inputs_of(tmp_path, f"{{together: [steady, pulse, pulse, {own}, {own}]}}")]
     assert len(set(before)) == 4 and after[1:] == before
 
 

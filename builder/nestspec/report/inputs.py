@@ -12,48 +12,53 @@ from nestspec.report import naming
 from nestspec.report.style import GREY, STRIPE, colour, shortened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import Layout
-from nestspec.results.outline import PhaseOutline, StimulusOutline
+from nestspec.results.outline import PhaseOutline, TimedInputOutline
 
-_MOST_REPEATS = 1000  # of one stimulus in view; more would be drawn as one bar anyway
+_MOST_REPEATS = 1000  # of one input in view; more would be drawn as one bar anyway
 
 
-def changing(phase: PhaseOutline | None) -> list[StimulusOutline]:
+def changing(phase: PhaseOutline | None) -> list[TimedInputOutline]:
     """All but the inputs that stay on through the trial."""
     if phase is None:
         return []
     return [
-        stimulus
-        for stimulus in phase.stimuli or ()
-        if stimulus.played or stimulus.kind == "spikes" or stimulus.start or stimulus.duration < phase.steps
+        input_
+        for input_ in phase.stimuli or ()
+        if input_.played or input_.lists_spikes or input_.start or input_.duration < phase.steps
     ]
 
 
 def at_onsets(
-    run: Run, trial: SavedTrial, view: range, stimuli: Sequence[StimulusOutline]
-) -> list[StimulusOutline]:
-    """With each triggered stimulus repeated at its trigger's onsets, as far as those matter to the view."""
+    run: Run, trial: SavedTrial, view: range, inputs: Sequence[TimedInputOutline]
+) -> list[TimedInputOutline]:
+    """With each triggered input repeated at its trigger's onsets, as far as those matter to the view."""
     onsets: dict[str | None, list[int]] = {None: [0]}
-    for name in {stimulus.trigger for stimulus in stimuli if stimulus.trigger}:
+    for name in {input_.trigger for input_ in inputs if input_.trigger}:
         steps = np.round(run.onsets(name, trials=trial.index).times / run.layout.dt).astype(int)
         first, stop = steps.searchsorted([view.start, view.stop])
         onsets[name] = steps[max(first - 1, 0) : stop][:_MOST_REPEATS].tolist()
-    return [replace(s, start=s.start + onset) for s in stimuli for onset in onsets[s.trigger]]
+    return [replace(s, start=s.start + onset) for s in inputs for onset in onsets[s.trigger]]
 
 
-def reached(layout: Layout, stimuli: Sequence[StimulusOutline]) -> list[int]:
+def reached(layout: Layout, inputs: Sequence[TimedInputOutline]) -> list[int]:
     """The positions of the populations that they act on."""
-    return sorted({k for s in stimuli for k, _, _ in naming.spans(layout, s.targets)})
+    return sorted({k for s in inputs for k, _, _ in naming.spans(layout, s.targets)})
 
 
-def draw_stimuli(
-    axes: Axes, layout: Layout, stimuli: Sequence[StimulusOutline], rows: list[int], view: range, scale: float
+def draw_inputs(
+    axes: Axes,
+    layout: Layout,
+    inputs: Sequence[TimedInputOutline],
+    rows: list[int],
+    view: range,
+    scale: float,
 ) -> None:
     """`view` is in steps of the trial, and `scale` turns those into the axis's unit."""
     boxes = defaultdict(list)
     grouped = any(population.groups for population in layout.populations)
-    for stimulus in stimuli:
-        times = stretches(stimulus, view)
-        for k, first, last in naming.spans(layout, stimulus.targets):
+    for input_ in inputs:
+        times = stretches(input_, view)
+        for k, first, last in naming.spans(layout, input_.targets):
             if k not in rows:
                 continue
             population = layout.populations[k]
@@ -73,17 +78,17 @@ def draw_stimuli(
     axes.set_ylim(len(rows), 0)
 
 
-def stretches(stimulus: StimulusOutline, view: range) -> list[tuple[int, int]]:
+def stretches(input_: TimedInputOutline, view: range) -> list[tuple[int, int]]:
     """From which step to which it acts, as far as that touches the view. A spike has no length."""
-    starts, duration = [stimulus.start], stimulus.duration
-    stamps = stimulus.stamps
-    for depth, (period, count) in enumerate(stimulus.loops):
+    starts, duration = [input_.start], input_.duration
+    stamps = input_.stamps
+    for depth, (period, count) in enumerate(input_.loops):
         rounds = [
             range(max((view.start - start) // period, 0), min((view.stop - start) // period + 1, count))
             for start in starts
         ]
         if sum(map(len, rounds)) * max(len(stamps), 1) > _MOST_REPEATS:
-            duration += sum(period * (count - 1) for period, count in stimulus.loops[depth:])
+            duration += sum(period * (count - 1) for period, count in input_.loops[depth:])
             stamps = []
             break
         starts = [start + k * period for start, ks in zip(starts, rounds, strict=True) for k in ks]
