@@ -1,4 +1,5 @@
-PYTHON ?= python3
+# Looked for only when an environment is made. `make PYTHON=...` names another.
+PYTHON ?= $(or $(shell scripts/find-python.sh),$(error no Python that fits was found))
 BIN := .venv/bin
 JOBS ?= 2
 

@@ -15,7 +15,7 @@ from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.parts import Blueprint
 from nestspec.results import Run
-from nestspec.runner import disk, memory
+from nestspec.runner import disk, limits, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.disk import DiskEstimate
 from nestspec.runner.job import Job, Options
@@ -24,6 +24,8 @@ from nestspec.runner.protocol import begin_trial
 from nestspec.runner.ranks import Ranks, join
 from nestspec.spec import Spec, load
 from nestspec.spec.catalog import Catalog
+from nestspec.spec.overrides import Given
+from nestspec.wording import option
 
 if TYPE_CHECKING:
     from nestspec.backends.nest.network import NestNetwork
@@ -83,9 +85,10 @@ def load_spec(source: PathLike, overrides: Mapping[str, Any] | None = None) -> S
 
 def resolve(source: Source, overrides: Mapping[str, Any] | None = None, **simulation: Any) -> Spec:
     """The spec with `overrides`, and with those keys of `simulation` that are not None."""
-    changes = dict(overrides or {})
-    changes |= {f"simulation.{key}": value for key, value in simulation.items() if value is not None}
-    changes = {name: plain(value) for name, value in changes.items()}
+    changes = {name: plain(value) for name, value in (overrides or {}).items()}
+    for key, value in simulation.items():
+        if value is not None:
+            changes[f"simulation.{key}"] = Given(plain(value), by=option(key))
     if isinstance(source, Spec):
         return source.with_overrides(changes) if changes else source
     return load_spec(source, changes)
@@ -153,11 +156,13 @@ def build(
     PyNN objects: their network offers only the methods of `backends.network.Network`.
     """
     ranks = join_ranks()
-    with ranks.guard():
+    with ranks.guard(), limits.explaining():
         threads = whole_number("threads", threads)
         spec = resolve(spec, engine=engine, seed=seed)
         plan = make_plan(spec)
-        memory.require(backend_for(spec).review(plan.blueprint).memory, ranks)
+        estimate = backend_for(spec).review(plan.blueprint).memory
+        memory.require(estimate, ranks)
+        limits.require(estimate, ranks)
         network = backend_for(spec).build(plan.blueprint, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):
@@ -186,9 +191,10 @@ def run(
     such as Ctrl-C saves a checkpoint and raises `RunStopped`. Under mpirun, every rank must make this call.
     """
     ranks = join_ranks()
-    with ranks.guard():
+    with ranks.guard(), limits.explaining():
         if resume and force:
-            raise UsageError("--resume keeps the earlier run and --force replaces it; give only one of them")
+            keep, replace = option("resume", True), option("force", True)
+            raise UsageError(f"{keep} keeps the earlier run and {replace} replaces it; give only one of them")
         if checkpoint_every is not None and not checkpoint_every >= 0:
             raise UsageError(f"the seconds between checkpoints must be 0 or more, got {checkpoint_every}")
         options = Options(

@@ -1,4 +1,33 @@
-"""Amounts as people say them."""
+"""Amounts as people say them, and options as they typed them."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_COMMAND_LINE = ContextVar("command_line", default=False)
+_FLAGS = {"overrides": "--set", "out": "-o", "selection": "--select"}  # those not named after the argument
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    """Within this, messages name flags, and not Python's arguments."""
+    token = _COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _COMMAND_LINE.reset(token)
+
+
+def on_command_line() -> bool:
+    return _COMMAND_LINE.get()
+
+
+def option(argument: str, value: str | bool | None = None) -> str:
+    """Such as `--force` on the command line, and `force=True` in Python."""
+    if on_command_line():
+        flag = _FLAGS.get(argument, f"--{argument}")
+        return f"{flag} {value}" if isinstance(value, str) else flag
+    return f"{argument}=" if value is None else f"{argument}={value!r}"
 
 
 def size_in_words(size: float) -> str:

@@ -21,14 +21,14 @@ from nestspec.runner import directory
 def test_a_run_is_not_overwritten():
     run()
     before = snapshot("run")
-    with pytest.raises(nestspec.UsageError, match=r"holds a finished run.*--force"):
+    with pytest.raises(nestspec.UsageError, match=r"holds a finished run.*force=True"):
         run()
     assert snapshot("run") == before
 
 
 def test_an_unfinished_run_is_not_overwritten():
     run_until(100)
-    with pytest.raises(nestspec.UsageError, match=r"unfinished run.*--resume"):
+    with pytest.raises(nestspec.UsageError, match=r"unfinished run.*resume=True"):
         run()
 
 

@@ -203,7 +203,7 @@ def test_overrides_by_path(tmp_path):
 )
 def test_mistakes_in_overrides(tmp_path, name, value, message):
     problem = problem_of(tmp_path, BASE, {name: value})
-    assert message in problem.message and problem.origin.file == "--set"
+    assert message in problem.message and problem.origin.file == "overrides"
 
 
 WITH_FILES = """

@@ -54,7 +54,7 @@ def test_only_what_is_missing_is_run(command):
 def test_points_of_another_spec_are_refused_or_forced():
     old = sweep().rows[0]["rate"]
     before = snapshot("sweep")
-    with pytest.raises(nestspec.UsageError, match=r"(?s)different spec.*rise.*--force"):
+    with pytest.raises(nestspec.UsageError, match=r"(?s)different spec.*rise.*force=True"):
         sweep(overrides={"rise": 0.05})
     assert snapshot("sweep") == before
     assert sweep(overrides={"rise": 0.05}, force=True).rows[0]["rate"] > old

@@ -8,6 +8,7 @@ import typer
 
 from nestspec.cli import check, doctor, export, listing, new, report, reproduce, run, sweep
 from nestspec.errors import NestspecError, SpecError
+from nestspec.wording import command_line
 
 app = typer.Typer(
     help="Run plastic neural networks, written in YAML, on the NEST simulator.",
@@ -51,7 +52,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):  # a terminal that cannot show µ is no reason to fail
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="nestspec")
+        with command_line():
+            app(prog_name="nestspec")
     except NestspecError as error:
         _report(error)
         sys.exit(error.exit_status)

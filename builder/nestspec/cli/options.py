@@ -31,14 +31,16 @@ def assignments(flag: str, texts: Iterable[str] | None, example: str) -> dict[st
     return found
 
 
-def overrides(texts: Iterable[str] | None, **simulation: object) -> dict[str, str]:
+def overrides(texts: Iterable[str] | None, **simulation: object) -> dict[str, object]:
     """Those of `--set`, and those of flags such as `--seed`, which stand for keys of `simulation`."""
-    found = assignments("--set", texts, '"tau=20 ms"')
+    from nestspec.spec.overrides import Given
+
+    found: dict[str, object] = {**assignments("--set", texts, '"tau=20 ms"')}
     for key, value in simulation.items():
         if value is not None:
             if f"simulation.{key}" in found:
                 raise UsageError(f"give --{key} or --set simulation.{key}, not both")
-            found[f"simulation.{key}"] = str(value)
+            found[f"simulation.{key}"] = Given(str(value), by=f"--{key}")
     return found
 
 

@@ -16,7 +16,7 @@ from nestspec.plan.parts import Indices
 from nestspec.plan.weight_files import WeightFile
 from nestspec.results.batches import Batch
 from nestspec.results.spreadsheets import cell
-from nestspec.wording import counted
+from nestspec.wording import counted, option
 
 _SPREADSHEET_ROWS = 1 << 20
 _TRIAL, _NEURON = ("phase", "trial"), ("population", "neuron", "group")
@@ -34,11 +34,11 @@ def write(
         if not projection:
             extract.require(spikes=True, signals=True)
         if table == "spikes" and extract.signals:
-            feedback.say("This table holds the spikes; --table signals writes the signals.")
+            feedback.say(f"This table holds the spikes; {option('table', 'signals')} writes the signals.")
     if table not in _TABLES and table != "weights":
         raise UsageError(f'there is no table "{table}"; there are: {", ".join(_TABLES)}, weights')
     if projection and table != "weights":
-        raise UsageError("--projection goes with --table weights")
+        raise UsageError(f"{option('projection')} goes with {option('table', 'weights')}")
     chunks = (
         _weights(extract, feedback, projection) if table == "weights" else _TABLES[table](extract, feedback)
     )
@@ -86,7 +86,8 @@ def _spikes(extract: Extract, feedback: Feedback) -> Chunks:
         owners = extract.owners(batch.stamps)
         yield (*trials[:, owners], *neurons[:, batch.neurons], *_times(extract, batch.stamps))
     if count := int(silent.sum()):
-        feedback.say(f"There is no row for {counted(count, 'silent neuron')}; --table counts lists all.")
+        silent = counted(count, "silent neuron")
+        feedback.say(f"There is no row for {silent}; {option('table', 'counts')} lists all.")
 
 
 def _counts(extract: Extract, feedback: Feedback) -> Chunks:
@@ -138,7 +139,7 @@ def _trials(extract: Extract, feedback: Feedback) -> Chunks:
 def _weights(extract: Extract, feedback: Feedback, projection: str | None) -> Chunks:
     """As an edge file, which `connect: {file: …}` reads."""
     if extract.selection is not None:
-        raise UsageError("weights are exported for a whole projection; leave out --select")
+        raise UsageError(f"weights are exported for a whole projection; leave out {option('selection')}")
     file = _weight_file(extract, projection)
     trial = next(trial for trial in extract.trials if trial.index == file.trial)
     feedback.say(f"These are the weights of {file.projection} after {trial.phase}, trial {trial.number}.")
@@ -156,7 +157,7 @@ def _weight_file(extract: Extract, projection: str | None) -> WeightFile:
     if not names:
         raise UsageError("the run has no weights; a run saves those listed under record.weights")
     if projection is None and len(names) > 1:
-        raise UsageError(f"choose a projection with --projection; the run has: {', '.join(names)}")
+        raise UsageError(f"choose a projection with {option('projection')}; the run has: {', '.join(names)}")
     return run.weight_file(projection or names[0], trial=[trial.index for trial in extract.trials])
 
 

@@ -13,7 +13,7 @@ from nestspec.exports.feedback import Feedback
 from nestspec.results import Run, destination, reproduction, sweep
 from nestspec.results.run import Selection
 from nestspec.results.trials import Choice
-from nestspec.wording import simulated_time_in_words
+from nestspec.wording import option, simulated_time_in_words
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,9 @@ def _format(out: Path, name: str | None) -> str:
         if out.suffix.lower() in known.suffixes:
             return name
     suffixes = ", ".join(f"{known.suffixes[0]} ({name})" for name, known in FORMATS.items())
-    raise UsageError(f'"{out.name}" does not show its format; add --format, or end it in one of {suffixes}')
+    raise UsageError(
+        f'"{out.name}" does not show its format; add {option("format")}, or end it in one of {suffixes}'
+    )
 
 
 def _require_library(name: str) -> None:

@@ -14,7 +14,7 @@ from nestspec.errors import RunError
 from nestspec.exports.extract import Extract
 from nestspec.exports.feedback import Feedback
 from nestspec.results.files import ForgivingFile
-from nestspec.wording import size_in_words, wall_time_in_words
+from nestspec.wording import option, size_in_words, wall_time_in_words
 
 # What a train or a signal's column costs, however few values it has.
 _SECONDS_EACH = 0.03
@@ -52,7 +52,8 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
         values += len(indices) * sum(lengths) // signal.every
     values += sum(len(batch.stamps) for batch in extract.batches())
     size, free = count * _BYTES_EACH + 8 * values, shutil.disk_usage(path.parent).free
-    advice = "Choose fewer with --phase, --trials or --select, or write NWB, which takes seconds"
+    choices = f"{option('phase')}, {option('trials')} or {option('selection')}"
+    advice = f"Choose fewer with {choices}, or write NWB, which takes seconds"
     if size > free:  # it would take hours to find out
         sizes = f"about {size_in_words(size)}, and the disk has {size_in_words(free)} free"
         raise RunError(f"as NIX, these {count:,} trains and traces need {sizes}. {advice}")

@@ -33,7 +33,7 @@ class Runs:
         """One run for each seed. Everything that the set varies must be given a value."""
         values = {**(where or {}), **values}
         members = self._set(name)
-        chosen = [Run(member.directory) for member in members if member.values == values]
+        chosen = [_opened(member) for member in members if member.values == values]
         if not chosen:
             varied = {axis: self.values(name, axis) for axis in members[0].values}
             raise UsageError(f'"{name}" has no runs with {values}; it varies {varied or "nothing"}')
@@ -50,6 +50,13 @@ class Runs:
         if name not in self._members:
             raise UsageError(unknown("runs", name, self._members, "in this figure"))
         return self._members[name]
+
+
+def _opened(member: Member) -> Run:
+    run = Run(member.directory)
+    if run.provenance["fingerprint"] != member.fingerprint:
+        raise RunError(f"{member.directory} was replaced by a run of another spec; delete it, and repeat")
+    return run
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from nestspec.reproduction.forms import RunSet
 from nestspec.runner.directory import slug
 from nestspec.runner.observer import Observer
 from nestspec.spec import Spec
+from nestspec.spec.overrides import Given
 from nestspec.spec.problems import error, located
 from nestspec.spec.sources import find_spec
 from nestspec.sweeps import Point, run_points
@@ -28,6 +29,7 @@ class Member:
     values: Mapping[str, Any]  # of what the set varies, as written
     seed: int
     directory: Path
+    fingerprint: str  # of its spec
 
 
 class Stages:
@@ -75,6 +77,7 @@ class Stages:
         runs = self.experiment.document.runs[name].sized(self.quick)
         with located(self.experiment.origin("runs", name, "spec")):
             file = find_spec(runs.spec, self.experiment.folder)
+        place = str(self.experiment.origin("runs", name))
         planned = []
         for combination in itertools.product(*runs.vary.values()):
             values = dict(zip(runs.vary, combination, strict=True))
@@ -84,12 +87,14 @@ class Stages:
             for count in range(min(runs.seeds, self.seeds or runs.seeds)):
                 linked = self._linked(overrides, name, values, count)
                 if (key := repr(linked)) not in loaded:
-                    loaded[key] = api.load_spec(file, linked)
+                    loaded[key] = api.load_spec(file, {k: Given(v, place) for k, v in linked.items()})
                 spec = api.resolve(loaded[key], seed=loaded[key].seed + count)
                 label = ",".join(f"{k}={v}" for k, v in {**values, "seed": spec.seed}.items())
                 # With the fingerprint in its name, a run of an earlier spec is neither reused nor lost.
                 folder = f"{slug(label.replace(' ', ''))}-{spec.fingerprint[:10]}"
-                planned.append((Member(values, spec.seed, self.path / FOLDER / name / folder), spec))
+                planned.append(
+                    (Member(values, spec.seed, self.path / FOLDER / name / folder, spec.fingerprint), spec)
+                )
         return planned
 
     def _linked(self, value: Any, name: str, values: Mapping[str, Any], count: int) -> Any:

@@ -11,6 +11,7 @@ from nestspec.errors import RunError, UsageError
 from nestspec.plan import weight_files
 from nestspec.results import activity, layout, outcomes, outline, provenance
 from nestspec.results.run import SPEC, SPEC_COPIES
+from nestspec.wording import option
 
 _FILES = (provenance.FILE, SPEC, *layout.FILES, outline.FILE, activity.INDEX, outcomes.FILE)
 _FOLDERS = (SPEC_COPIES, activity.FOLDER, weight_files.FOLDER)
@@ -30,7 +31,9 @@ def claim(file: str | os.PathLike[str], *, force: bool) -> Path:
         if path.exists() and not path.is_file():
             raise UsageError(f"{path} is not an ordinary file; choose another name")
         if path.exists() and not force:
-            raise UsageError(f"{path} exists; add --force to replace it, or choose another name")
+            raise UsageError(
+                f"{path} exists; add {option('force', True)} to replace it, or choose another name"
+            )
     except OSError as error:
         raise UsageError(f"cannot write {path}: {error.strerror or error}") from None
     return path

@@ -20,6 +20,7 @@ from nestspec.results.run import FIGURE, REPORT, SPEC, SPEC_COPIES
 from nestspec.runner import checkpoints
 from nestspec.runner.checkpoints import Position
 from nestspec.spec import Spec
+from nestspec.wording import option
 
 RUNS = Path("runs")
 LOCK = ".lock"
@@ -66,7 +67,9 @@ def latest_run_of(spec: Spec) -> Path:
             if provenance.load(path).fingerprint == spec.fingerprint:
                 found.append(path)
     if not found:
-        raise UsageError(f"{RUNS}/ holds no run of this spec to resume; name the run's directory with -o")
+        raise UsageError(
+            f"{RUNS}/ holds no run of this spec to resume; name its directory with {option('out')}"
+        )
     return max(found)
 
 
@@ -144,11 +147,11 @@ def inspect(
     if not force:
         record = provenance.load(path)
         if not resume:
-            state, advice = "an unfinished", "--resume to go on with it or "
+            state, advice = "an unfinished", f"{option('resume', True)} to go on with it or "
             if record.status == "finished":
                 state, advice = "a finished", ""
             raise UsageError(
-                f"{path} already holds {state} run. Add {advice}--force to replace it, "
+                f"{path} already holds {state} run. Add {advice}{option('force', True)} to replace it, "
                 "or choose another directory"
             )
         if record.status != "starting":

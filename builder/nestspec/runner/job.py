@@ -21,14 +21,14 @@ from nestspec.results.layout import Layout
 from nestspec.results.outline import Outline
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
-from nestspec.runner import checkpoints, directory, disk, memory
+from nestspec.runner import checkpoints, directory, disk, limits, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.observer import Observer, Silent
 from nestspec.runner.protocol import ProtocolLoop, Stopwatch
 from nestspec.runner.ranks import Ranks
 from nestspec.runner.stopping import RunStopped, handling_stop_signals
 from nestspec.spec import Spec
-from nestspec.wording import counted, simulated_time_in_words
+from nestspec.wording import counted, on_command_line, simulated_time_in_words
 
 
 @dataclass(frozen=True)
@@ -82,7 +82,7 @@ class Job:
             else:
                 record = self._simulate(earlier)
                 self._ranks.on_root(lambda: self._conclude(record))
-        return Run(path)
+            return Run(path)  # while the lock keeps others from replacing it
 
     def _claim(self, held: ExitStack) -> tuple[Path, Provenance | None]:
         options = self._options
@@ -101,6 +101,7 @@ class Job:
     def _build(self) -> Network:
         ranks, threads, blueprint = self._ranks, self._options.threads, self._plan.blueprint
         memory.require(self._review.memory, ranks)
+        limits.require(self._review.memory, ranks)
         needed = disk.estimate(blueprint, self._spec.experiment.protocol)
         ranks.on_root(lambda: disk.require(needed, self._path))
         for problem in (*self._plan.warnings(), *self._review.warnings):
@@ -189,10 +190,15 @@ class Job:
                 record.status = "interrupted"
             note()
             if signal:
+                repeat = (
+                    f"the command with: --resume -o {self._path}"
+                    if on_command_line()
+                    else f"the call with resume=True and out={str(self._path)!r}"
+                )
                 raise RunStopped(
                     f"stopped by {signal} after {self._time(self._ranks.broadcast(record.steps))} of "
                     f"{self._time(record.total_steps)}, with a checkpoint.\n"
-                    f"To go on, repeat the command with: --resume -o {self._path}"
+                    f"To go on, repeat {repeat}"
                 )
         self._ranks.on_root(lambda: ActivityReader(self._path).save_index())
         record.simulated = True

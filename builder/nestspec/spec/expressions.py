@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from nestspec.spec import limits
+from nestspec.spec import foreign, limits
 from nestspec.spec.problems import Mistake, quoted
 from nestspec.spec.text import plain_spaces, plain_symbols
 from nestspec.spec.units import UNITS, Quantity, Unit, unknown_unit
@@ -233,6 +233,8 @@ class _Parser:
             raise self.unexpected("a number or a name")
         self.position += 1
         if isinstance(atom, Name) and self.take("("):
+            if self.next.text == ")" and (advice := foreign.advice("function", atom.name, [])):
+                raise Mistake(f"there is no {atom.name}(); {advice}", atom.offset)
             arguments = [self.nested(self.either)]
             while self.take(","):
                 arguments.append(self.nested(self.either))

@@ -1,9 +1,9 @@
-"""Applies `--set`: a value for a parameter, or for any key by its dotted path."""
+"""Applies an override: a value for a parameter, or for any key by its dotted path."""
 
 import numbers
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +17,23 @@ from nestspec.spec.problems import Report, error, quoted, unknown
 from nestspec.spec.reader import parse
 from nestspec.spec.section import as_text
 from nestspec.spec.text import plain_spaces
+from nestspec.wording import option
 
 _FROM_COMPONENTS = ("models", "vectors", "populations", "projections", "inputs", "patterns")
 _NAMED = (*_FROM_COMPONENTS, "components", "protocol", "measures")
 
 
+@dataclass(frozen=True)
+class Given:
+    """An override's value, with what its errors name as its place. By default that is `--set`."""
+
+    value: object
+    by: str
+
+
 def apply_override(document: Table, name: str, value: object) -> Table:
-    origin = Origin("--set", key=name if name.isprintable() else quoted(name))
+    value, place = (value.value, value.by) if isinstance(value, Given) else (value, option("overrides"))
+    origin = Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
     node = _from_text(value, origin) if isinstance(value, str) else _from_python(value, origin, 0)
     steps = re.sub(r"\[(\d+)\](?=\.|$)", r".[\1]", name.strip()).split(".")
     if len(steps) > limits.NESTING:

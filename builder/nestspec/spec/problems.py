@@ -1,12 +1,14 @@
 """How mistakes are worded, located and gathered, so that one reading of a spec reports them all."""
 
 import difflib
+import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from typing import ParamSpec, TypeVar
 
 from nestspec.errors import Origin, Problem, SpecError, UsageError
+from nestspec.spec import foreign
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -92,7 +94,35 @@ def nearest(word: str, known: Iterable[str]) -> list[str]:
     if inner := [name for name in names if name.casefold().endswith(f".{word}")]:
         return inner[:3]
     folded = {name.casefold(): name for name in names[:2000]}
-    return [folded[name] for name in difflib.get_close_matches(word, folded, n=1, cutoff=0.65)]
+    similar = difflib.get_close_matches(word, folded, n=5, cutoff=0.65)
+    return [folded[name] for name in similar if _is_slip(word, name)][:1]
+
+
+def _is_slip(word: str, name: str) -> bool:
+    """Short words share letters by chance, so a name must be cut short, or a few keystrokes away."""
+    shorter, longer = sorted((word, name), key=len)
+    return longer.startswith(shorter) or _keystrokes(word, name) <= max(1, len(longer) // 3)
+
+
+def _keystrokes(a: str, b: str) -> int:
+    """The letters to add, drop, change or swap with their neighbour, to make one word of the other."""
+    rows = [list(range(len(b) + 1))]
+    for i, x in enumerate(a):
+        row = [i + 1]
+        for j, y in enumerate(b):
+            row.append(min(row[j] + 1, rows[i][j + 1] + 1, rows[i][j] + (x != y)))
+            if i and j and (x, y) == (b[j - 1], a[i - 1]):
+                row[-1] = min(row[-1], rows[i - 1][j - 1] + 1)
+        rows.append(row)
+    return rows[-1][-1]
+
+
+def _containing(word: str, names: list[str]) -> list[str]:
+    """The names of which `word` is a whole part, and after them those that hold it inside a part."""
+    word = word.casefold()
+    whole = [name for name in names if f"_{word}_" in f"_{re.sub('[./]', '_', name.casefold())}_"]
+    inside = [name for name in names if whole and len(word) > 2 and word in name.casefold()]
+    return list(dict.fromkeys([*whole, *inside]))
 
 
 def listing(names: Iterable[str], last: str = "and", most: int = 16) -> str:
@@ -106,6 +136,11 @@ def unknown(what: str, word: str, known: Iterable[str], where: str = "") -> str:
     """The message for a name that does not exist: with a near spelling, or else with the choices."""
     names = list(known)
     message = f"unknown {what} {quoted(word)}{f' {where}' if where else ''}"
-    if near := nearest(word, names):
-        return f"{message}; did you mean {listing(map(quoted, near), 'or')}?"
+    if advice := foreign.advice(what, word, names):
+        return f"{message}; {advice}"
+    near = nearest(word, names)
+    if not any(f".{name}".casefold().endswith(f".{word}".casefold()) for name in near):
+        near = _containing(word, names) or near
+    if near:
+        return f"{message}; did you mean {listing(map(quoted, near), 'or', most=8)}?"
     return f"{message}; choose from {listing(names, 'or')}" if names else f"{message}; there is none"

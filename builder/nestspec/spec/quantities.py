@@ -12,6 +12,21 @@ from nestspec.spec.text import plain_symbols
 from nestspec.spec.units import PLAIN, UNITS, Quantity, Unit, kind_of
 
 _LITERAL = re.compile(rf"([-+]?{NUMBER}) *([^\W\d]\S*)?")
+# By the dimensions wanted and given. Here it would be wrong to keep the number and swap the unit.
+_AREAS = {
+    (UNITS[area].dimension, UNITS[peak].dimension): (
+        f"A weight in {area} is the area under the {what} that one spike causes, not its peak, so the number "
+        f"changes with the unit: a jump of 3 {peak} that decays with 5 ms has the area 15 {area}"
+    )
+    for what, area, peak in (("conductance", "pF", "nS"), ("current", "fC", "pA"))
+}
+_OF_NEURONS = re.compile(r"(^|\.)populations\.")  # a key such as C_m, which is no weight
+
+
+def literal(text: str) -> tuple[str, str] | None:
+    """The number and the unit, which may be empty, of a text that holds nothing else."""
+    found = _LITERAL.fullmatch(plain_symbols(text))
+    return (found[1], found[2] or "") if found else None
 
 
 def expected(unit: str, text: str = "") -> str:
@@ -19,9 +34,9 @@ def expected(unit: str, text: str = "") -> str:
     dimension = parse_unit(unit).dimension
     if dimension == PLAIN:
         return "a plain number"
-    literal = _LITERAL.fullmatch(plain_symbols(text))
+    number, _ = literal(text) or ("1", "")
     kind = kind_of(dimension).partition(" in ")[0]
-    return f'{kind} such as "{literal[1] if literal else 1} {unit.removeprefix("1")}"'
+    return f'{kind} such as "{number} {unit.removeprefix("1")}"'
 
 
 def got(node: Scalar, scope: Scope, quantity: Quantity) -> str:
@@ -43,9 +58,11 @@ def checked_unit(node: Scalar, scope: Scope, quantity: Quantity, unit: str) -> U
     is_time = dimension[0] > 0 and dimension[1:] == PLAIN[1:]
     if time_unit and is_time and quantity.dimension == PLAIN and not quantity.is_truth:
         return Unit(PLAIN, wanted.exponent, wanted.factor / time_unit ** dimension[0])
+    area = _AREAS.get((dimension, quantity.dimension))
+    if area and not _OF_NEURONS.search(node.origin.key):
+        raise error(node.origin, f"expected {kind_of(dimension)}, got {got(node, scope, quantity)}. {area}")
     message = f"expected {expected(unit, node.text)}, got {got(node, scope, quantity)}"
-    literal = _LITERAL.fullmatch(plain_symbols(node.text))
-    typed = (literal and literal[2]) or ""
+    _, typed = literal(node.text) or ("", "")
     for symbol, candidate in UNITS.items():
         if symbol.casefold() == typed.casefold() and candidate.dimension == dimension:
             message += f'; the case of a unit matters: did you mean "{symbol}"?'

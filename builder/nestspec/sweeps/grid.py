@@ -17,10 +17,12 @@ from nestspec.results.files import write_json
 from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
+from nestspec.spec import Spec
+from nestspec.spec.quantities import literal
 from nestspec.sweeps import table
 from nestspec.sweeps.points import Point, PointResult
 from nestspec.sweeps.scheduling import run_points
-from nestspec.wording import counted
+from nestspec.wording import counted, on_command_line, option
 
 _TABLE_SECONDS = 2.0  # between rewrites of the table while points come in
 
@@ -68,7 +70,9 @@ def sweep(
     observer = api.observer_for(progress)
     axes = {name: _values(name, values) for name, values in (vary or {}).items()}
     if table.SEED in axes:
-        raise UsageError(f"give the seeds with --seeds, not by varying {table.SEED}")
+        raise UsageError(f"give the seeds with {option('seeds')}, not by varying {table.SEED}")
+    for name, values in axes.items():
+        _refuse_shared_unit(spec, name, values)
     if not isinstance(seeds, Iterable):
         seeds = range(spec.seed, spec.seed + api.whole_number("seeds", seeds))
     axes[table.SEED] = _values("seeds", seeds)
@@ -77,7 +81,7 @@ def sweep(
     if not directory.is_empty(path, MARKER) and not (path / MARKER).is_file():
         raise UsageError(f"{path} holds files that are not a nestspec sweep; choose a new or empty folder")
     grid = (dict(zip(axes, values, strict=True)) for values in itertools.product(*axes.values()))
-    points = [Point(spec, overrides, path / _folder_name(overrides)) for overrides in grid]
+    points = [Point(spec, overrides, path / _folder_name(overrides), varied=True) for overrides in grid]
     results = {point: PointResult(point, "pending") for point in points}
 
     with directory.locked(path):
@@ -115,6 +119,31 @@ def _values(name: str, values: Iterable[Any]) -> list[Any]:
     if len(set(map(str, listed))) < len(listed):
         raise UsageError(f"{name} has the same value twice")
     return listed
+
+
+def _refuse_shared_unit(spec: Spec, name: str, values: list[Any]) -> None:
+    """As in `2,5,10 Hz`, whose last point alone would run."""
+    literals = [literal(str(value)) for value in values]
+    units = [found[1] for found in literals if found and found[1]]
+    bare = [found[0] for found in literals if found and not found[1]]
+    if not (units and bare):
+        return
+    unit = units[-1]
+    if not _loads(spec, name, bare[0]) and _loads(spec, name, f"{bare[0]} {unit}"):
+        mended = [
+            f"{found[0]} {found[1] or unit}" if found else str(v)
+            for v, found in zip(values, literals, strict=True)
+        ]
+        example = f'--vary "{name}={",".join(mended)}"' if on_command_line() else f"vary={ {name: mended} }"
+        raise UsageError(f"each value of {name} needs its own unit, as in {example}")
+
+
+def _loads(spec: Spec, name: str, value: str) -> bool:
+    try:
+        spec.with_overrides({name: value})
+    except UsageError:
+        return False
+    return True
 
 
 def _label(overrides: Mapping[str, Any]) -> list[str]:

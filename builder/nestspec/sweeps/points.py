@@ -5,8 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from nestspec.api import Source
+from nestspec.api import Source, resolve
 from nestspec.results import Outcome
+from nestspec.spec import Spec
+from nestspec.spec.overrides import Given
+from nestspec.wording import option
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +17,14 @@ class Point:
     spec: Source
     overrides: Mapping[str, Any]
     directory: Path
+    varied: bool = False  # its overrides come from a sweep's grid
+
+    def resolved(self) -> Spec:
+        if not self.varied:
+            return resolve(self.spec, self.overrides)
+        return resolve(
+            self.spec, {name: Given(value, option("vary")) for name, value in self.overrides.items()}
+        )
 
 
 @dataclass(frozen=True, eq=False)

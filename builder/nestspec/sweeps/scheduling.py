@@ -1,7 +1,6 @@
 """Takes any list of points through Dask, doing only what is missing."""
 
 import logging
-import os
 import pickle
 import uuid
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
@@ -11,10 +10,11 @@ from typing import Any
 from nestspec import api
 from nestspec.errors import NestspecError, RunError, UsageError
 from nestspec.results import outcomes, provenance
-from nestspec.runner import directory, memory
+from nestspec.runner import directory, limits, memory
 from nestspec.spec import Spec
 from nestspec.sweeps import worker
 from nestspec.sweeps.points import Point, PointResult
+from nestspec.wording import option
 
 _CONNECT_SECONDS = 10
 
@@ -37,7 +37,7 @@ def run_points(
     threads = api.whole_number("threads", threads)
     if workers is not None:
         if scheduler is not None:
-            raise UsageError("--workers is for a local cluster; a scheduler brings its own")
+            raise UsageError(f"{option('workers')} is for a local cluster; a scheduler brings its own")
         workers = api.whole_number("workers", workers)
     if len({point.directory.resolve() for point in points}) < len(points):
         raise UsageError("two points have the same directory")
@@ -85,7 +85,7 @@ def _survey(points: Sequence[Point], force: bool) -> tuple[list[PointResult], di
     mistakes: list[UsageError] = []
     for point in points:
         try:
-            spec = api.resolve(point.spec, point.overrides)
+            spec = point.resolved()
         except UsageError as error:
             mistakes.append(error)
             known.append(PointResult(point, "failed", error=str(error)))
@@ -96,7 +96,7 @@ def _survey(points: Sequence[Point], force: bool) -> tuple[list[PointResult], di
                 raise UsageError(
                     f"{path} was run with a different spec.\n"
                     f"{directory.differences(path, spec, api.load_spec)}\n"
-                    "Add --force to redo the points that differ, or choose another directory"
+                    f"Add {option('force', True)} to redo the points that differ, or choose another directory"
                 )
             pending[point] = spec
         elif provenance.is_run(path) and provenance.load(path).status == "finished":
@@ -131,14 +131,13 @@ def _collect(future: Any, point: Point, spec: Spec) -> PointResult:
 
 
 def _affordable_workers(tasks: Sequence[worker.Task]) -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     largest = 1.0
     for task in (tasks[0], tasks[-1]):  # a grid's sizes mostly rise or fall
         try:
             largest = max(largest, api.check(task.spec).memory)
         except NestspecError:  # the point will say so when it is run
             continue
-    return max(1, int(min(cores // tasks[0].threads, memory.capacity() / largest)))
+    return max(1, int(min(limits.cores() // tasks[0].threads, memory.capacity() / largest)))
 
 
 @contextmanager

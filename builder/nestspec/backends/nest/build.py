@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING
 
 from nestspec.backends.nest import builtin, compiler, libraries
 from nestspec.backends.nest.compiler import Say
-from nestspec.backends.nest.installation import installation
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
 from nestspec.backends.nest.review import is_pooled, review
-from nestspec.errors import UsageError
+from nestspec.backends.nest.threads import require_threads
 from nestspec.plan import seeds
 from nestspec.plan.parts import Blueprint, Population
 from nestspec.spec.catalog import Model
@@ -61,8 +60,7 @@ def _compile(
 def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     """The network, with the spec's parameters and no state yet: `reset` gives it that."""
     engine = review(blueprint).engine
-    if threads > 1 and not installation().threads:
-        raise UsageError("this NEST was built without OpenMP, and runs on one thread only")
+    require_threads(threads)
 
     pooled = functools.partial(is_pooled, engine=engine)
     kernel_file, compiled = _compile(blueprint, pooled, say)
