@@ -86,8 +86,8 @@ def _spikes(extract: Extract, feedback: Feedback) -> Chunks:
         owners = extract.owners(batch.stamps)
         yield (*trials[:, owners], *neurons[:, batch.neurons], *_times(extract, batch.stamps))
     if count := int(silent.sum()):
-        silent = counted(count, "silent neuron")
-        feedback.say(f"There is no row for {silent}; {option('table', 'counts')} lists all.")
+        missing = counted(count, "silent neuron")
+        feedback.say(f"There is no row for {missing}; {option('table', 'counts')} lists all.")
 
 
 def _counts(extract: Extract, feedback: Feedback) -> Chunks:
