@@ -3,7 +3,7 @@ PYTHON ?= $(or $(shell scripts/find-python.sh),$(error no Python that fits was f
 BIN := .venv/bin
 JOBS ?= 2
 
-.PHONY: run test lint reference interface mpi test-mpi bench
+.PHONY: run test lint reference interface mpi test-mpi test-sanitized bench
 
 run: .venv/installed
 	$(BIN)/nestspec run maes2021/aab
@@ -27,6 +27,14 @@ mpi: .venv-mpi/installed
 
 test-mpi: mpi
 	.venv-mpi/bin/pytest -m mpi tests/mpi
+
+# Each model of the standard engine would take a minute more to compile.
+SANITIZED := $(patsubst %,tests/backends/test_%.py,kernel driven_rules sums inputs data_inputs triggers synapse_models) \
+	tests/backends/test_engines.py::test_the_vector_engine_gives_the_same_bits_on_any_number_of_threads \
+	tests/backends/test_engines.py::test_a_saved_state_goes_on_exactly tests/backends/test_scripting.py
+
+test-sanitized: .venv/installed
+	scripts/sanitized.sh $(BIN)/pytest --capture=sys -k 'not standard' $(SANITIZED)
 
 bench: .venv/installed .venv-brian2/installed mpi
 	$(BIN)/python -m benchmarks $(ONLY)

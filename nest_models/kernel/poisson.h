@@ -76,9 +76,10 @@ class Poisson {
     constexpr size_t kWords = sizeof(Halves) / sizeof(uint32_t);
     constexpr int16_t kSign = INT16_MIN;  // CPUs compare signed numbers
     Halves bounds[kTerms];
-    for (size_t k = 0; k < kTerms; ++k)
-      bounds[k] =
-          (Halves{} + int16_t(uint16_t(std::min(distribution_[k] * kUpperRange, kUpperRange - 1)))) ^ kSign;
+    for (size_t k = 0; k < kTerms; ++k) {
+      const int16_t bound = uint16_t(std::min(distribution_[k] * kUpperRange, kUpperRange - 1));
+      bounds[k] = (Halves{} + bound) ^ kSign;
+    }
     for (size_t word = 0; word < 4; ++word)
       for (size_t i = 0; i < size_; i += kWords) {
         uint32_t* slots = &counts_[word * stride_ + i];
