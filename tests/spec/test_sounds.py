@@ -1,11 +1,14 @@
-"""Inputs that follow the spectrogram of a WAV file."""
+"""Inputs that follow the spectrogram of a sound."""
 
 import runpy
 import struct
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
+import soundfile
 from scipy import signal
 from scipy.io import wavfile
 from spec.support import problem_of, spec_of
@@ -13,6 +16,8 @@ from spec.support import problem_of, spec_of
 from nestspec import paths
 from nestspec.plan.courses import stimuli_from_data
 from nestspec.spec import limits, spectrograms
+from nestspec.spec.problems import Mistake
+from nestspec.spec.sounds import open_sound
 
 # 30 bands of 100 Hz.
 SPEC = """
@@ -122,13 +127,91 @@ def test_a_streamed_file_lasts_to_its_end():
     assert len(rates()) == 100
 
 
+@pytest.mark.parametrize(("bits", "encoding"), [(8, 1), (16, 1), (24, 1), (32, 1), (32, 3), (64, 3)])
+@pytest.mark.parametrize("extensible", [False, True])
+def test_wav_samples_are_exactly_those_that_scipy_reads(bits, encoding, extensible):
+    save(wav(np.outer(glide(), [1, -0.3]), bits=bits, encoding=encoding, extensible=extensible))
+    stored = wavfile.read("song.wav")[1]
+    expected = stored.mean(axis=1, dtype=float)
+    if encoding == 1:
+        expected = expected / 2 ** (8 * stored.itemsize - 1) - (bits == 8)
+    assert open_sound(Path("song.wav")).samples(7, 1600).tolist() == expected[7:].tolist()
+
+
+def test_24_bits_in_four_bytes():
+    save(wav(glide(), bits=32).replace(struct.pack("<HH", 4, 32), struct.pack("<HH", 4, 24), 1))
+    np.testing.assert_allclose(open_sound(Path("song.wav")).samples(0, 1600), glide(), atol=1e-9)
+
+
+FORMATS = [
+    ("wav", {"subtype": "ULAW"}, 0.02),
+    ("wav", {"format": "RF64"}, 1e-4),
+    ("wav", {"endian": "BIG"}, 1e-4),
+    ("aiff", {}, 1e-4),
+    ("flac", {}, 1e-4),
+    ("ogg", {}, 0.1),
+    ("opus", {"format": "OGG", "subtype": "OPUS"}, 0.1),
+    ("mp3", {}, 0.1),
+]
+
+
+def encoded(suffix, **options):
+    sound = 0.5 * signal.chirp(np.arange(16000) / 16000, 800, 1, 3200) * np.hanning(16000)
+    soundfile.write(file := Path(f"chanson d'été.{suffix}"), sound, 16000, **options)
+    return file, sound
+
+
+@pytest.mark.parametrize(("suffix", "options", "tolerance"), FORMATS)
+def test_other_formats_give_the_sound_at_its_time(tmp_path, suffix, options, tolerance):
+    file, expected = encoded(suffix, **options)
+    sound = open_sound(file)
+    assert (sound.rate, sound.length) == (16000, 16000)
+    np.testing.assert_allclose(sound.samples(0, 16000), expected, atol=tolerance)
+    assert sound.samples(7000, 9000).tolist() == sound.samples(0, 16000)[7000:9000].tolist()
+    spec = spec_of(tmp_path, f"parameters:\n  tune: {file}\n{SPEC}", keys(spectrogram="tune"))
+    assert stimuli_from_data(spec, "only")[0].course.values[500].argmax() in (14, 15)  # 2 kHz
+
+
+@pytest.mark.parametrize(("suffix", "options"), [case[:2] for case in FORMATS])
+def test_a_file_of_any_format_that_is_cut_anywhere(suffix, options, capfd):
+    file, _ = encoded(suffix, **options)
+    whole = file.read_bytes()
+    between = [k for k in range(4, len(whole)) if whole.startswith((b"OggS", b"\xff\xf3", b"\xff\xf8"), k)]
+    for length in (*range(4, len(whole), 211), *between[-30:], len(whole) - 1):
+        file.write_bytes(whole[:length])
+        with pytest.raises(Mistake, match="cut off"):
+            open_sound(file)
+    assert not capfd.readouterr().err
+
+
+def test_an_mp3_file_with_tags_and_without_a_stated_length():
+    file, _ = encoded("mp3", bitrate_mode="CONSTANT", compression_level=0.5)
+    whole = file.read_bytes()
+    frames = whole[whole.index(whole[:2], 4) :]
+    file.write_bytes(b"ID3\4\0\0\0\0\1\0" + bytes(128) + frames + b"TAG" + bytes(125))
+    sound = open_sound(file)
+    assert 16000 <= len(sound.samples(0, sound.length)) < 18000  # with the encoder's padding
+    file.write_bytes(frames[:-1])
+    with pytest.raises(Mistake, match="cut off"):
+        open_sound(file)
+
+
+def test_the_limit_of_what_is_decoded_whole(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "DECODED_SAMPLES", 15999)
+    assert "the limit of" in problem_of(tmp_path, SPEC, keys(spectrogram=encoded("ogg")[0].name)).message
+
+
+def test_a_spec_without_a_sound_does_not_import_the_decoder():
+    code = "import sys, nestspec; nestspec.check('tutorial/rates'); sys.exit('soundfile' in sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
+
+
 FAULTY = [
     (b"", {}, "song.wav is empty"),
-    (b"ID3\x04" + bytes(99), {}, "is an MP3 file"),
+    (b"ID3\x04" + bytes(99), {}, "ends before its samples"),
     (b"\0\0\0 ftypM4A ", {}, "M4A"),
-    (b"rates,1,2,3,4", {}, "is not a WAV file"),
-    (wav(glide(), bits=8, encoding=7), {}, "compressed as µ-law"),
-    (wav(glide(), bits=8, encoding=6, extensible=True), {}, "compressed as A-law"),
+    (b"rates,1,2,3,4", {}, "is not a sound of a known format"),
+    (wav(glide(), bits=8, encoding=999), {}, "is damaged or cut off"),
     (wav(glide())[:1056], {}, "cut off: it holds 1,000 of its 3,200 bytes"),
     (wav(glide())[:30], {}, "ends before its samples begin"),
     (wav(glide(), rate=0), {}, "is damaged"),

@@ -51,7 +51,7 @@ def read_frames(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
     """Raises `SpecError` for a line of the file, and `Mistake` for the file as a whole."""
     with file.open("rb") as opened:
         start = opened.read(6)
-    if start.startswith(b"RIFF"):
+    if start.startswith((b"RIFF", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"\xff\xfb")):
         raise Mistake(f'{file.name} is a sound; name it under "spectrogram"')
     if start == b"\x93NUMPY":
         return _read_npy(file, factor, check_shape)

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from nestspec.spec.problems import Mistake
 
-DATA_SUFFIXES = (".csv", ".npy", ".tsv", ".txt", ".wav")  # by which a parameter is known to be a path
+# By these a parameter is known to be a path.
+DATA_SUFFIXES = (".csv", ".npy", ".tsv", ".txt", ".wav", ".aif", ".aiff", ".flac", ".mp3", ".ogg", ".opus")
 
 
 @dataclass(frozen=True)

@@ -204,7 +204,7 @@ class ArrayFile(Form):
 
 
 class Spectrogram(Form):
-    spectrogram: str = key("A WAV file.", ...)
+    spectrogram: str = key("A sound: a WAV, AIFF, FLAC, Ogg or MP3 file.", ...)
     frequencies: Annotated[Range, Real("Hz", least=0)] = key(
         "[low, high], which is split into an equal band for each target.", ...
     )

@@ -19,6 +19,7 @@ WHOLE_NUMBER = 2**53  # any count, and a run's steps: beyond it, floats skip who
 DELAY_STEPS = 2**31 - 1
 PROBLEMS_PER_DATA_FILE = 10
 FRAME_VALUES = 25_000_000  # frames times columns or bands, of all inputs from data together
+DECODED_SAMPLES = 2**27  # in all channels of an Ogg or MP3 file, which is decoded whole
 WINDOW_SAMPLES = 2**18  # in one window of a spectrogram
 SPECTROGRAM_POINTS = 500_000_000  # samples and frequencies, in all windows of one
 LEADING_EIGENVALUES = 100

@@ -1,33 +1,24 @@
-"""Reads stretches of a WAV file.
-
-SciPy decodes them. The chunks are found here, since SciPy takes a file that is cut off for a shorter one,
-and reads all of a long one.
-"""
+"""Reads stretches of a sound file, which libsndfile decodes."""
 
 import io
 import struct
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from nestspec.spec import limits
 from nestspec.spec.problems import Mistake
+from nestspec.spec.sound_containers import check_whole
 
-_ADVICE = "save it as an uncompressed WAV file"
-_SIGNATURES = {
-    (b"ID3", b"\xff\xfb", b"\xff\xfa", b"\xff\xf3", b"\xff\xf2", b"\xff\xe3"): "an MP3 file",
-    (b"fLaC",): "a FLAC file",
-    (b"OggS",): "an Ogg file",
-    (b"FORM",): "an AIFF file",
-    (b"RF64", b"BW64"): "an RF64 file",
-    (b"RIFX",): "a big-endian RIFX file",
-}
-_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_ENCODINGS = {2: "ADPCM", 6: "A-law", 7: "µ-law", 0x11: "ADPCM", 0x31: "GSM", 0x55: "MP3"}
-_STREAMED = 0x7FFF0000  # a writer that cannot seek back gives the samples a size above this
-_MOST_CHUNKS = 1000
+# In other encodings a sample depends on those before it, and seeking changes it.
+_EXACT_SEEKING = ("PCM", "FLOAT", "DOUBLE", "ULAW", "ALAW")
+_PLAIN_WAV = (1, 3, 0xFFFE)  # integers, floats, and either with a longer header
 
 
 @dataclass(frozen=True)
@@ -36,9 +27,7 @@ class Sound:
     rate: int  # Hz
     length: int  # samples of each channel
     channels: int
-    encoding: int
-    width: int  # bytes of one sample
-    offset: int  # of the first
+    seeks: bool
 
     @property
     def duration(self) -> float:
@@ -47,72 +36,68 @@ class Sound:
 
     def samples(self, start: int, stop: int) -> NDArray[np.float64]:
         """The mean of the channels, with 1 as full scale. Raises `Mistake`."""
-        from scipy.io import wavfile  # slow to import, and most specs never need it
-
-        block = self.channels * self.width
-        with self.file.open("rb") as file:
-            file.seek(self.offset + start * block)
-            data = file.read((stop - start) * block)
-        # A rate of 1, as it plays no part in decoding.
-        form = struct.pack("<HHIIHH", self.encoding, self.channels, 1, block, block, 8 * self.width)
-        body = b"WAVE" + _chunk(b"fmt ", form) + _chunk(b"data", data)
-        stored = wavfile.read(io.BytesIO(_chunk(b"RIFF", body)))[1].reshape(stop - start, -1)
+        stored = self._read(start, stop, "float64") if self.seeks else self._decoded[start:stop]
         if not (finite := np.isfinite(stored).all(axis=1)).all():
             time = 1000 * (start + finite.argmin()) / self.rate
             raise Mistake(f"{self.file.name} has a sample that is NaN or infinite, at {time:.6g} ms")
         mixed: NDArray[np.float64] = stored.mean(axis=1, dtype=np.float64)
-        if self.encoding == _PCM:
-            mixed /= 2 ** (8 * stored.itemsize - 1)
-            mixed -= self.width == 1  # 8 bits have no sign
         return mixed
+
+    @cached_property
+    def _decoded(self) -> NDArray[Any]:
+        if self.length * self.channels > limits.DECODED_SAMPLES:
+            limit = f"the limit of {limits.DECODED_SAMPLES:,} samples"
+            raise Mistake(f"{self.file.name} exceeds {limit}; shorten it, or save it as FLAC")
+        return self._read(0, self.length, "float32")
+
+    def _read(self, start: int, stop: int, dtype: str) -> NDArray[Any]:
+        with _opened(self.file) as file:
+            if start:
+                file.seek(start)
+            stored: NDArray[Any] = file.read(stop - start, dtype, always_2d=True)
+        if len(stored) < stop - start:
+            raise Mistake(f"{self.file.name} is cut off or damaged: some of its samples are missing")
+        return stored
 
 
 def open_sound(path: Path) -> Sound:
     """Raises `Mistake`."""
-    name = path.name
-    with path.open("rb") as file:
-        _check_kind(name, file.read(12))
-        form, size = _find_samples(name, file)
-        offset = file.tell()
-    encoding, channels, rate, _, block, _ = struct.unpack_from("<HHIIHH", form)
-    if encoding == _EXTENSIBLE and len(form) >= 26:
-        (encoding,) = struct.unpack_from("<H", form, 24)
-    if encoding not in (_PCM, _FLOAT):
-        raise Mistake(f"{name} is compressed as {_ENCODINGS.get(encoding, f'format {encoding}')}; {_ADVICE}")
-    if not (rate and channels) or block / channels not in ((4, 8) if encoding == _FLOAT else (1, 2, 3, 4)):
-        raise Mistake(f"{name} is damaged: it claims {channels} channels in {block} bytes, at {rate} Hz")
-    present = path.stat().st_size - offset
-    if present < size < _STREAMED:
-        raise Mistake(f"{name} is cut off: it holds {present:,} of its {size:,} bytes of sound")
-    if not (length := min(size, present) // block):
-        raise Mistake(f"{name} holds no samples")
-    return Sound(path, rate, length, channels, encoding, block // channels, offset)
+    counted = check_whole(path)
+    with _opened(path) as file:
+        if counted and counted > file.frames:
+            raise Mistake(f"{path.name} does not state its length; save it again, or as WAV or FLAC")
+        seeks = file.subtype.startswith(_EXACT_SEEKING)
+        sound = Sound(path, file.samplerate, counted or file.frames, file.channels, seeks)
+    if not sound.length:
+        raise Mistake(f"{path.name} holds no samples")
+    if seeks:
+        sound._read(sound.length - 1, sound.length, "float64")  # where a FLAC file shows that it is cut off
+    return sound
 
 
-def _chunk(name: bytes, content: bytes) -> bytes:
-    return name + struct.pack("<I", len(content)) + content
+def _source(raw: BinaryIO) -> int | BinaryIO:
+    """What libsndfile is given: never a name, so that the contents decide the format."""
+    head = bytearray(raw.read(4096))
+    if head.startswith(b"RIFF") and 0 < (at := head.find(b"fmt ")) <= len(head) - 24:
+        encoding, channels, _, _, block, bits = struct.unpack_from("<HHIIHH", head, at + 8)
+        # It would take 24 bits that are stored in four bytes for samples of three.
+        if (
+            encoding in _PLAIN_WAV
+            and 0 < channels <= block < 9 * channels
+            and block // channels != -(-bits // 8)
+        ):
+            struct.pack_into("<H", head, at + 22, 8 * (block // channels))
+            return io.BytesIO(head + raw.read())
+    raw.seek(0)
+    return raw.fileno()
 
 
-def _check_kind(name: str, start: bytes) -> None:
-    if not start:
-        raise Mistake(f"{name} is empty")
-    if not start.startswith(b"RIFF") or not b"WAVE".startswith(start[8:]):
-        other = "an MP4 or M4A file" if start[4:8] == b"ftyp" else "not a WAV file"
-        kind = next((kind for marks, kind in _SIGNATURES.items() if start.startswith(marks)), other)
-        raise Mistake(f"{name} is {kind}; {_ADVICE}")
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    import soundfile  # most specs never need it
 
-
-def _find_samples(name: str, file: BinaryIO) -> tuple[bytes, int]:
-    """The format's chunk, and the size that the samples claim. Leaves the file at the first of them."""
-    form = b""
-    for _ in range(_MOST_CHUNKS):
-        if len(head := file.read(8)) < 8:
-            break
-        kind, size = struct.unpack("<4sI", head)
-        if kind == b"data" and len(form) >= 16:
-            return form, size
-        end = file.tell() + size + size % 2
-        if kind == b"fmt ":
-            form = file.read(min(size, 40))
-        file.seek(end)
-    raise Mistake(f"{name} is cut off or damaged: it ends before its samples begin")
+    try:
+        with path.open("rb", buffering=0) as raw, soundfile.SoundFile(_source(raw), closefd=False) as file:
+            yield file
+    except soundfile.LibsndfileError as failure:
+        raise Mistake(f"{path.name} is damaged or cut off ({failure.error_string.rstrip('.')})") from None
