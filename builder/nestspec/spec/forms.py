@@ -33,6 +33,7 @@ TimeScale = Annotated[
 RATE = Real("Hz", least=0, complaint="is negative, which a rate cannot be")
 PROBABILITY = Real(least=0, most=1, complaint="{value:g} is not a probability, from 0 to 1")
 OF_RECEPTOR = Real(unit_of="the receptor")
+_MEASURED = Real(unit_of="the measure")
 _BETWEEN = "must lie between {least:g} and {most:g}, got {value:g}"
 _FLOOR = "must lie between 0 and 1; 0.001 is 60 dB below the peak"
 _NEGATIVE = "must not be negative"
@@ -286,10 +287,10 @@ class Record(Form):
 
 
 class Expect(Form):
-    between: Range = key("[low, high], ends included.")
-    above: Number = key("The value must be greater than this.")
-    below: Number = key("The value must be less than this.")
-    equals: Number = key("The value must be this.")
+    between: Annotated[Range, _MEASURED] = key("[low, high], ends included.")
+    above: Annotated[Number, _MEASURED] = key("The value must be greater than this.")
+    below: Annotated[Number, _MEASURED] = key("The value must be less than this.")
+    equals: Annotated[Number, _MEASURED] = key("The value must be this.")
 
 
 class Measure(Form):

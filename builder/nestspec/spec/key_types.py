@@ -12,23 +12,12 @@ from nestspec.spec.units import UNITS, kind_of
 
 
 class KeyType:
-    @property
-    def noun(self) -> str:
-        raise NotImplementedError
-
-    @property
-    def range(self) -> str:
-        """The bounds in words; empty if there are none."""
-        raise NotImplementedError
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        """What programs can use of it in the JSON Schema."""
+    def facts(self) -> dict[str, Any]:
+        """Its part of the JSON Schema: `x-type` and `x-range` in words, and what programs can use."""
         raise NotImplementedError
 
     def __get_pydantic_json_schema__(self, core: Any, handler: Any) -> Any:
-        facts = {"x-type": self.noun, "x-range": self.range, **self.keywords}
-        return handler(core) | {name: fact for name, fact in facts.items() if fact not in ("", None)}
+        return handler(core) | {name: fact for name, fact in self.facts().items() if fact not in ("", None)}
 
 
 @dataclass(frozen=True)
@@ -55,38 +44,30 @@ class Real(KeyType):
         return self.complaint.format(value=value, range=self.range, **vars(self))
 
     @property
-    def noun(self) -> str:
-        if self.unit in UNITS:
-            return kind_of(UNITS[self.unit].dimension).removeprefix("a ")
-        unit = f"the unit of {self.unit_of}" if self.unit_of else self.unit
-        return f"quantity in {unit}" if unit else "plain number"
-
-    @property
     def range(self) -> str:
         ends = {"at least": self.least, "above": self.above, "at most": self.most, "below": self.below}
         return " and ".join(f"{word} {n:g} {self.unit}".strip() for word, n in ends.items() if n is not None)
 
-    @property
-    def keywords(self) -> dict[str, Any]:
-        if self.unit or self.unit_of:  # JSON Schema's own bounds hold for bare numbers alone
-            return {"x-unit": self.unit}
-        exclusive = {"exclusiveMinimum": self.above, "exclusiveMaximum": self.below}
-        return {"minimum": self.least, "maximum": self.most, **exclusive}
+    def facts(self) -> dict[str, Any]:
+        if unit := f"the unit of {self.unit_of}" if self.unit_of else self.unit:
+            noun = (
+                kind_of(UNITS[unit].dimension).removeprefix("a ") if unit in UNITS else f"quantity in {unit}"
+            )
+            return {"x-type": noun, "x-range": self.range, "x-unit": self.unit}
+        # JSON Schema's own bounds hold for bare numbers alone.
+        ends = {"minimum": self.least, "maximum": self.most}
+        ends |= {"exclusiveMinimum": self.above, "exclusiveMaximum": self.below}
+        return {"x-type": "plain number", "x-range": self.range, **ends}
 
 
 @dataclass(frozen=True)
 class Whole(KeyType):
     least: int = 0
     most: int = limits.WHOLE_NUMBER
-    noun = "whole number"
 
-    @property
-    def range(self) -> str:
-        return f"at least {self.least:,}" + f" and at most {self.most:,}" * (self.most != limits.WHOLE_NUMBER)
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        return {"minimum": self.least, "maximum": self.most}
+    def facts(self) -> dict[str, Any]:
+        words = f"at least {self.least:,}" + f" and at most {self.most:,}" * (self.most != Whole.most)
+        return {"x-type": "whole number", "x-range": words, "minimum": self.least, "maximum": self.most}
 
 
 @dataclass(frozen=True)
@@ -94,12 +75,7 @@ class Steps(KeyType):
     """A time that is a multiple of dt, read as a number of steps."""
 
     least: int = 0  # 0 or 1
-    noun = "time"
 
-    @property
-    def range(self) -> str:
-        return f"a multiple of dt, at least {'one step' if self.least else '0 ms'}"
-
-    @property
-    def keywords(self) -> dict[str, Any]:
-        return {"x-unit": "ms"}
+    def facts(self) -> dict[str, Any]:
+        least = "one step" if self.least else "0 ms"
+        return {"x-type": "time", "x-range": f"a multiple of dt, at least {least}", "x-unit": "ms"}

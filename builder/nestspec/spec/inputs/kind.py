@@ -59,12 +59,8 @@ class InputKind:
     @cached_property
     def keys(self) -> tuple[str, ...]:
         """All that it takes, but for its timing."""
-        return (
-            "to",
-            *forms.keys_of(self.form),
-            "receptor",
-            *("weight", "signed") * (self.brings == "spikes"),
-        )
+        weighted = ("weight", "signed") if self.brings == "spikes" else ()
+        return "to", *forms.keys_of(self.form), "receptor", *weighted
 
 
 class InputReader:
@@ -80,22 +76,17 @@ class InputReader:
 
     def read(self, key: str) -> InputSpec:
         """`key` is the one that selects the kind."""
-        nodes, context, attempt, brings = (
-            self.nodes,
-            self.context,
-            self.context.report.attempt,
-            self.kind.brings,
-        )
+        nodes, context, brings = self.nodes, self.context, self.kind.brings
+        attempt = context.report.attempt
         if context.neuron_models and context.rates != (brings == "value"):
             takers, advice = ("rate units", '"value"') if context.rates else ("spiking neurons", '"current"')
             raise error(nodes[key].origin, f'{takers} take no "{key}"; use {advice}')
         for needed in ("to", "weight"):
             if needed in self.kind.keys and needed not in nodes:
                 context.report.add(self.origin, f'"{needed}" is missing')
-        self.targets = targets = (
-            attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
-        )
+        targets = attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
         if targets:
+            self.targets = targets
             receptor = nodes.get("receptor")
             self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
         signed = attempt(self.single, "signed") if "signed" in nodes else self.fields["signed"].default
@@ -121,10 +112,8 @@ class InputReader:
             return Content(delivery, self.setting(key))
         if self.targets is None:
             raise consequence()
-        course = read_course(
-            self.nodes[key], self._declared(key), self.targets.size, self.scope, self.context
-        )
-        return Content(delivery, course=course)
+        amount, size = self._declared(key), self.targets.size
+        return Content(delivery, course=read_course(self.nodes[key], amount, size, self.scope, self.context))
 
     def port(self) -> Variable:
         if self._port is None:
@@ -135,10 +124,8 @@ class InputReader:
         return self.nodes.get(key) or default_of(key, self.fields[key], self.origin)
 
     def _declared(self, key: str, **options: Any) -> SettingReader:
-        in_port_unit = getattr(forms.type_of(self.fields[key]), "unit_of", "")
-        return declared(
-            self.fields[key], self.context.report, self.port() if in_port_unit else None, **options
-        )
+        port = self.port() if getattr(forms.type_of(self.fields[key]), "unit_of", "") else None
+        return declared(self.fields[key], self.context.report, port, **options)
 
     def _each_target(self, key: str) -> SettingReader:
         variables = self.context.neuron_variables(self.targets or Selection(()))
