@@ -8,6 +8,8 @@ import pytest
 from toy.helpers import LEARNING, Listener, assert_same, run, run_until, snapshot
 
 import nestspec
+from nestspec.reproduction.findings import Runs
+from nestspec.reproduction.stages import Member
 from nestspec.results import sweep
 
 READS = {
@@ -113,3 +115,12 @@ def test_a_sweep_does_not_show_its_row_for_another_run():
 def test_trials_have_their_times_in_steps_and_in_ms():
     trial = run().trials("test")[1]
     assert (trial.start, trial.stop, trial.start_ms, trial.stop_ms) == (1900, 2300, 190, 230)
+
+
+def test_a_reproduction_does_not_analyse_another_run():
+    first = run()
+    runs = Runs({"set": [Member({}, 1, first.directory, first.provenance["fingerprint"])]}, quick=False)
+    assert runs.of("set")[0].measures == first.measures
+    run(force=True, seed=99)
+    with pytest.raises(nestspec.RunError, match="replaced by a run of another spec"):
+        runs.of("set")

@@ -76,7 +76,7 @@ def test_a_point_that_is_invalid_or_fails_or_crashes_costs_no_other():
         ({"vary": {"rise": []}}, "no values"),
         ({"vary": {"rise": "0.1"}}, "list of values"),
         ({"vary": {"rise": [1, "1"]}}, "twice"),
-        ({"vary": {"simulation.seed": [1]}}, "--seeds"),
+        ({"vary": {"simulation.seed": [1]}}, "seeds="),
         ({"seeds": 0}, "at least 1"),
     ],
 )
