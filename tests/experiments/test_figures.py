@@ -19,6 +19,9 @@ from nestspec.sweeps import PointResult
 
 TINY = Path(__file__).with_name("tiny")
 
+# Specs that are cut so short earn warnings of their own. One of NumPy's, though, is a fault of an analysis.
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning:nestspec", "error::RuntimeWarning")
+
 
 def read(file):
     return yaml.safe_load(file.read_text(encoding="utf-8"))
@@ -73,7 +76,6 @@ def reproduced(tmp_path_factory):
     return reproduce
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize(("paper", "figure"), FIGURES)
 def test_each_claim_gets_its_value_and_the_figure_is_drawn(paper, figure, reproduced):
     claims = reproduced(paper, figure, tiny=paper)
@@ -83,7 +85,6 @@ def test_each_claim_gets_its_value_and_the_figure_is_drawn(paper, figure, reprod
     assert {name: claims[name].ours for name in met if claims[name].verdict != "met"} == {}
 
 
-@pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("figure", EXPERIMENTS["fiete2010"]["figures"])
 def test_networks_that_formed_no_chain_miss_their_claims_and_are_still_drawn(figure, reproduced):
     """Only some seeds form chains, so `--max-seeds` can leave none that has one."""
