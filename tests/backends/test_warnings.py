@@ -3,7 +3,6 @@
 import json
 import shutil
 import warnings
-from pathlib import Path
 
 import pytest
 from simulating import simulate, write
@@ -292,5 +291,14 @@ def test_silent_and_saturated_populations(tmp_path):
 def test_the_tutorials_run_without_a_warning(tmp_path, name):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        nestspec.run(f"tutorial/{name}", Path(tmp_path, "run"), figure=False)
+        nestspec.run(f"tutorial/{name}", tmp_path / "run", figure=False)
     assert not [warning.message for warning in caught if warning.category is UserWarning]
+
+
+def test_a_sweep_warns_of_its_varied_values_and_of_silent_points(tmp_path, capsys):
+    file = write(tmp_path, network(params={"tau_m": "20 ms", "I_e": "0 pA"}, record={"spikes": "cells"}))
+    vary = {"populations.cells.params.tau_m": ["20 ms", "0.1 ms"]}
+    nestspec.sweep(file, vary, 1, tmp_path / "sweep", workers=1, figure=False, progress=True)
+    output, errors = capsys.readouterr()
+    assert errors.count("below two steps") == 1
+    assert output.count("finished\n  No recorded neuron fired") == 2

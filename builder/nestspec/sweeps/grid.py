@@ -12,7 +12,8 @@ from typing import Any
 
 from nestspec import api, paths
 from nestspec.errors import UsageError
-from nestspec.plan import make_plan
+from nestspec.results import Run
+from nestspec.results.extremes import extremes
 from nestspec.results.files import write_json
 from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
@@ -90,9 +91,8 @@ def sweep(
         marker = {"format": "nestspec sweep", "format_version": 1, "name": spec.name}
         write_json(path / MARKER, marker)
         observer.say(f"Sweeping {spec.name}: {counted(len(points), 'point')} into {path}")
-        with suppress(UsageError):  # each point reports its own mistakes
-            for problem in make_plan(spec).warnings():
-                observer.warn(str(problem))
+        for text in dict.fromkeys(text for point in (points[0], points[-1]) for text in _warnings(point)):
+            observer.warn(text)
         written = 0.0
         try:
             with closing(batch):
@@ -157,7 +157,16 @@ def _folder_name(overrides: Mapping[str, Any]) -> str:
     return f"{directory.slug(','.join(_label(ordered)).replace(' ', ''))}-{digest.hexdigest()}"
 
 
+def _warnings(point: Point) -> list[str]:
+    with suppress(UsageError):  # each point reports its own mistakes
+        return [str(problem) for problem in api.check(point.resolved()).warnings]
+    return []
+
+
 def _report(result: PointResult) -> str:
     measures = "; ".join(f"{name} {outcome.summary}" for name, outcome in result.outcomes.items())
     what = f"failed: {result.error}" if result.status == "failed" else measures or "finished"
-    return f"{', '.join(_label(result.point.overrides))}: {what}"
+    lines = [f"{', '.join(_label(result.point.overrides))}: {what}"]
+    with suppress(UsageError):
+        lines += extremes(Run(result.point.directory)) if result.status == "finished" else []
+    return "\n  ".join(lines)

@@ -9,7 +9,7 @@ import numpy as np
 
 from nestspec.backends.nest.lookup import source_of
 from nestspec.backends.nest.nestml import Nestml, Tree
-from nestspec.backends.nest.values import values_of
+from nestspec.backends.nest.values import values_of, variables_in
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
 from nestspec.backends.nest.vector.execution import Execution, UnsupportedError
@@ -19,7 +19,7 @@ from nestspec.errors import Problem
 from nestspec.paths import NEST_MODELS
 from nestspec.plan.parts import Blueprint, Population
 
-_INPUT = "input "  # opens the symbol of a port or a convolution
+_CONVOLUTION = "convolve()"  # stands for each, as a kernel's time constants do not depend on what it drives
 _ADVICE = {
     "mixed": '"method: mixed" solves these linear equations exactly',
     "rk45": '"method: rk45" integrates such equations accurately, on the standard engine',
@@ -30,10 +30,12 @@ _ADVICE = {
 class _System:
     slopes: Mapping[str, e.Node | None]  # by variable, those of kernels too; None if it has no formula
     inexact: tuple[str, ...]  # the variables that `mixed` leaves to forward Euler
+    timed: bool  # whether the equations read t, which `mixed` holds still within a step
 
 
 def accurate_method(source: Nestml) -> str:
-    return "rk45" if _system(source).inexact else "mixed"
+    system = _system(source)
+    return "rk45" if system.inexact or system.timed else "mixed"
 
 
 def advice_on_nan(population: Population, method: str) -> str:
@@ -50,9 +52,11 @@ def unchosen_method(blueprint: Blueprint) -> Iterator[Problem]:
     own: dict[Nestml, Population] = {}
     for population in blueprint.populations:
         source = source_of(population.model)
-        slopes = _system(source).slopes.values() if source and source.file.parent != NEST_MODELS else ()
+        if not source or source.file.parent == NEST_MODELS:
+            continue
+        system = _system(source)
         # Euler is exact where all slopes are constant, as a timer's is.
-        if source and any(slope is None or slope.varying for slope in slopes):
+        if system.timed or any(slope is None or slope.varying for slope in system.slopes.values()):
             own.setdefault(source, population)
     best = "rk45" if "rk45" in map(accurate_method, own) else "mixed"
     for source, population in own.items():
@@ -71,12 +75,11 @@ def short_time_constant(setup: Setup, blueprint: Blueprint) -> Problem | None:
     variables = system.inexact if blueprint.method == "mixed" else tuple(system.slopes)
     # What only a run can compute, such as a random number, is NaN here, and counts for nothing.
     values = dict.fromkeys([*source.program["parameters"], *source.program["state"]], np.nan)
-    values = dict.fromkeys(system.slopes, 0.0) | values | values_of(setup, blueprint.dt)
+    values = dict.fromkeys([*system.slopes, *_inputs(source)], 0.0) | values | values_of(setup, blueprint.dt)
 
     def slopes(values: Mapping[str, Any]) -> Sequence[Any]:
         formulas = [system.slopes[name] or e.ZERO for name in variables]
-        inputs = {name: 0.0 for formula in formulas for name in formula.varying}
-        symbols = inputs | {"dt": blueprint.dt} | {f"model {name}": value for name, value in values.items()}
+        symbols = {"dt": blueprint.dt} | {f"model {name}": value for name, value in values.items()}
         return [e.evaluate(formula, symbols) for formula in formulas]
 
     consequence = (
@@ -96,10 +99,9 @@ def _system(source: Nestml) -> _System:
         while name.endswith("__d"):
             trees.setdefault(name.removesuffix("__d"), ["variable", name])
             name = name.removesuffix("__d")
-    inputs = ["t", "convolve()", *source.continuous_ports, *(port.name for port in source.spike_ports)]
-    symbols = {name: e.symbol(_INPUT + name) for name in inputs}
-    symbols |= {name: e.symbol(f"model {name}", constant=True) for name in program["parameters"]}
-    symbols |= {name: e.symbol(f"model {name}") for name in (*program["state"], *trees)}
+    held = (*_inputs(source), *program["parameters"], *program["state"])  # within a step
+    symbols = {name: e.symbol(f"model {name}", constant=True) for name in held}
+    symbols |= {name: e.symbol(f"model {name}") for name in (_CONVOLUTION, *trees)}
 
     def formula(tree: Tree, **changed: e.Node) -> e.Node | None:
         try:
@@ -122,19 +124,22 @@ def _system(source: Nestml) -> _System:
     for _ in slopes:  # nor is what an inexact variable drives
         driving = {f"model {name}" for name in inexact}
         inexact |= {name for name, slope in slopes.items() if slope and slope.varying & driving}
-    return _System(slopes, tuple(name for name in slopes if name in inexact))
+    timed = "t" in variables_in([program["odes"], program["inlines"]])
+    return _System(slopes, tuple(name for name in slopes if name in inexact), timed)
+
+
+def _inputs(source: Nestml) -> list[str]:
+    return ["t", _CONVOLUTION, *source.continuous_ports, *(port.name for port in source.spike_ports)]
 
 
 def _is_linear(slope: e.Node) -> bool:
-    """With constant coefficients, and apart from time."""
-    parts = (e.split(term)[1] for term in linear.terms(slope))
-    return f"{_INPUT}t" not in slope.varying and not any(part.operands for part in parts)
+    return not any(e.split(term)[1].operands for term in linear.terms(slope))
 
 
 def _without_convolutions(tree: Any) -> Any:
     match tree:
         case ["call", "convolve", *_]:
-            return ["variable", "convolve()"]
+            return ["variable", _CONVOLUTION]
         case list():
             return [_without_convolutions(part) for part in tree]
         case dict():
