@@ -6,7 +6,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from nestspec.analysis.kinds import bundled_kinds
+from nestspec.plan.connectivity import connection_rules
 from nestspec.reproduction.forms import Document as Experiment
+from nestspec.spec.families import Families
 from nestspec.spec.json_schema import declared
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
@@ -15,7 +18,7 @@ Schema = dict[str, Any]
 _HEAD = """\
 # Spec reference
 
-<!-- Written by `make reference` from the forms in builder/nestspec/spec/. Edit those, not this page. -->
+<!-- Written by `make reference` from the keys declared in builder/nestspec/. Edit those, not this page. -->
 
 Every key of the language, from the same declarations as `nestspec check` and `nestspec schema`.
 [spec.md](spec.md) and [rate-models.md](rate-models.md) explain how they work together. A spec that `extends`
@@ -55,8 +58,9 @@ _PLAIN = {"string": "text", "number": "number", "integer": "number", "boolean": 
 
 
 def page() -> str:
+    bundled = Families(connection_rules(), bundled_kinds())
     experiment = _sections("The top level of experiment.yaml", Experiment.model_json_schema())
-    return "\n".join([_HEAD, *_sections("The top level", declared()), *experiment])
+    return "\n".join([_HEAD, *_sections("The top level", declared(bundled)), *experiment])
 
 
 def _sections(top: str, schema: Schema) -> list[str]:

@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from nestspec import paths
+from nestspec.analysis.kinds import Kinds
 from nestspec.backends.network import Network
 from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
+from nestspec.plan.connectivity import connection_rules
 from nestspec.plan.parts import Blueprint
 from nestspec.results import Run
 from nestspec.runner import disk, limits, memory
@@ -22,7 +24,7 @@ from nestspec.runner.job import Job, Options
 from nestspec.runner.observer import Observer
 from nestspec.runner.protocol import begin_trial
 from nestspec.runner.ranks import Ranks, join
-from nestspec.spec import Spec, load
+from nestspec.spec import Families, Spec, json_schema, load
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.overrides import Given
 from nestspec.wording import option
@@ -38,6 +40,14 @@ def catalog() -> Catalog:
     from nestspec.backends.nest.catalog import NestCatalog
 
     return NestCatalog()
+
+
+def families() -> Families:
+    return Families(connection_rules(), Kinds())
+
+
+def schema() -> dict[str, Any]:
+    return json_schema.schema(families())
 
 
 def backend() -> Backend:
@@ -80,7 +90,9 @@ def load_spec(source: PathLike, overrides: Mapping[str, Any] | None = None) -> S
     if not isinstance(source, str | os.PathLike):
         raise UsageError(f"expected a spec's path or bundled name, got {type(source).__name__}")
     join_ranks()
-    return load(source if isinstance(source, str) else Path(source), overrides, catalog=catalog())
+    return load(
+        source if isinstance(source, str) else Path(source), overrides, catalog=catalog(), families=families()
+    )
 
 
 def resolve(source: Source, overrides: Mapping[str, Any] | None = None, **simulation: Any) -> Spec:

@@ -9,9 +9,9 @@ from simulating import both_engines, simulate, steps, write
 from spec.support import plan_of, problem_of
 
 import nestspec
+from nestspec.api import schema
 from nestspec.errors import SpecError
 from nestspec.results.outline import Outline
-from nestspec.spec import schema
 from nestspec.spec.forms import OF_RECEPTOR, Form, Value, key
 from nestspec.spec.inputs import KINDS
 from nestspec.spec.inputs.kind import Content, InputKind

@@ -1,11 +1,11 @@
 from pathlib import Path
 
-from spec.support import CATALOG
+from spec.support import CATALOG, load
 from toy.helpers import ramps, run, write_spec
 
 import nestspec
 from nestspec import paths
-from nestspec.spec import bundled_specs, load
+from nestspec.spec import bundled_specs
 from nestspec.spec.copying import copy_for
 from nestspec.spec.documents import Gatherer
 from nestspec.spec.nodes import extent

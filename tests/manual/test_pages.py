@@ -8,6 +8,7 @@ import math
 import re
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -16,6 +17,8 @@ from scipy.io import wavfile
 
 import nestspec
 from nestspec import paths
+from nestspec.analysis.kinds import bundled_kinds
+from nestspec.analysis.measure import DEFINED
 from nestspec.plan import make_plan
 
 CLAIMS = {}  # by page: checks what its prose says of its examples
@@ -44,6 +47,9 @@ def made(tmp_path_factory):
 @pytest.fixture(autouse=True)
 def folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    bundled_kinds()
+    with mock.patch.dict(DEFINED):  # so that the measures which a page defines are forgotten
+        yield
 
 
 @pytest.mark.parametrize("page", PAGES)

@@ -3,9 +3,10 @@ import runpy
 
 from manual.following import ROOT
 
+from nestspec.analysis.kinds import bundled_kinds
 from nestspec.spec import forms
 from nestspec.spec.inputs import with_kinds
-from nestspec.spec.measures import kinds
+from nestspec.spec.measures import measure_form
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "reference.py"))
 
@@ -20,5 +21,5 @@ def test_it_has_a_table_for_every_form():
     declared = [
         form for form in vars(forms).values() if isinstance(form, type) and issubclass(form, forms.Form)
     ]
-    for form in {*declared, *(kind.form for kind in kinds().values())} - {forms.Form, forms.Measure}:
+    for form in {*declared, *map(measure_form, bundled_kinds().values())} - {forms.Form, forms.Measure}:
         assert set((with_kinds if issubclass(form, forms.Input) else forms.keys_of)(form)) in tables, form

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
-from spec.support import CATALOG, edges_of, plan_of, problem_of
+from spec.support import CATALOG, edges_of, load, plan_of, problem_of
 
 from nestspec.errors import UsageError
 from nestspec.plan import Expectation, make_plan, select
-from nestspec.spec import load
 
 LAYOUT = {"c.E": (0, 6, ("0", "1", "2")), "c.I": (6, 2, ()), "inter": (8, 4, ("A", "silent"))}
 LEARNING = """

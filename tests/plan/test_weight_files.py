@@ -4,13 +4,12 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from spec.support import CATALOG, edges_of, plan_of, problem_of, rows_of, spec_of
+from spec.support import CATALOG, edges_of, load, plan_of, problem_of, rows_of, spec_of
 
 from nestspec.errors import UsageError
 from nestspec.plan import Trial, make_plan, weight_files
 from nestspec.results import weights
 from nestspec.results.layout import Layout, SavedProjection
-from nestspec.spec import load
 
 SPEC = "projections: {p: {from: a, to: b, connect: {probability: 0.1}, weight: {run: old}, delay: 0.3 ms}}"
 

@@ -13,8 +13,10 @@ from nestspec.backends.ode.network import OdeNetwork
 
 _HERE = Path(__file__).parent
 _MODULES = "nestspec", "nestspec.results", "nestspec.sweeps", "nestspec.reproduction"
+_FOR_MEASURES = "Duration Measure Neurons Phase Projection Reading Real Signal Whole key"
 # What the manual names, or users get back, beside all that those modules list.
 _OTHERS = (
+    *(f"nestspec.analysis.{name}" for name in _FOR_MEASURES.split()),
     "nestspec.analysis.spectrum.eigenvalues",
     "nestspec.api.Check",
     "nestspec.errors.Problem",
@@ -41,9 +43,12 @@ _FOR_EXPERIMENTS = (
     "nestspec.plan.parts.Indices",
 )
 # Users are handed the others, so their constructors are free to change.
-_CONSTRUCTED = "Run", "Point", "Findings", "Estimate"
+_CONSTRUCTED = "Run", "Point", "Findings", "Estimate", "Reading", "Real", "Whole"
 # No underscore hides these, as other packages of nestspec use them, but no page of the manual names them.
 _INTERNAL = {
+    "nestspec.analysis.Measure": ("read_unit",),
+    "nestspec.analysis.Real": ("admits", "complain", "complaint", "facts", "unit_of"),
+    "nestspec.analysis.Whole": ("facts",),
     "nestspec.Run": ("fragments", "positions", "weight_file"),
     "nestspec.Spec": ("experiment", "document", "catalog"),
     "nestspec.results.reproduction.Reproduction": ("save",),

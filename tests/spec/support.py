@@ -1,14 +1,15 @@
 """A small catalog, and short ways to load a spec from text."""
 
 import textwrap
+from functools import partial
 
 import numpy as np
 import pytest
 
+from nestspec import api, spec
 from nestspec.errors import SpecError, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.parts import Edges
-from nestspec.spec import load
 from nestspec.spec.catalog import NeuronModel, SynapseModel, Variable
 
 
@@ -65,6 +66,7 @@ class SmallCatalog:
 
 
 CATALOG = SmallCatalog()
+load = partial(spec.load, families=api.families())
 CELLS = """\
 populations:
   a: {model: cell, size: 20, groups: 4}

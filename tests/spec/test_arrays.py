@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from spec.support import CATALOG, plan_of, problem_of, spec_of
+from spec.support import CATALOG, load, plan_of, problem_of, spec_of
 
 from nestspec.plan.courses import stimuli_from_data
-from nestspec.spec import limits, load
+from nestspec.spec import limits
 from nestspec.spec.copying import copy_for
 
 SPEC = """

@@ -9,11 +9,12 @@ import jsonschema
 import numpy as np
 import pytest
 import yaml
-from spec.support import CATALOG, edges_of, plan_of, problem_of, rows_of, spec_of, write
+from spec.support import CATALOG, edges_of, load, plan_of, problem_of, rows_of, spec_of, write
 
+from nestspec.api import schema
 from nestspec.errors import RunError
 from nestspec.plan import make_plan
-from nestspec.spec import bundled_specs, load, schema
+from nestspec.spec import bundled_specs
 from nestspec.spec.sources import bundled_files
 
 BASE = """

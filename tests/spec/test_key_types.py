@@ -1,7 +1,7 @@
 import pytest
 from spec.support import problem_of
 
-from nestspec.spec import schema
+from nestspec.api import schema
 
 SPEC = """
 vectors: {v: {size: 20, binary: [0, 1]}}

@@ -3,10 +3,9 @@
 import codecs
 
 import pytest
-from spec.support import CATALOG, plan_of, problem_of, problems_of, spec_of, write
+from spec.support import CATALOG, load, plan_of, problem_of, problems_of, spec_of, write
 
 from nestspec.errors import SpecError
-from nestspec.spec import load
 
 SAMPLE = """\
 nestspec: 1

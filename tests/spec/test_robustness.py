@@ -9,11 +9,10 @@ import pytest
 import yaml
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
-from spec.support import CATALOG
+from spec.support import CATALOG, load
 
 from nestspec.errors import SpecError
 from nestspec.plan import make_plan
-from nestspec.spec import load
 
 quick = settings(
     max_examples=60, derandomize=True, database=None, deadline=None, suppress_health_check=list(HealthCheck)

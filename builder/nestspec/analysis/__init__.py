@@ -1,50 +1,19 @@
-"""The measures that a spec can ask for. Each kind is one module with a function `measure`."""
+"""The kinds of measure, one in each file, and all that is needed to write another."""
 
-from collections.abc import Callable
-
-from nestspec.analysis import (
-    blocks,
-    chains,
-    cv,
-    dtw,
-    edit_distance,
-    permutation,
-    playback,
-    rate,
-    recall,
-    ring,
-    sequence,
-    spectrum,
-    switches,
-)
+from nestspec.analysis.measure import Duration, Measure, Neurons, Phase, Projection, Signal, evaluate
 from nestspec.analysis.reading import Reading
-from nestspec.plan import Measure
-from nestspec.results import Outcome, Run
+from nestspec.spec import Real, Whole, key
 
-KINDS: dict[str, Callable[..., Reading]] = {
-    "blocks": blocks.measure,
-    "chains": chains.measure,
-    "cv": cv.measure,
-    "dtw": dtw.measure,
-    "edit_distance": edit_distance.measure,
-    "permutation": permutation.measure,
-    "playback": playback.measure,
-    "rate": rate.measure,
-    "recall": recall.measure,
-    "ring": ring.measure,
-    "sequence": sequence.measure,
-    "spectrum": spectrum.measure,
-    "switches": switches.measure,
-}
-
-
-def evaluate(measure: Measure, run: Run) -> Outcome:
-    reading = KINDS[measure.kind](run, **measure.arguments)
-    expect = measure.expect
-    return Outcome(
-        name=measure.name,
-        kind=measure.kind,
-        expected=None if expect is None else str(expect),
-        met=None if expect is None else expect.holds(reading.value),
-        **vars(reading),
-    )
+__all__ = [
+    "Duration",
+    "Measure",
+    "Neurons",
+    "Phase",
+    "Projection",
+    "Reading",
+    "Real",
+    "Signal",
+    "Whole",
+    "evaluate",
+    "key",
+]

@@ -1,30 +1,62 @@
 """The mean weight of some synapses, and the means between their groups."""
 
 import math
+from typing import Annotated, Any
 
 import numpy as np
 
+from nestspec.analysis import Measure, Projection, Reading, key
 from nestspec.analysis.groups import Groups
-from nestspec.analysis.reading import Reading, without_weights
+from nestspec.analysis.reading import without_weights
 from nestspec.plan.parts import Floats, Indices
 from nestspec.results import Run
+from nestspec.spec import Argument, MeasureReader, Node, error, forms
+from nestspec.spec.selections import Selection
 
 
-def measure(run: Run, projection: str, pre: Indices, post: Indices, unit: str, phase: str | None) -> Reading:
-    if reading := without_weights(run, phase, unit):
-        return reading
-    sources, targets = Groups.of(run.layout, pre), Groups.of(run.layout, post)
-    sums, counts = _totals(run, projection, sources, targets, phase)
-    details = {
-        "from": sources.names,
-        "to": targets.names,
-        "means": np.where(counts > 0, (sums / np.maximum(counts, 1)).astype(object), np.array(None)).tolist(),
-        "synapses": int(counts.sum()),
-    }
-    if not counts.any():
-        return Reading(math.nan, unit, "no value: there are no such synapses", details=details)
-    mean = float(sums.sum() / counts.sum())
-    return Reading(mean, unit, f"{mean:.4g} {unit}".rstrip(), details=details)
+def _part(name: str, side: str) -> Argument:
+    """Some of the neurons on one side of the projection; by default all."""
+
+    def whole(reader: MeasureReader) -> Any:
+        return getattr(reader["projection"], side)
+
+    def read(reader: MeasureReader, node: Node) -> Selection:
+        among, part = whole(reader), reader.context.selection(node, reader.scope)
+        if outside := part.size - part.shared_with(among):
+            raise error(node.origin, f'{outside} of these are not in the projection\'s "{name}"')
+        return part
+
+    return Argument(read, forms.Selection, absent=whole)
+
+
+class Blocks(Measure):
+    """The mean weight of some synapses, as last saved."""
+
+    kind = "blocks"
+
+    projection: Projection = key("A projection whose weights are recorded.", ...)
+    pre: Annotated[Indices, _part("from", "pre")] = key("Only the synapses from these neurons.", alias="from")
+    post: Annotated[Indices, _part("to", "post")] = key("Only the synapses onto these neurons.", alias="to")
+
+    @classmethod
+    def read_unit(cls, reader: MeasureReader) -> str:
+        return str(reader["projection"].weight_unit)
+
+    def compute(self, run: Run) -> Reading:
+        if reading := without_weights(run, self.phase):
+            return reading
+        sources, targets = Groups.of(run.layout, self.pre), Groups.of(run.layout, self.post)
+        sums, counts = _totals(run, self.projection, sources, targets, self.phase)
+        details = {
+            "from": sources.names,
+            "to": targets.names,
+            "means": np.where(counts > 0, sums / np.maximum(counts, 1), np.nan),
+            "synapses": int(counts.sum()),
+        }
+        if not counts.any():
+            return Reading(math.nan, "no value: there are no such synapses", details=details)
+        mean = float(sums.sum() / counts.sum())
+        return Reading(mean, details=details)
 
 
 def means(run: Run, projection: str, phase: str | None = None) -> Floats:

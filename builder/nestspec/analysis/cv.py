@@ -2,32 +2,49 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import Annotated
 
 import numpy as np
 
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis import Measure, Neurons, Reading, Whole, key
 from nestspec.plan.parts import Indices
 from nestspec.results import Run
 from nestspec.results.outline import Outline
 from nestspec.results.trials import SavedTrial
 
 
-def measure(run: Run, of: Indices, min_intervals: int, phase: str | None) -> Reading:
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, "")
-    totals = np.zeros((3, len(of)))
-    for neurons, intervals in _intervals(run, of, trials):
-        totals += [np.bincount(neurons, intervals.astype(float) ** power, len(of)) for power in range(3)]
-    counts, sums, squares = totals[:, (totals[0] >= min_intervals) & (totals[1] > 0)]
-    details = {"neurons": len(counts), "left_out": len(of) - len(counts), "intervals": int(counts.sum())}
-    if not len(counts):
-        return Reading(math.nan, "", f"no value: no neuron has {min_intervals} intervals", details=details)
-    means = sums / counts
-    variances = np.maximum(squares - sums * means, 0) / (counts - 1)
-    cv = float(np.mean(np.sqrt(variances) / means))
-    few = f"left out: {details['left_out']:,} of {len(of):,} neurons, with under {min_intervals} intervals"
-    return Reading(cv, "", f"{cv:.3g}", [few] if details["left_out"] else [], details)
+class Cv(Measure):
+    """The coefficient of variation of each neuron's interspike intervals, averaged over the neurons."""
+
+    kind = "cv"
+    least = 0
+
+    of: Neurons = key("The neurons.", ...)
+    min_intervals: Annotated[int, Whole(2)] = key("A neuron with fewer intervals than this is left out.", 5)
+
+    def compute(self, run: Run) -> Reading:
+        trials = run.trials(self.phase)
+        totals = np.zeros((3, len(self.of)))
+        for neurons, intervals in _intervals(run, self.of, trials):
+            totals += [
+                np.bincount(neurons, intervals.astype(float) ** power, len(self.of)) for power in range(3)
+            ]
+        counts, sums, squares = totals[:, (totals[0] >= self.min_intervals) & (totals[1] > 0)]
+        details = {
+            "neurons": len(counts),
+            "left_out": len(self.of) - len(counts),
+            "intervals": int(counts.sum()),
+        }
+        if not len(counts):
+            return Reading(
+                math.nan, f"no value: no neuron has {self.min_intervals} intervals", details=details
+            )
+        means = sums / counts
+        variances = np.maximum(squares - sums * means, 0) / (counts - 1)
+        cv = float(np.mean(np.sqrt(variances) / means))
+        few = f"left out: {details['left_out']:,} of {len(self.of):,} neurons"
+        few += f", with under {self.min_intervals} intervals"
+        return Reading(cv, f"{cv:.3g}", [few] if details["left_out"] else [], details)
 
 
 def _intervals(run: Run, of: Indices, trials: Sequence[SavedTrial]) -> Iterator[tuple[Indices, Indices]]:

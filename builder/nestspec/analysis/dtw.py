@@ -1,37 +1,72 @@
 """The dynamic-time-warping error between the rates of some groups and a pattern."""
 
 import itertools
+import math
+from typing import Annotated
 
 import numpy as np
 
+from nestspec.analysis import Duration, Measure, Neurons, Reading, Real, key
 from nestspec.analysis.groups import Groups, bin_steps, rates
-from nestspec.analysis.reading import Reading, without_trials
 from nestspec.plan.inputs import Footprint
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.parts import Floats
 from nestspec.results import Run
+from nestspec.spec import Argument, MeasureReader, Node, as_scalar, error
+from nestspec.spec.inputs.timing import InputTree
 
 _BINS_AT_ONCE = 64  # so that the table of distances is never held whole
 
 
-def measure(
-    run: Run, of: Indices, pattern: Footprint, smoothing: float, cap: float, phase: str | None
-) -> Reading:
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, "")
-    groups = Groups.of(run.layout, of)
-    steps = bin_steps(smoothing, run.layout.dt)
-    targets: dict[int, Floats] = {}  # by the number of bins
-    errors = []
-    for rate in rates(run, groups, trials, smoothing):
-        count = rate.shape[1]
-        if count not in targets:
-            targets[count] = target(pattern, groups, steps, count)
-        rate = np.minimum(rate, cap)
-        scaled = (rate - rate.min()) / (np.ptp(rate) or 1)
-        errors.append(distance(scaled, targets[count]) / rate.size)
-    mean = float(np.mean(errors))
-    return Reading(mean, "", f"{mean:.4g}", details={"errors": errors, "groups": groups.names})
+def _pattern(reader: MeasureReader, node: Node) -> InputTree:
+    neurons, node = reader.get("of"), as_scalar(node, "a pattern's name")
+    (pattern,) = reader.measurable.patterns.items([node], [reader.scope], {})
+    if pattern.has_trigger:
+        advice = 'name a pattern without one, which the triggered one can "play"'
+        raise error(node.origin, f"a target needs fixed times, and this pattern has a trigger; {advice}")
+    inputs, waiting = [], [pattern]
+    while waiting:
+        tree = waiting.pop()
+        if tree.repeat and tree.length:
+            inputs += [tree.input] if tree.input else []
+            waiting += tree.children
+    reaching = [source for source in inputs if neurons and source.targets.shared_with(neurons)]
+    if neurons and not reaching:
+        raise error(node.origin, 'this pattern has no input to the neurons in "of"')
+    if any(source.stamps is not None for source in reaching):
+        raise error(node.origin, 'a target is made of inputs that last: "poisson" or "current"')
+    return pattern
+
+
+class Dtw(Measure):
+    """The dynamic-time-warping error between the groups' rates and a pattern, averaged over trials."""
+
+    kind = "dtw"
+    least = 0
+
+    of: Neurons = key("The neurons. Each of their groups is one row of the comparison.", ...)
+    pattern: Annotated[Footprint, Argument(_pattern, str)] = key(
+        "The target: a group should fire while this pattern has an input to it.", ...
+    )
+    smoothing: Duration = key("The standard deviation of the Gaussian that turns spikes into rates.", "10 ms")
+    cap: Annotated[float | None, Real("Hz", above=0)] = key(
+        "Rates above this count as this, so that one burst does not set the scale."
+    )
+
+    def compute(self, run: Run) -> Reading:
+        trials = run.trials(self.phase)
+        groups = Groups.of(run.layout, self.of)
+        steps = bin_steps(self.smoothing, run.layout.dt)
+        targets: dict[int, Floats] = {}  # by the number of bins
+        errors = []
+        for rate in rates(run, groups, trials, self.smoothing):
+            count = rate.shape[1]
+            if count not in targets:
+                targets[count] = target(self.pattern, groups, steps, count)
+            rate = np.minimum(rate, self.cap or math.inf)
+            scaled = (rate - rate.min()) / (np.ptp(rate) or 1)
+            errors.append(distance(scaled, targets[count]) / rate.size)
+        mean = float(np.mean(errors))
+        return Reading(mean, details={"errors": errors, "groups": groups.names})
 
 
 def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats:

@@ -1,13 +1,46 @@
 """A projection's strong weights as links between its neurons, or between its groups: the members."""
 
 from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from nestspec.analysis import blocks
+from nestspec.analysis import Measure, Real, blocks, key
 from nestspec.analysis.groups import Groups
 from nestspec.plan.parts import Floats, Indices
 from nestspec.results import Run
+from nestspec.spec import Argument, MeasureReader, Node
+
+
+def _onto_itself(reader: MeasureReader, node: Node) -> Any:
+    projection = reader.recorded(node)
+    if not projection.pre.size == projection.post.size == projection.pre.shared_with(projection.post):
+        raise reader.error("projection", 'chains need the same neurons under its "from" and "to"')
+    return projection
+
+
+def _strong(reader: MeasureReader, _: Node) -> Any:
+    return reader.number("strong", reader["projection"].weight_unit)
+
+
+def _by(reader: MeasureReader, _: Node) -> str:
+    populations, by = reader["projection"].pre.populations, reader.section.choice("by")
+    for population in populations if by == "groups" else ():
+        if not reader.context.layout[population].groups:
+            raise reader.error("by", f'population "{population}" has no "groups"')
+    return by
+
+
+class Linked(Measure):
+    """The arguments that the measures of links share."""
+
+    projection: Annotated[str, Argument(_onto_itself)] = key(
+        "A projection from some neurons to themselves, whose weights are recorded.", ...
+    )
+    strong: Annotated[float, Real(above=0, unit_of="the weights"), Argument(_strong)] = key(
+        "The weight from which a synapse, or a block on average, counts as strong.", ...
+    )
+    by: Annotated[Literal["neurons", "groups"], Argument(_by)] = key("What is linked.", "neurons")
 
 
 @dataclass(frozen=True)

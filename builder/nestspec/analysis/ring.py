@@ -2,13 +2,17 @@
 
 import math
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
+from nestspec.analysis import Duration, Measure, Reading, key
 from nestspec.analysis.groups import Groups, bin_steps, rates
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis.reading import without_trials
 from nestspec.plan.parts import Floats, Indices
 from nestspec.results import Run
+from nestspec.spec import Argument, MeasureReader, Node, error, forms
+from nestspec.spec.selections import Selection
 
 # As shares of the typical group's peak rate: an activation stays above the first, and reaches the second.
 _FLOOR, _HEIGHT = 0.2, 0.5
@@ -24,10 +28,38 @@ class Activations:
     centres: Floats
 
 
+def _groups(reader: MeasureReader, node: Node) -> Selection:
+    neurons = reader.spiking(node)
+    groups = set()
+    for span in neurons.spans:
+        _, size, names = reader.context.layout[span.population]
+        first, last = (index * max(len(names), 1) // size for index in (span.start, span.stop - 1))
+        groups |= {(span.population, group) for group in range(first, last + 1)}
+    if len(groups) < 3:
+        raise error(node.origin, f"a ring needs at least 3 groups; these make {len(groups)}")
+    return neurons
+
+
+class Ring(Measure):
+    """The period with which groups take turns to fire."""
+
+    kind = "ring"
+    unit = "ms"
+    least = 0
+
+    of: Annotated[Indices, Argument(_groups, forms.Selection)] = key(
+        "The neurons, with their groups in the ring's order.", ...
+    )
+    smoothing: Duration = key("The standard deviation of the Gaussian that turns spikes into rates.", "10 ms")
+
+    def compute(self, run: Run) -> Reading:
+        return measure(run, self.of, self.smoothing, self.phase)
+
+
 def measure(run: Run, of: Indices, smoothing: float, phase: str | None) -> Reading:
     trials = run.trials(phase)
     if not trials:
-        return without_trials(phase, "ms")
+        return without_trials(phase)
     groups = Groups.of(run.layout, of)
     size, width = len(groups.names), bin_steps(smoothing, run.layout.dt) * run.layout.dt
     times: list[list[float | None]] = []
@@ -56,11 +88,11 @@ def measure(run: Run, of: Indices, smoothing: float, phase: str | None) -> Readi
     }
     if order < _IN_ORDER:
         why = f"only {forward} of {moves} activations are followed by the next group's"
-        return Reading(math.nan, "ms", f"no period: {why}", details=details)
+        return Reading(math.nan, f"no period: {why}", details=details)
     if not periods:
-        return Reading(math.nan, "ms", "no period: no trial lasts longer than a lap", details=details)
+        return Reading(math.nan, "no period: no trial lasts longer than a lap", details=details)
     period = float(np.mean(periods))
-    return Reading(period, "ms", f"{period:.4g} ms, with {order:.0%} of the turns in order", details=details)
+    return Reading(period, f"{period:.4g} ms, with {order:.0%} of the turns in order", details=details)
 
 
 def activations(rate: Floats, width: float) -> Activations:

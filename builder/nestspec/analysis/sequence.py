@@ -1,57 +1,96 @@
 """The order in which labelled sets of neurons burst, trial by trial, and the share of trials that match."""
 
 import math
+import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from typing import Annotated, Any
 
 import numpy as np
 
-from nestspec.analysis.reading import Reading, without_trials
+from nestspec.analysis import Measure, Reading, Real, key
 from nestspec.plan.parts import Indices
 from nestspec.results import Run
 from nestspec.results.activity import whole_trials
+from nestspec.spec import Argument, MeasureReader, error, forms, limits, unknown
+from nestspec.spec.nodes import Node, as_list, as_scalar, as_table
 
 PARTICIPATION = 0.25  # the share of a label's neurons that must fire in a burst, unless the spec says
 _WORDS_SHOWN = 50
+_LABELLED = "a mapping from labels to neurons, such as {A: exc.group[0]}"
 
 
-def measure(
-    run: Run,
-    of: Mapping[str, Indices],
-    phase: str | None,
-    gap: float,
-    match: Sequence[str],
-    participation: float | None,
-) -> Reading:
-    members = {label: run.positions(neurons, f'"{label}"') >= 0 for label, neurons in of.items()}
-    trials = run.trials(phase)
-    if not trials:
-        return without_trials(phase, "")
-    gap_steps = round(gap / run.layout.dt, 6)
-    words, onsets, matches = [], [], 0
-    for fragment in whole_trials(run.fragments(trials)):
-        found = []
-        for label, member in members.items():
-            mine = member[fragment.neurons]
-            needed = quorum(len(of[label]), participation)
-            starts = burst_onsets(fragment.neurons[mine], fragment.stamps[mine], needed, gap_steps)
-            found += [(start - fragment.trial.start, label) for start in starts]
-        found.sort(key=lambda burst: burst[0])
-        words.append([label for _, label in found])
-        onsets.append([run.layout.time(start) for start, _ in found])
-        # Bursts that begin in the same step have no order; the one in which the labels are listed is none.
-        matches += words[-1] == list(match) and len(set(onsets[-1])) == len(found)
+def _labelled(reader: MeasureReader, node: Node) -> dict[str, Any]:
+    table = as_table(node, _LABELLED)
+    if not table.entries:
+        raise error(table.origin, "needs at least one label")
+    for label, origin in table.keys.items():
+        if not re.fullmatch(r"\w+", label, re.ASCII) or len(label) > limits.NAME_LENGTH:
+            reader.context.report.add(
+                origin, "a label is made of letters from A to Z, digits and underscores"
+            )
+    return {
+        label: reader.context.report.attempt(reader.spiking, part) for label, part in table.entries.items()
+    }
 
-    def spell(word: Sequence[str]) -> str:
-        return ("" if all(len(label) == 1 for label in of) else "-").join(word) or "(no burst)"
 
-    return Reading(
-        matches / len(trials),
-        "",
-        f"{spell(match)} in {matches} of {len(trials)} trials",
-        [_listing([spell(word) for word in words])],
-        {"words": words, "onsets": onsets, "matches": matches},
+def _match(reader: MeasureReader, node: Node) -> list[str]:
+    known = as_table(reader.section["of"], _LABELLED).entries
+    labels = [as_scalar(item, "a label") for item in as_list(reader.scope.follow(node)[0])]
+    for label in labels:
+        if label.text not in known:
+            spelt = label.text and all(letter in known for letter in label.text)
+            advice = f"write the labels as a list, [{', '.join(label.text)}]"
+            reader.context.report.add(label.origin, advice if spelt else unknown("label", label.text, known))
+    return [label.text for label in labels]
+
+
+class Sequence(Measure):
+    """The share of trials in which the labels burst in the order of `match`."""
+
+    kind = "sequence"
+    least, most = 0, 1
+
+    of: Annotated[Mapping[str, Indices], Argument(_labelled, dict[str, forms.Selection])] = key(
+        "The neurons of each label.", ...
     )
+    gap: Annotated[float, Real("ms", above=0, complaint="must be longer than 0 ms")] = key(
+        "The length of a silence that ends a burst.", ...
+    )
+    match: Annotated[list[str], Argument(_match, list[str | int] | str)] = key(
+        "The labels in the order expected.", ...
+    )
+    participation: Annotated[float | None, forms.SHARE] = key(
+        "The share of a label's neurons that must fire for a burst."
+    )
+
+    def compute(self, run: Run) -> Reading:
+        members = {label: run.positions(neurons, f'"{label}"') >= 0 for label, neurons in self.of.items()}
+        trials = run.trials(self.phase)
+        gap_steps = round(self.gap / run.layout.dt, 6)
+        words, onsets, matches = [], [], 0
+        for fragment in whole_trials(run.fragments(trials)):
+            found = []
+            for label, member in members.items():
+                mine = member[fragment.neurons]
+                needed = quorum(len(self.of[label]), self.participation)
+                starts = burst_onsets(fragment.neurons[mine], fragment.stamps[mine], needed, gap_steps)
+                found += [(start - fragment.trial.start, label) for start in starts]
+            found.sort(key=lambda burst: burst[0])
+            words.append([label for _, label in found])
+            onsets.append([run.layout.time(start) for start, _ in found])
+            # Bursts that begin in the same step have no order; that of the listed labels is none.
+            matches += words[-1] == self.match and len(set(onsets[-1])) == len(found)
+
+        def spell(word: list[str]) -> str:
+            return ("" if all(len(label) == 1 for label in self.of) else "-").join(word) or "(no burst)"
+
+        return Reading(
+            matches / len(trials),
+            f"{spell(self.match)} in {matches} of {len(trials)} trials",
+            [_listing([spell(word) for word in words])],
+            {"words": words, "onsets": onsets, "matches": matches},
+        )
 
 
 def _listing(words: list[str]) -> str:

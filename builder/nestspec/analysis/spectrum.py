@@ -2,15 +2,19 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Annotated
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.analysis.reading import Reading, without_weights
+from nestspec.analysis import Measure, Reading, Whole, key
+from nestspec.analysis.reading import without_weights
 from nestspec.errors import UsageError
 from nestspec.results import Run
 from nestspec.results.outline import Outline
+from nestspec.spec import Argument, MeasureReader, Node, as_list, as_scalar, forms, limits
+from nestspec.spec.problems import error, listing, quoted, unknown
+from nestspec.spec.projections import ProjectionSpec
 
 if TYPE_CHECKING:  # SciPy is slow to import, and most runs never need it
     from scipy.sparse import csr_array
@@ -23,22 +27,78 @@ _RESTARTS = 100
 _SHOWN = 6
 
 
-def measure(
-    run: Run, projections: Sequence[str], negative: Sequence[str], leading: int, unit: str, phase: str | None
-) -> Reading:
-    if reading := without_weights(run, phase, unit):
-        return reading
-    weights = matrix(run, projections, phase, negative)
-    try:
-        values = leading_eigenvalues(weights, leading)
-    except UsageError as failure:
-        return Reading(math.nan, unit, f"no value: {failure}")
-    shown = [f"{z.real:.4g}" + f" ± {z.imag:.4g}i" * bool(z.imag) for z in values if z.imag >= 0][:_SHOWN]
-    terms = " ".join(f"{'−' if name in negative else '+'} {name}" for name in projections)
-    notes = [f"of {terms.removeprefix('+ ')}", f"leading: {', '.join(shown)}"]
-    details = {"real": values.real.tolist(), "imaginary": values.imag.tolist(), "neurons": weights.shape[0]}
-    largest = float(values[0].real)
-    return Reading(largest, unit, f"{largest:.4g} {unit}".rstrip() + " (largest real part)", notes, details)
+def _projections(reader: MeasureReader, node: Node) -> list[ProjectionSpec]:
+    found = {}
+    for item in as_list(node):
+        projection = reader.recorded(item)
+        if projection.name in found:
+            raise error(item.origin, f'"{projection.name}" is listed twice')
+        found[projection.name] = projection
+    if not found:
+        raise error(node.origin, "needs at least one projection")
+    units = {projection.weight_unit: name for name, projection in found.items()}
+    if len(units) > 1:
+        mixed = listing(f'"{name}" is in {unit or "plain numbers"}' for unit, name in units.items())
+        raise error(node.origin, f"one matrix needs one unit, but {mixed}")
+    return list(found.values())
+
+
+def _negative(reader: MeasureReader, node: Node) -> list[str]:
+    known = [projection.name for projection in reader["projections"]]
+    items = [as_scalar(item, "a projection's name") for item in as_list(node)]
+    for item in items:
+        if item.text not in known:
+            raise error(item.origin, unknown("projection", item.text, known, "in this measure"))
+    return [item.text for item in items]
+
+
+def _inhibitory(reader: MeasureReader) -> list[str]:
+    receptors = {projection.receptor for projection in reader["projections"]}
+    if len(receptors) > 1 and (unclear := sorted(receptors - {"excitatory", "inhibitory"})):
+        advice = 'list the projections that inhibit under "negative", or write "negative: []"'
+        raise error(reader.section.origin, f"the sign of receptor {quoted(unclear[0])} is unknown; {advice}")
+    return [projection.name for projection in reader["projections"] if projection.receptor == "inhibitory"]
+
+
+class Spectrum(Measure):
+    """The largest real part among the eigenvalues of some weights, as last saved."""
+
+    kind = "spectrum"
+
+    projections: Annotated[list[str], Argument(_projections, forms.Names)] = key(
+        "Projections whose weights are recorded.", ...
+    )
+    negative: Annotated[list[str], Argument(_negative, forms.Names, absent=_inhibitory)] = key(
+        "Those that count negative; by default those onto the receptor inhibitory."
+    )
+    leading: Annotated[int, Whole(1, limits.LEADING_EIGENVALUES)] = key(
+        "How many eigenvalues are kept, from the largest real part down.", 10
+    )
+
+    @classmethod
+    def read_unit(cls, reader: MeasureReader) -> str:
+        return str(reader["projections"][0].weight_unit)
+
+    def compute(self, run: Run) -> Reading:
+        if reading := without_weights(run, self.phase):
+            return reading
+        weights = matrix(run, self.projections, self.phase, self.negative)
+        try:
+            values = leading_eigenvalues(weights, self.leading)
+        except UsageError as failure:
+            return Reading(math.nan, f"no value: {failure}")
+        shown = [f"{z.real:.4g}" + f" ± {z.imag:.4g}i" * bool(z.imag) for z in values if z.imag >= 0][:_SHOWN]
+        terms = " ".join(f"{'−' if name in self.negative else '+'} {name}" for name in self.projections)
+        notes = [f"of {terms.removeprefix('+ ')}", f"leading: {', '.join(shown)}"]
+        details = {
+            "real": values.real.tolist(),
+            "imaginary": values.imag.tolist(),
+            "neurons": weights.shape[0],
+        }
+        largest = float(values[0].real)
+        return Reading(
+            largest, f"{largest:.4g} {self.unit}".rstrip() + " (largest real part)", notes, details
+        )
 
 
 def eigenvalues(

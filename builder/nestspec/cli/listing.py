@@ -31,6 +31,6 @@ def list_bundled() -> None:
 
 def schema() -> None:
     """Print the JSON Schema of specs, for editors."""
-    from nestspec import spec
+    from nestspec import api
 
-    print(json.dumps(spec.schema(), indent=2))
+    print(json.dumps(api.schema(), indent=2))

@@ -1,9 +1,8 @@
 """Turns a `Spec` into index sets, connections, seeds and a timeline of trials."""
 
-from nestspec.plan.measures import Measure
 from nestspec.plan.neurons import select
 from nestspec.plan.planning import Plan, make_plan
 from nestspec.plan.timeline import Trial
 from nestspec.spec.expectation import Expectation
 
-__all__ = ["Expectation", "Measure", "Plan", "Trial", "make_plan", "select"]
+__all__ = ["Expectation", "Plan", "Trial", "make_plan", "select"]

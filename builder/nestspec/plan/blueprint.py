@@ -192,10 +192,11 @@ def _rule(rule: RuleSpec | None) -> Rule | None:
 def _try_out(wiring: ProjectionWiring) -> None:
     """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build."""
     projection = wiring.projection
-    values = (projection.weight, projection.delay, projection.connect.probability)
-    if any(isinstance(v, SavedWeights) or (v and not isinstance(v.value, float)) for v in values):
-        size = wiring.post.size
-        if wiring.expected_count < size * _LARGEST_TRIED_INDEGREE:
-            spread = np.linspace(0, 0 if projection.connect.rule == "outdegree" else size - 1, 5)
-            for _ in wiring.draw(np.unique(spread.astype(np.int64))):
-                pass
+    values = (projection.weight, projection.delay, *projection.connect.arguments.values())
+    if any(
+        isinstance(v, SavedWeights) or (isinstance(v, Setting) and not isinstance(v.value, float))
+        for v in values
+    ):
+        is_cheap = wiring.expected_count < wiring.post.size * _LARGEST_TRIED_INDEGREE
+        for _ in wiring.draw(wiring.rule.sample_targets()) if is_cheap else ():
+            pass

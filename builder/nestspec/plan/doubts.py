@@ -58,7 +58,7 @@ def _of_projections(experiment: Experiment, blueprint: Blueprint) -> Iterator[Pr
             message = (
                 f"will probably draw no synapse: {count:.2g} on average" if count else "draws no synapse"
             )
-            if not count and projection.connect.rule in ("all", "one_to_one"):
+            if not count and projection.connect.rule.name in ("all", "one_to_one"):
                 message += ', as no neuron connects to itself without "autapses: true"'
             yield Problem(projection.origin, message)
         if (

@@ -6,7 +6,7 @@ from nestspec.errors import Problem
 from nestspec.plan import timeline
 from nestspec.plan.blueprint import Drafter
 from nestspec.plan.doubts import doubts
-from nestspec.plan.measures import Measure, make_measure
+from nestspec.plan.measures import make_measure
 from nestspec.plan.neurons import Numbering, select
 from nestspec.plan.parts import Blueprint, Floats, Indices, Values
 from nestspec.plan.sampling import per_neuron
@@ -28,9 +28,7 @@ class Plan:
         report = Report()
         self.blueprint: Blueprint = Drafter(experiment, self._numbering, report).blueprint()
         report.raise_errors()
-        self.measures: tuple[Measure, ...] = tuple(
-            make_measure(m, self._numbering) for m in experiment.measures
-        )
+        self.measures = tuple(make_measure(m, self._numbering) for m in experiment.measures)
         self.trial_count: int = experiment.protocol.trial_count
         self.total_steps: int = experiment.protocol.total_steps
 

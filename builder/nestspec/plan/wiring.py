@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 
 from nestspec.plan import sampling
+from nestspec.plan.connectivity.rule import ConnectionRule, Pairs
+from nestspec.plan.connectivity.saved import Saved
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.parts import Edges, Floats, Indices
-from nestspec.plan.rules import RULES
-from nestspec.plan.rules.base import Pairs
-from nestspec.plan.rules.saved import Saved
 from nestspec.plan.streams import uniforms
 from nestspec.spec.problems import error, located
 from nestspec.spec.projections import ProjectionSpec, SavedWeights
@@ -25,7 +24,8 @@ class ProjectionWiring:
 
     def __init__(self, projection: ProjectionSpec, pre: Neurons, post: Neurons, seed: int, dt: float) -> None:
         self.projection, self.pre, self.post, self.dt = projection, pre, post, dt
-        self.rule = RULES[projection.connect.rule](projection, pre, post, seed)
+        assert issubclass(projection.connect.rule, ConnectionRule)
+        self.rule = projection.connect.rule(projection, pre, post, seed)
         self._tables: dict[str, Floats | None] = {}
 
     @property

@@ -10,9 +10,9 @@ from nestspec.spec.attachments import DATA_SUFFIXES, Attachment
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
 from nestspec.spec.context import BaseContext, Context
+from nestspec.spec.families import Families
 from nestspec.spec.inputs.patterns import Library, PatternReader
-from nestspec.spec.measures import MeasureSpec, read_measure
-from nestspec.spec.measures.arguments import Measurable
+from nestspec.spec.measures import Measurable, MeasureSpec, read_measure
 from nestspec.spec.models import Models
 from nestspec.spec.nodes import Node, Scalar, Table
 from nestspec.spec.parameters import Parameters, Scope
@@ -51,7 +51,7 @@ class Experiment:
         return self.populations[0].model.kind == "rate"
 
 
-def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experiment:
+def read_experiment(document: Table, catalog: Catalog, families: Families, report: Report) -> Experiment:
     """Raises `SpecError` with all mistakes, those already in the report too."""
     base, attempt = BaseContext(catalog=catalog, report=report), report.attempt
     root = Section(document, forms.Document, report)
@@ -64,7 +64,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
     settings = Section(root.table("simulation"), forms.Simulation, report)
     simulation = read_simulation(settings, scope, base)
 
-    def read_each(key: str, read: Callable[..., T], *context: BaseContext) -> dict[str, T | None]:
+    def read_each(key: str, read: Callable[..., T], *context: object) -> dict[str, T | None]:
         """A section's entries in all components; None for each with a mistake."""
         return {
             name: attempt(read, name, node, Scope(parameters, prefix), *context)
@@ -88,7 +88,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
         report.add(root.origin, 'the spec has no neurons; add "populations"')
     if context.neuron_models:
         simulation = fitted(simulation, settings, context.rates)
-    projections = read_each("projections", read_projection, context)
+    projections = read_each("projections", read_projection, context, families.connection_rules)
 
     inputs, patterns = (
         {n: (node, p) for n, node, _, p in entries(parts, key)} for key in ("inputs", "patterns")
@@ -109,7 +109,7 @@ def read_experiment(document: Table, catalog: Catalog, report: Report) -> Experi
         ) or RecordSpec(None)
     measurable = Measurable(protocol_reader.names, record, projections, pattern_reader)
     measures = [
-        attempt(read_measure, name, node, measurable, scope, context)
+        attempt(read_measure, name, node, families.measures, measurable, scope, context)
         for name, node, _ in root.named("measures")
     ]
 

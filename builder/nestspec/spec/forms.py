@@ -4,6 +4,7 @@ The checks for unknown and missing keys, the units, bounds and defaults, and the
 these models.
 """
 
+from collections.abc import Mapping
 from functools import cache
 from typing import Annotated, Any, Literal
 
@@ -25,7 +26,7 @@ OfValues = Annotated[Number, Real(unit_of="the values")]
 Interval = Annotated[Number, Steps(least=1)]
 Count = Annotated[Number, Whole()]
 Size = Annotated[Number, Whole(1, limits.NEURONS)]
-Share = Annotated[Number, Real(above=0, most=1, complaint="must be {range}, got {value:g}")]
+SHARE = Real(above=0, most=1, complaint="must be {range}, got {value:g}")
 TimeScale = Annotated[
     Number,
     Real("ms", least=1e-9, most=1e9, complaint="must lie between 1e-9 ms and 1e9 ms, got {value:.14g} ms"),
@@ -135,18 +136,6 @@ class Population(Form):
     init: dict[str, Value] = key("Initial values of its state variables, drawn afresh at each reset.")
 
 
-class Connect(Form):
-    all: Literal[True] = key("Every pair.")
-    one_to_one: Literal[True] = key("The n-th source to the n-th target.")
-    probability: Number | list[Case] = key("Each pair independently, with this probability.")
-    indegree: Number = key("This many sources for each target.")
-    outdegree: Number = key("This many targets for each source.")
-    total: Number = key("This many synapses in all.")
-    file: str = key("A CSV file with the columns pre and post, and optionally weight and delay.")
-    autapses: Flag = key("Whether a neuron may connect to itself.", False)
-    multapses: Flag = key("Whether a pair may be connected more than once.", False)
-
-
 class SavedWeights(Form):
     run: str = key("The directory of the run that saved them.", ...)
     projection: str = key("The projection's name in that run; by default the same as here.")
@@ -185,7 +174,7 @@ class Plasticity(Dynamics):
 class Projection(Form):
     from_: Selection = key("The source neurons.", ..., alias="from")
     to: Selection = key("The target neurons.", ...)
-    connect: Literal["all", "one_to_one", "saved"] | Connect = key("The connection rule.", ...)
+    connect: str | Mapping[str, Any] = key("The connection rule.", ...)  # see plan/connectivity/
     autapses: Flag = key("Whether a neuron may connect to itself.", False)
     multapses: Flag = key("Whether a pair may be connected more than once.", False)
     weight: Annotated[Value | SavedWeights, Real(unit_of="the targets' weights")] = key(

@@ -6,18 +6,20 @@ from typing import Any
 
 from pydantic import create_model
 
+from nestspec.spec.connections import connect_form
+from nestspec.spec.families import Families
 from nestspec.spec.forms import Defaults, Document, Input, Pattern, key
 from nestspec.spec.inputs import KINDS, with_kinds
-from nestspec.spec.measures import kinds
+from nestspec.spec.measures import measure_form
 
 _NULL = {"type": "null"}
 _BOUNDS = ("minimum", "exclusiveMinimum", "maximum", "exclusiveMaximum")
 _NOTES = ("description", "default", "x-type", "x-unit", "x-range", *_BOUNDS)
 
 
-def declared() -> dict[str, Any]:
+def declared(families: Families) -> dict[str, Any]:
     """The forms as they are declared: the schema of a spec that extends no other."""
-    measure = reduce(operator.or_, (kind.form for kind in kinds().values()))
+    measure = reduce(operator.or_, map(measure_form, families.measures.values()))
     measures = dict[str, measure], key("Named analyses.")  # type: ignore[valid-type]
     # In the forms' own module, where their references to each other are looked up.
     model = create_model(
@@ -37,12 +39,19 @@ def declared() -> dict[str, Any]:
         definition["properties"] = {
             name: dict((own | definition["properties"])[name]) for name in with_kinds(form)
         }
+    rules = families.connection_rules
+    connect = connect_form(*rules.values()).model_json_schema()
+    found["$defs"] |= connect.pop("$defs", {}) | {"Connect": connect}
+    found["$defs"]["Projection"]["properties"]["connect"]["anyOf"] = [
+        {"enum": [name for name, rule in rules.items() if rule.by_name], "type": "string"},
+        {"$ref": "#/$defs/Connect"},
+    ]
     return found | {"required": ["nestspec"]}
 
 
-def schema() -> dict[str, Any]:
+def schema(families: Families) -> dict[str, Any]:
     """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
-    found = declared()
+    found = declared(families)
     for definition in (found, *found["$defs"].values()):
         # A spec that extends another gives only what changes, and null for what it deletes.
         definition.pop("required", None)

@@ -10,6 +10,7 @@ from nestspec.spec import comparing, limits, writing
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.documents import Gatherer
 from nestspec.spec.experiment import Experiment, read_experiment
+from nestspec.spec.families import Families
 from nestspec.spec.merging import order_phases
 from nestspec.spec.nodes import Node, Table, as_table, children, extent
 from nestspec.spec.overrides import apply_override
@@ -28,6 +29,7 @@ class Spec:
     experiment: Experiment = field(repr=False)
     document: Table = field(repr=False)  # with `extends` merged, components inlined and overrides applied
     catalog: Catalog = field(repr=False)
+    _families: Families = field(repr=False)
 
     @property
     def description(self) -> str:
@@ -56,7 +58,7 @@ class Spec:
         return list(dict.fromkeys(path.absolute() for path in (*map(Path, sorted(texts)), *attached)))
 
     def with_overrides(self, overrides: Mapping[str, object]) -> "Spec":
-        return _finish(self.name, self.document, overrides, self.catalog, Report())
+        return _finish(self.name, self.document, overrides, self.catalog, self._families, Report())
 
     def save(self, directory: Path) -> Path:
         """Write `spec.yaml`, which reruns alone, and copies of the files that it needs."""
@@ -71,7 +73,9 @@ class Spec:
         return comparing.facts(self.document, self.experiment.attachments, self.experiment.simulation.method)
 
 
-def load(source: str | Path, overrides: Mapping[str, object] | None = None, *, catalog: Catalog) -> Spec:
+def load(
+    source: str | Path, overrides: Mapping[str, object] | None = None, *, catalog: Catalog, families: Families
+) -> Spec:
     """Read a file or a bundled spec. Raises `SpecError` with every mistake in it.
 
     An override's name is a parameter or a dotted path; a value that is a `str` is read as YAML.
@@ -83,7 +87,7 @@ def load(source: str | Path, overrides: Mapping[str, object] | None = None, *, c
     if document is None:
         report.raise_errors()
     assert document
-    return _finish(file.stem, document, overrides or {}, catalog, report)
+    return _finish(file.stem, document, overrides or {}, catalog, families, report)
 
 
 def bundled_specs() -> dict[str, str]:
@@ -101,7 +105,12 @@ def _description(document: Table) -> str:
 
 
 def _finish(
-    name: str, document: Table, overrides: Mapping[str, object], catalog: Catalog, report: Report
+    name: str,
+    document: Table,
+    overrides: Mapping[str, object],
+    catalog: Catalog,
+    families: Families,
+    report: Report,
 ) -> Spec:
     for key, value in overrides.items():
         document = report.attempt(_overridden, document, str(key), value, report) or document
@@ -111,7 +120,7 @@ def _finish(
         report.add(document.origin, f"with its components, the spec exceeds the limit of {sizes}")
         report.raise_errors()
     try:
-        return Spec(name, read_experiment(document, catalog, report), document, catalog)
+        return Spec(name, read_experiment(document, catalog, families, report), document, catalog, families)
     except RecursionError:  # each limit on nesting is safe alone, but not all of them reached at once
         raise error(
             document.origin, "patterns, parameters and expressions together nest too deeply"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from nestspec.errors import Origin
 from nestspec.spec import forms, limits
 from nestspec.spec.catalog import Variable
-from nestspec.spec.connections import ConnectReader, ConnectSpec
+from nestspec.spec.connections import ConnectReader, ConnectSpec, Rules
 from nestspec.spec.context import Context
 from nestspec.spec.edge_lists import PYNN_WEIGHT, pynn_weight
 from nestspec.spec.nodes import Node, Table, as_scalar
@@ -49,8 +49,10 @@ class ProjectionSpec:
     origin: Origin
 
 
-def read_projection(name: str, node: Node, scope: Scope, context: Context) -> ProjectionSpec:
-    return _ProjectionReader(name, Section(node, forms.Projection, context.report), scope, context).read()
+def read_projection(name: str, node: Node, scope: Scope, context: Context, rules: Rules) -> ProjectionSpec:
+    return _ProjectionReader(name, Section(node, forms.Projection, context.report), scope, context).read(
+        rules
+    )
 
 
 class _ProjectionReader:
@@ -72,10 +74,10 @@ class _ProjectionReader:
         bounds = MAGNITUDE if self.signed is False else Bounds()
         self.weights = SettingReader(weight, context.report, bounds, self.variables) if weight else None
 
-    def read(self) -> ProjectionSpec:
+    def read(self, connection_rules: Rules) -> ProjectionSpec:
         section, fixing = self.section, self.context.usage.fixing
         with fixing(f'the connections of projection "{self.name}"'):
-            connect = self.attempt(self._connect)
+            connect = self.attempt(self._connect, connection_rules)
         with fixing(f'the weight of projection "{self.name}"'):
             weight = self.attempt(self._weight, connect)
         with fixing(f'the delay of projection "{self.name}"'):
@@ -122,11 +124,13 @@ class _ProjectionReader:
             raise consequence()
         return weight_variable(self.port, self.context.models_of(self.pre), self.section["from"].origin)
 
-    def _connect(self) -> ConnectSpec:
+    def _connect(self, rules: Rules) -> ConnectSpec:
         if not (self.pre and self.post):
             raise consequence()
         cells = {"weight": self._weight_cell, "delay": self._delay_cell, PYNN_WEIGHT: self._pynn_weight_cell}
-        connect = ConnectReader(self.section, self.pre, self.post, self.scope, self.context, {**cells}).read()
+        connect = ConnectReader(
+            self.section, self.pre, self.post, self.scope, self.context, {**cells}, rules
+        ).read()
         if connect.edges:
             self.context.report.warnings += connect.edges.warnings
         return connect
@@ -168,7 +172,7 @@ class _ProjectionReader:
             nearest(key, forms.keys_of(forms.SavedWeights)) for key in node.entries
         ):
             return self._saved(Section(node, forms.SavedWeights, self.context.report), self.weights, scope)
-        if connect and connect.rule == "saved":
+        if connect and connect.rule.name == "saved":
             raise error(connect.origin, '"saved" takes the synapses of a run; add "weight: {run: DIRECTORY}"')
         return self.weights.read(self.section["weight"], self.scope)
 
@@ -184,7 +188,7 @@ class _ProjectionReader:
         reader = self._delays()
         if "delay" in self.section:
             return reader.read(self.section["delay"], self.scope)
-        if connect and connect.rule == "saved":
+        if connect and connect.rule.name == "saved":
             return None
         return Setting(reader.grid or 0.0, "ms", reader.bounds, self.section.origin)
 

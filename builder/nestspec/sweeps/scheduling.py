@@ -1,11 +1,12 @@
 """Takes any list of points through Dask, doing only what is missing."""
 
 import logging
-import pickle
 import uuid
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
+
+import cloudpickle  # unlike pickle, it carries a measure that the user's script defines
 
 from nestspec import api
 from nestspec.errors import NestspecError, RunError, UsageError
@@ -74,7 +75,7 @@ def _perform(
         for point, task in tasks.items():
             with directory.writing(task.directory):
                 task.directory.mkdir(parents=True, exist_ok=True)
-            futures[client.submit(worker.perform, pickle.dumps(task), crew, pure=False)] = point
+            futures[client.submit(worker.perform, cloudpickle.dumps(task), crew, pure=False)] = point
         for future in as_completed(list(futures), loop=client.loop):
             point = futures.pop(future)
             yield _collect(future, point, tasks[point].spec)

@@ -3,29 +3,43 @@
 import math
 from collections.abc import Iterator
 from functools import cached_property
+from typing import Annotated
 
 import numpy as np
 
 from nestspec.plan import sampling
+from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
 from nestspec.plan.parts import Floats, Indices
-from nestspec.plan.rules.base import ConnectionRule, Pairs, batches
 from nestspec.plan.streams import States, branch, uniforms
+from nestspec.spec import Argument, ConnectReader, Node, error, forms, key
+from nestspec.spec.settings import declared
 from nestspec.spec.values import Setting
 
 _SAMPLED_TARGETS = 200  # from which the count is estimated, when every target has its own probabilities
 _LEAST_GROUP = 16  # targets; below it, going group by group is slower than trying every pair
 
 
+def _read(reader: ConnectReader, node: Node) -> Setting:
+    context = reader.context
+    variables = context.neuron_variables(reader.pre, "pre.") | context.neuron_variables(reader.post, "post.")
+    settings = declared(reader.section.fields["probability"], context.report, variables=variables)
+    setting = settings.read(node, reader.scope)
+    if setting.is_random:
+        raise error(node.origin, "a probability cannot be drawn from a distribution")
+    return setting
+
+
 class Probability(ConnectionRule):
-    @cached_property
-    def setting(self) -> Setting:
-        assert self.connect.probability
-        return self.connect.probability
+    name, placeholder, place = "probability", "p", 4
+
+    probability: Annotated[Setting, forms.PROBABILITY, Argument(_read, forms.Number | list[forms.Case])] = (
+        key("Each pair independently, with this probability.")
+    )
 
     @cached_property
     def expected_count(self) -> float:
-        if isinstance(self.setting.value, float):
-            return self.setting.value * (self.pre.size * self.post.size - self.barred_count)
+        if isinstance(self.probability.value, float):
+            return self.probability.value * (self.pre.size * self.post.size - self.barred_count)
         if not self._by_group:
             size = self.post.size
             sample = np.unique(np.linspace(0, size - 1, _SAMPLED_TARGETS).astype(np.int64))
@@ -38,7 +52,7 @@ class Probability(ConnectionRule):
         return count
 
     def pairs(self, targets: Indices) -> Iterator[Pairs]:
-        size, chance = self.pre.size, self.setting.value
+        size, chance = self.pre.size, self.probability.value
         if isinstance(chance, float):
             for batch in batches(targets, _reach(size, chance)):
                 rows, pre = _successes(self.streams(batch), size, chance)
@@ -56,12 +70,12 @@ class Probability(ConnectionRule):
     @cached_property
     def _by_group(self) -> bool:
         """Whether long runs of targets share their probabilities."""
-        if "post.index" in self.setting.variables:
+        if "post.index" in self.probability.variables:
             return False
         return len(self._alike(np.arange(self.post.size))) * _LEAST_GROUP <= self.post.size
 
     def _alike(self, targets: Indices) -> list[Indices]:
-        varies = "post.group" in self.setting.variables
+        varies = "post.group" in self.probability.variables
         runs = np.split(targets, np.flatnonzero(np.diff(self.post.group[targets])) + 1 if varies else [])
         return [run for run in runs if len(run)]
 
@@ -72,7 +86,7 @@ class Probability(ConnectionRule):
     def _matrix(self, targets: Indices, bar: bool = True) -> Floats:
         """The probabilities, with a row for each target."""
         variables = {}
-        for name in self.setting.variables:
+        for name in self.probability.variables:
             side, attribute = name.split(".")
             variables[name] = (
                 getattr(self.pre, attribute)
@@ -81,13 +95,13 @@ class Probability(ConnectionRule):
             )
         size = self.pre.size
         matrix = np.array(
-            np.broadcast_to(sampling.compute(self.setting, variables), (len(targets), size)), float
+            np.broadcast_to(sampling.compute(self.probability, variables), (len(targets), size)), float
         )
         if bar:  # before the check: a formula of distance may be infinite for a neuron and itself
             rows = np.flatnonzero(self.barred[targets] >= 0)
             matrix[rows, self.barred[targets[rows]]] = 0
         sampling.check(
-            self.setting,
+            self.probability,
             matrix,
             lambda n: f"{self.pre.name(n % size)} → {self.post.name(targets[n // size])}",
         )

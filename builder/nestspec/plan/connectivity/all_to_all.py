@@ -4,11 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
 from nestspec.plan.parts import Indices
-from nestspec.plan.rules.base import ConnectionRule, Pairs, batches
+from nestspec.spec import Chosen, key
 
 
 class AllToAll(ConnectionRule):
+    name, by_name, place = "all", True, 1
+
+    all: Chosen = key("Every pair.")
+
     @property
     def expected_count(self) -> float:
         return self.pre.size * self.post.size - self.barred_count

@@ -4,14 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nestspec.plan.connectivity.rule import CHUNK, ConnectionRule, Pairs
 from nestspec.plan.parts import Indices
-from nestspec.plan.rules.base import CHUNK, ConnectionRule, Pairs
 from nestspec.plan.weight_files import WeightFile
-from nestspec.spec.problems import Mistake, located
+from nestspec.spec import ConnectReader
+from nestspec.spec.problems import Mistake, error, located
 from nestspec.spec.projections import SavedWeights
 
 
 class Saved(ConnectionRule):
+    name, by_name, place = "saved", True, 3
+    has_multapses = True
+
+    @classmethod
+    def check(cls, reader: ConnectReader) -> None:
+        for node, _ in reader.given.values():
+            raise error(node.origin, "does nothing: saved synapses are taken as they are")
+
     @property
     def saved(self) -> SavedWeights:
         assert isinstance(self.projection.weight, SavedWeights)

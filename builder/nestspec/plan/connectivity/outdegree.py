@@ -5,9 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from nestspec.plan import seeds
+from nestspec.plan.connectivity import subsets
+from nestspec.plan.connectivity.rule import (
+    ConnectionRule,
+    Pairs,
+    batches,
+    check_count,
+    none_barred,
+)
 from nestspec.plan.parts import Indices
-from nestspec.plan.rules import subsets
-from nestspec.plan.rules.base import ConnectionRule, Pairs, batches, none_barred
+from nestspec.spec import ConnectReader, key
 
 _BLOCK = 1 << 18  # synapses; the blocks are part of what a seed means
 
@@ -19,18 +26,30 @@ class Outdegree(ConnectionRule):
     is drawn only in the blocks that are asked for.
     """
 
+    name, placeholder, place = "outdegree", "k", 6
+    has_multapses = True
+
+    outdegree: int = key("This many targets for each source.")
+
+    @classmethod
+    def check(cls, reader: ConnectReader) -> None:
+        check_count(reader, reader.post.size - bool(reader.barred_count), "targets for a source")
+
+    def sample_targets(self) -> Indices:
+        return np.zeros(1, np.int64)
+
     @property
     def expected_count(self) -> float:
-        return self.connect.count * self.pre.size
+        return self.outdegree * self.pre.size
 
     def pairs(self, targets: Indices) -> Iterator[Pairs]:
-        if not len(targets) or not self.connect.count:
+        if not len(targets) or not self.outdegree:
             return
         size = self.post.size
         width = max(1, int(max(_BLOCK, self.pre.size) * size / self.expected_count))
         own = self.pre.positions_in(self.post) if self.barred_count else none_barred(self.pre.size)
         random = seeds.generator(self.seed, "projection", self.projection.name, "degrees")
-        remaining = np.full(self.pre.size, self.connect.count)
+        remaining = np.full(self.pre.size, self.outdegree)
         for start in range(0, int(targets[-1]) + 1, width):
             stop = min(start + width, size)
             barred = np.where((start <= own) & (own < stop), own - start, -1)
@@ -46,7 +65,7 @@ class Outdegree(ConnectionRule):
 
     def _block(self, start: int, stop: int, counts: Indices, barred: Indices, asked: Indices) -> Pairs:
         width, replace = stop - start, self.connect.multapses
-        mean = self.connect.count * width / self.post.size
+        mean = self.outdegree * width / self.post.size
         wanted = np.zeros(width, bool)
         wanted[asked - start] = True
         codes = [np.empty(0, np.int64)]

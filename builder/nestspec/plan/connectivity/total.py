@@ -5,16 +5,26 @@ from functools import cached_property
 import numpy as np
 
 from nestspec.plan import seeds
+from nestspec.plan.connectivity.indegree import ByTarget
+from nestspec.plan.connectivity.rule import check_count
 from nestspec.plan.parts import Indices
-from nestspec.plan.rules.indegree import Indegree
+from nestspec.spec import ConnectReader, key
 
 
-class Total(Indegree):
+class Total(ByTarget):
     """Every rank shares the synapses out among the targets alike, and then draws sources for its own."""
+
+    name, placeholder, place = "total", "n", 7
+
+    total: int = key("This many synapses in all.")
+
+    @classmethod
+    def check(cls, reader: ConnectReader) -> None:
+        check_count(reader, reader.pre.size * reader.post.size - reader.barred_count, "pairs")
 
     @property
     def expected_count(self) -> float:
-        return self.connect.count
+        return self.total
 
     def degrees(self, targets: Indices) -> Indices:
         return self._degrees[targets]
@@ -22,7 +32,7 @@ class Total(Indegree):
     @cached_property
     def _degrees(self) -> Indices:
         random = seeds.generator(self.seed, "projection", self.projection.name, "degrees")
-        total, available = self.connect.count, self.pre.size - (self.barred >= 0)
+        total, available = self.total, self.pre.size - (self.barred >= 0)
         if not total:
             return np.zeros_like(available)
         if self.connect.multapses:

@@ -12,6 +12,8 @@ from nestspec.plan import seeds
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.parts import Indices
 from nestspec.plan.streams import States, streams
+from nestspec.spec.connections import ConnectReader, RuleKind
+from nestspec.spec.problems import error, quoted
 from nestspec.spec.projections import ProjectionSpec
 
 CHUNK = 1 << 16  # synapses drawn at a time: few enough that the work stays in the processor's cache
@@ -26,9 +28,14 @@ class Pairs:
     columns: Mapping[str, Any] = field(default_factory=dict)  # weights and delays (ms) that a file gives
 
 
-class ConnectionRule(ABC):
+class ConnectionRule(RuleKind, ABC):
+    """An instance draws one projection's pairs, and has the values of its keys as attributes."""
+
+    place = 100  # in messages and in the reference, which list the lowest first
+
     def __init__(self, projection: ProjectionSpec, pre: Neurons, post: Neurons, seed: int) -> None:
         self.projection, self.connect = projection, projection.connect
+        vars(self).update(self.connect.arguments)
         self.pre, self.post, self.seed = pre, post, seed
         # The pairs of a neuron with itself that must be left out.
         self.barred_count = 0 if self.connect.autapses else projection.pre.shared_with(projection.post)
@@ -38,7 +45,12 @@ class ConnectionRule(ABC):
     def expected_count(self) -> float: ...
 
     @abstractmethod
-    def pairs(self, targets: Indices) -> Iterator[Pairs]: ...
+    def pairs(self, targets: Indices) -> Iterator[Pairs]:
+        """Those onto some ascending positions. A target's must not depend on which others are asked for."""
+
+    def sample_targets(self) -> Indices:
+        """A few that are cheap to draw, on which a check tries formulas out."""
+        return np.unique(np.linspace(0, self.post.size - 1, 5).astype(np.int64))
 
     @cached_property
     def barred(self) -> Indices:
@@ -57,6 +69,14 @@ class ConnectionRule(ABC):
 
 def none_barred(size: int) -> Indices:
     return np.broadcast_to(np.int64(-1), size)
+
+
+def check_count(reader: ConnectReader, available: int, what: str) -> None:
+    """Refuses a number under the rule's own key that is more than is `available` without multapses."""
+    if (count := reader[reader.rule.name]) > available and not (reader.multapses and available):
+        remedies = ["multapses: true"] * bool(available) + ["autapses: true"] * bool(reader.barred_count)
+        advice = f"lower it, or add {' or '.join(map(quoted, remedies))}"
+        raise error(reader.origin, f"asks for {count}, but there are only {available} {what}; {advice}")
 
 
 def batches(items: Indices, cost: float) -> Iterator[Indices]:
