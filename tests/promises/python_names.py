@@ -47,7 +47,7 @@ _CONSTRUCTED = "Run", "Point", "Findings", "Estimate", "Reading", "Real", "Whole
 # No underscore hides these, as other packages of nestspec use them, but no page of the manual names them.
 _INTERNAL = {
     "nestspec.analysis.Measure": ("read_unit",),
-    "nestspec.analysis.Real": ("admits", "complain", "complaint", "facts", "unit_of"),
+    "nestspec.analysis.Real": ("admits", "complain", "complaint", "facts", "range", "unit_of"),
     "nestspec.analysis.Whole": ("facts",),
     "nestspec.Run": ("fragments", "positions", "weight_file"),
     "nestspec.Spec": ("experiment", "document", "catalog"),
