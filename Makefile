@@ -3,13 +3,16 @@ PYTHON ?= $(or $(shell scripts/find-python.sh),$(error no Python that fits was f
 BIN := .venv/bin
 JOBS ?= 2
 
-.PHONY: run test lint reference interface mpi test-mpi test-sanitized bench
+.PHONY: run test lint reference interface mpi test-mpi test-models test-sanitized bench
 
 run: .venv/installed
 	$(BIN)/nestspec run maes2021/aab
 
 test: lint
 	$(BIN)/pytest -n $(JOBS) --dist loadfile
+
+test-models: .venv/installed
+	$(BIN)/pytest -n $(JOBS) -m models
 
 lint: .venv/installed
 	$(BIN)/ruff check

@@ -76,6 +76,23 @@ def everything(run):
     }
 
 
+class Saved:
+    """A checkpoint in memory."""
+
+    def __init__(self, network):
+        self.parts = {part.name: part for part in network.save_state()}
+
+    def _order(self, name):
+        owners = self.parts[name].owners
+        return slice(None) if owners is None else np.argsort(owners, kind="stable")
+
+    def read(self, name):
+        return self.parts[name].values[self._order(name)]
+
+    def owners(self, name):
+        return self.parts[name].owners[self._order(name)]
+
+
 BUSY = """
 populations:
   exc:

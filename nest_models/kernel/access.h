@@ -18,6 +18,10 @@ using Reader = std::function<double()>;
 struct NodeAccess {
   virtual void state(nest::Node&, Archive&) const = 0;
   virtual void buffers(nest::Node&, Archive&) const = 0;
+  // After `state` has put a node back to its start: whatever else a new node would have.
+  virtual void restart(nest::Node&) const = 0;
+  // Before each run, and before NEST prepares the node. `steps` are left of the trial.
+  virtual void prepare(nest::Node&, int64_t steps) const = 0;
   virtual Reader reader(nest::Node&, const std::string& variable) const = 0;
   // The number that the next step takes as this port's current.
   virtual double& current(nest::Node&, size_t port) const = 0;

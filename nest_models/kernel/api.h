@@ -57,7 +57,7 @@ typedef struct {
   const double* value;
 } NeuronValues;
 
-Error add_node_population(int64_t first, int64_t size, const char* library);
+Error add_node_population(int64_t first, int64_t size, const char* library, const char* model);
 // The names are in the order of the model's arrays.
 Error add_pool(int64_t first, int64_t size, const char* library, Names parameters, Names states,
                Names observables, size_t spike_ports, size_t current_ports);

@@ -109,7 +109,12 @@ class Hub : public nest::Node {
   void set_status(const Dictionary&) override {}
 
  private:
-  void pre_run_hook() override {}
+  // NEST prepares a thread's other nodes after this one.
+  void pre_run_hook() override {
+    const bool in_trial = trial_steps != INT64_MAX;
+    const int64_t left = in_trial ? std::max<int64_t>(trial_start + trial_steps - kernel_step(), 0) : 0;
+    for (const auto& population : populations) population->prepare(left);
+  }
 
   void post_run_cleanup() override {
     for (const auto& population : populations) population->remove_currents();

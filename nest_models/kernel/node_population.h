@@ -32,6 +32,10 @@ class NodePopulation : public LocalPopulation {
     return nodes_.at(0)->handles_test_event(event, receptor_type);
   }
 
+  void prepare(int64_t steps) override {
+    for (nest::Node* node : nodes_) access_.prepare(*node, steps);
+  }
+
   // Handing the event over spares it a connection's delay, so an input can act in a run's first step.
   void add_spikes(int64_t step, const Targets& targets, Counts counts) override {
     nest::SpikeEvent event;
@@ -88,6 +92,7 @@ class NodePopulation : public LocalPopulation {
       nest::Node& node = *nodes_[lane];
       initial.seek(lane);
       access_.state(node, initial);
+      access_.restart(node);
       if (not hidden<"initialized_">(node))
         continue;  // NEST sizes the buffers once it knows the longest delay
       hidden<"init_buffers_">(node);

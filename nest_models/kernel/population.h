@@ -49,6 +49,8 @@ class LocalPopulation {
 
   virtual size_t spike_port(size_t receptor_type) = 0;
 
+  virtual void prepare(int64_t) {}  // before each run, with the number of steps that are left of the trial
+
   // Inputs that act in the step about to be taken.
   virtual void add_spikes(int64_t step, const Targets&, Counts counts) = 0;
   virtual void add_current(const Targets&) = 0;

@@ -4,7 +4,18 @@ import platform
 
 import numpy as np
 import pytest
-from simulating import BUSY, SHIPPED, VOLTAGE_RULE, both_engines, everything, simulate, steps, trace, write
+from simulating import (
+    BUSY,
+    SHIPPED,
+    VOLTAGE_RULE,
+    Saved,
+    both_engines,
+    everything,
+    simulate,
+    steps,
+    trace,
+    write,
+)
 
 import nestspec
 from nestspec.backends.nest.simulator import nest
@@ -127,23 +138,6 @@ def test_noise_does_not_depend_on_recorders_or_unrelated_parts(tmp_path):
     }
     plain, extended = busy(tmp_path, {}), busy(tmp_path, more)
     assert (plain["spikes"], plain["weights"]) == (extended["spikes"], extended["weights"])
-
-
-class Saved:
-    """A checkpoint in memory."""
-
-    def __init__(self, network):
-        self.parts = {part.name: part for part in network.save_state()}
-
-    def _order(self, name):
-        owners = self.parts[name].owners
-        return slice(None) if owners is None else np.argsort(owners, kind="stable")
-
-    def read(self, name):
-        return self.parts[name].values[self._order(name)]
-
-    def owners(self, name):
-        return self.parts[name].owners[self._order(name)]
 
 
 MIXED = {

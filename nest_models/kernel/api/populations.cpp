@@ -22,12 +22,13 @@ std::vector<nest::Node*> nodes_of(const Hub& hub, const Share& share) {
 
 extern "C" {
 
-Error add_node_population(int64_t first, int64_t size, const char* library) {
+Error add_node_population(int64_t first, int64_t size, const char* library, const char* model) {
   return guarded([&] {
-    const auto& access = model_of<NodeAccess>(library);
+    const NodeAccess* access = function_of<const NodeAccess*(const char*)>(library, "nestspec_neuron")(model);
+    if (not access) throw std::runtime_error(std::string("the library has no model ") + model);
     on_threads([&](Hub& hub) {
       const Share share = share_of(hub, first, size);
-      hub.populations.push_back(std::make_unique<NodePopulation>(share, nodes_of(hub, share), access));
+      hub.populations.push_back(std::make_unique<NodePopulation>(share, nodes_of(hub, share), *access));
     });
   });
 }

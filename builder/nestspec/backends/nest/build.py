@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nestspec.backends.nest import builtin, compiler, libraries
+from nestspec.backends.nest import builtin, compiler, libraries, widths
 from nestspec.backends.nest.compiler import Say
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
@@ -25,7 +25,7 @@ Key = tuple[object, bool]  # a model, and whether it is compiled for the vector 
 
 
 def _key(model: Model, pooled: bool) -> Key:
-    return source_of(model) or model.name, pooled
+    return source_of(model) or type(model), pooled  # one library serves all built-in neurons
 
 
 def _compile(
@@ -42,9 +42,8 @@ def _compile(
     for population in blueprint.populations:
         add(population.model, pooled(population))
         if population.model.kind != "nestml":
-            name = builtin.nest_name(population.model)
             jobs[_key(population.model, False)] = functools.partial(
-                libraries.for_builtin_neuron, name, population.origin, say
+                libraries.for_builtin_neurons, population.origin, say
             )
     for projection in blueprint.projections:
         if rule := rule_of(projection):
@@ -72,6 +71,8 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     from nestspec.backends.nest.populations import NodePopulation, Pool
     from nestspec.backends.nest.projections import LocalProjection
 
+    nodes = [population for population in blueprint.populations if not pooled(population)]
+    widths.require_room(blueprint, nodes, threads, simulator.nest.num_processes)
     simulator.start(blueprint.dt, threads, seeds.key(blueprint.seed, "nest"))
     kernel = Kernel(kernel_file)
     kernel.register_hub(name="nestspec_hub")

@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from nestspec.backends.nest import worker
+import numpy as np
+
+from nestspec.backends.nest import refusals, worker
 from nestspec.backends.nest.installation import installation
 from nestspec.errors import UsageError
-from nestspec.spec.catalog import NeuronModel, SynapseModel, Variable
+from nestspec.spec.catalog import Constants, NeuronModel, SynapseModel, Variable
 
 
 @dataclass(frozen=True)
@@ -18,7 +20,7 @@ class Route:
 
     port: int  # NEST's receptor type
     sign: float = 1.0  # what a weight is multiplied by
-    by_sign: bool = False  # a weight of the other sign would reach another receptor
+    by_sign: bool = False  # a weight of the other sign would reach another receptor, or mean nothing
 
 
 _UNITS = {
@@ -38,15 +40,22 @@ _FAMILIES: Mapping[str, Mapping[str, str]] = {
     r"izhikevich": {"a": "", "b": "", "c": "mV", "d": "", "U_m": ""},
     r"parrot_neuron": {},
 }
-_UNUSABLE = {
-    r".*_ps(_lossless)?|iaf_chxk_2008": "its spikes fall between the steps of the time grid",
-    r"gif_pop_psc_exp": "it stands for a whole population, whose state cannot be reset or saved",
-    r"eprop_.*|astrocyte.*|cm_default|siegert_neuron|spike_train_injector|iaf_tum_2000|iaf_bw_2001.*": (
-        "it needs kinds of connection that a spec cannot describe"
-    ),
+# The models whose receptors are numbered: the parameter with a value for each, and its default length.
+_NUMBERED = {
+    r"aeif_cond_beta_multisynapse": ("tau_rise", 1),
+    r"glif_psc_double_alpha": ("tau_syn_fast", 1),
+    r"glif_cond": ("tau_syn", 2),
+    r".*_multisynapse|glif_psc": ("tau_syn", 1),
 }
-_COUNTED = {"n_synapses", "n_receptors", "has_connections"}  # NEST derives these
-_NUMBERED_RECEPTORS = 16  # offered on multisynapse models; the length of their parameters says which exist
+# NEST reports these for every neuron, but only iaf_psc_delta heeds them.
+_FORCED_SPIKES = {
+    "ignore_and_spike": Variable("", "boolean"),
+    "ignore_and_spike_offset": Variable("ms"),
+    "ignore_and_spike_interval": Variable("ms"),
+}
+# Parameters that are, or restart, a part of the state.
+_START_VALUES = r"dg_(ex|in)|dI_syn_(ex|in)|V_th_alpha_[12]|ASCurrents|noise|ignore_and_spike_offset"
+RELATIVE_TO_REST = {"V_th", "V_reset", "V_min", "omega"}  # as several models keep them
 _PYNN_VARIABLES = {
     **{
         "v": "V_m",
@@ -100,17 +109,18 @@ def header(name: str) -> str:
 def _why_unusable(name: str) -> str | None:
     if not re.search(rf"^class {name}\b", header(name), re.MULTILINE):
         return "it is not a spiking neuron"
-    return next((why for pattern, why in _UNUSABLE.items() if re.fullmatch(pattern, name)), None)
+    return refusals.reason(refusals.NEURONS, name)
+
+
+def neurons() -> list[str]:
+    """NEST's own names of those that can be used."""
+    return [name for name in _survey()["neurons"] if not _why_unusable(name)]
 
 
 def names() -> list[str]:
-    survey = _survey()
-    neurons = [name for name in survey["neurons"] if not _why_unusable(name)]
-    return [
-        *neurons,
-        *(name for name, cell in survey["cell_types"].items() if cell["model"] in neurons),
-        *SYNAPSES,
-    ]
+    usable = neurons()
+    cell_types = (name for name, cell in _survey()["cell_types"].items() if cell["model"] in usable)
+    return [*usable, *cell_types, *SYNAPSES]
 
 
 def find(name: str) -> NeuronModel | SynapseModel | None:
@@ -118,13 +128,12 @@ def find(name: str) -> NeuronModel | SynapseModel | None:
         return SYNAPSES[name]
     survey = _survey()
     if name in survey["synapses"]:
-        raise UsageError(
-            f"NEST's {name} hides state that reading, freezing and saving its weights would need. Use "
-            f"{', '.join(SYNAPSES)} or a NESTML model; leave `plasticity` out for a static synapse"
-        )
+        raise UsageError(f"NEST's {name} {refusals.reason(refusals.SYNAPSES, name)}")
+    if name in _FORCED_SPIKES:
+        raise UsageError(f"{name} is a parameter of iaf_psc_delta. The model that does so is ignore_and_fire")
     if name in survey["cell_types"]:
         return _cell_type(name, survey["cell_types"][name])
-    return _neuron(name) if name in survey["neurons"] else None
+    return _neuron(name, {}) if name in survey["neurons"] else None
 
 
 def nest_name(model: NeuronModel) -> str:
@@ -141,17 +150,37 @@ def current_parameter(name: str) -> str | None:
     return f"P_.{found[1]}" if found else None
 
 
-def routes(name: str) -> dict[str, Route]:
+def receptor_parameter(name: str) -> tuple[str, int] | None:
+    """If the model's receptors are numbered: the parameter that counts them, and their default number."""
+    return next((found for pattern, found in _NUMBERED.items() if re.fullmatch(pattern, name)), None)
+
+
+def routes(model: NeuronModel) -> dict[str, Route]:
+    return _routes(nest_name(model), len(model.receptors))
+
+
+def _routes(name: str, count: int) -> dict[str, Route]:
+    """`count` matters only if the receptors are numbered."""
     if ports := _survey()["neurons"][name]["receptors"]:
         return {
-            port: Route(number, by_sign=True) for port, number in ports.items() if not port.endswith("_curr")
+            port: Route(number, by_sign=not port.startswith("dendritic_"))
+            for port, number in ports.items()
+            if not port.endswith("_curr")
         }
-    if "multisynapse" in name or name.startswith("glif_"):
-        return {f"receptor_{k}": Route(k, by_sign="cond" in name) for k in range(1, _NUMBERED_RECEPTORS + 1)}
+    if receptor_parameter(name):
+        return {f"receptor_{k}": Route(k, by_sign="cond" in name) for k in range(1, count + 1)}
     by_sign = "delta" not in name and name != "izhikevich"
     excitatory = {"excitatory": Route(0, 1.0, by_sign)}
     ignores_inhibition = name in ("parrot_neuron", "iaf_chs_2007")
     return excitatory if ignores_inhibition else excitatory | {"inhibitory": Route(0, -1.0, by_sign)}
+
+
+def start_values(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Of a model's parameters, by NEST's names, those that say where a part of its state starts."""
+    found = {name: value for name, value in given.items() if re.fullmatch(_START_VALUES, name)}
+    if "asc_init" in given and np.all(given.get("after_spike_currents", False)):
+        found.setdefault("ASCurrents", given["asc_init"])  # NEST would start from the default asc_init
+    return found
 
 
 def _unit(model: str, variable: str) -> str | None:
@@ -162,39 +191,48 @@ def _unit(model: str, variable: str) -> str | None:
     return None
 
 
-def _weight(model: str) -> Variable:
-    if "delta" in model or model == "izhikevich":
-        return Variable("mV")
-    if model == "parrot_neuron":
+def _weight(model: str, receptor: str, given: Constants) -> Variable:
+    if model == "izhikevich":  # as published, it adds a weight to the current for one step
+        return Variable("mV" if given.get("consistent_integration", True) else "pA")
+    if model in ("parrot_neuron", "ht_neuron", "iaf_chs_2007"):  # the last two scale g_peak and V_epsp by it
         return Variable("")
-    return Variable("pA" if "psc" in model else "nS" if "cond" in model else None)
+    if "delta" in model:
+        return Variable("mV")
+    if "psc" in model or receptor.startswith("dendritic_"):
+        return Variable("pA")
+    return Variable("nS" if "cond" in model else None)
 
 
-def _neuron(name: str) -> NeuronModel:
+def _neuron(name: str, given: Constants) -> NeuronModel:
     if why := _why_unusable(name):
         raise UsageError(f"NEST's {name} cannot be used: {why}")
-    found = _survey()["neurons"][name]
-    variables = {
+    found, refused = _survey()["neurons"][name], refusals.entries(name)
+    variables = _FORCED_SPIKES | {
         key: Variable("" if kind in ("boolean", "integer") else _unit(name, key), kind)
-        for key, kind in sorted(found["entries"].items())
-        if key not in _COUNTED
+        for key, kind in found["entries"].items()
     }
+    variables = {key: variable for key, variable in sorted(variables.items()) if key not in refused}
     recordables = {key: Variable(_unit(name, key)) for key in found["recordables"]}
-    if "multisynapse" in name:  # these come with their receptors
-        stem, unit = ("g", "nS") if "cond" in name else ("I_syn", "pA")
-        recordables |= {
-            f"{stem}_{k}": Variable(unit)
-            for k in range(1, _NUMBERED_RECEPTORS + 1)
-            if f"{stem}_1" in recordables
-        }
+    count, note = 0, ""
+    if numbered := receptor_parameter(name):
+        parameter, count = numbered
+        count = len(values) if isinstance(values := given.get(parameter), tuple) else count
+        note = f"which has a receptor for each value of {parameter}"
+        for stem, unit in (("g", "nS"), ("I_syn", "pA")):  # these come with their receptors
+            if f"{stem}_1" in recordables:
+                recordables = {k: v for k, v in recordables.items() if not re.fullmatch(rf"{stem}_\d+", k)}
+                recordables |= {f"{stem}_{k}": Variable(unit) for k in range(1, count + 1)}
     return NeuronModel(
         name,
         "nest",
         parameters={key: variable for key, variable in variables.items() if key not in recordables},
         state={key: variable for key, variable in variables.items() if key in recordables},
         recordables=recordables,
-        receptors=dict.fromkeys(routes(name), _weight(name)),
+        receptors={receptor: _weight(name, receptor, given) for receptor in _routes(name, count)},
         currents={"I_stim": Variable("pA")} if "I_e" in variables and current_parameter(name) else {},
+        refusals=refused,
+        with_parameters=functools.partial(_neuron, name) if numbered or name == "izhikevich" else None,
+        receptor_note=note,
     )
 
 
@@ -204,7 +242,7 @@ def _cell_type(name: str, cell: Mapping[str, Any]) -> NeuronModel:
             f"PyNN's {name} is not a neuron. For a population that fires on demand, give parrot_neuron an "
             "input with `poisson` or `spike_times`"
         )
-    native = _neuron(cell["model"])
+    native = _neuron(cell["model"], {})
 
     def renamed(variables: Mapping[str, Variable]) -> dict[str, Variable]:
         return {

@@ -2,10 +2,11 @@
 
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
-from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS
+from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS, receptor_parameter
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
 from nestspec.backends.nest.nestml import Nestml
 from nestspec.backends.nest.vector import expression, linear
@@ -37,6 +38,52 @@ def against_any_engine(blueprint: Blueprint) -> Iterator[Problem]:
                 yield from _targets_of_rule(rule, source, targets)
     yield from _shared_traces(blueprint)
     yield from _delayed_variables(blueprint)
+    for population in blueprint.populations:
+        if population.model.kind == "nest":
+            yield from dict.fromkeys(_builtin_neurons(blueprint, population))
+
+
+def _builtin_neurons(blueprint: Blueprint, population: Population) -> Iterator[Problem]:
+    """Parameters that NEST's neurons take without a word, and then do not heed as one would expect."""
+    name = population.model.name
+    numbered = receptor_parameter(name)
+    for k, phase in enumerate(blueprint.phases):
+        changes = phase.population_params.get(population.name, {})
+        given: dict[str, Any] = {**population.params, **changes}
+        if numbered and numbered[0] in changes and len(given[numbered[0]]) != len(population.model.receptors):
+            message = (
+                f"`with` cannot change the length of {numbered[0]}, which counts the receptors of {name}"
+            )
+            yield Problem(phase.origin, message)
+        if not np.array_equal(given.get("ignore_and_spike", 0), population.params.get("ignore_and_spike", 0)):
+            yield Problem(
+                phase.origin, "`with` cannot switch ignore_and_spike, whose countdown would be lost"
+            )
+        if "gsl_error_tol" in changes and k and not phase.reset:
+            message = "NEST reads gsl_error_tol only at a reset, so `with` needs `reset: true` to change it"
+            yield Problem(phase.origin, message)
+        if np.any(given.get("V_noise", 0)) and 0 < len(given.get("noise", ())) < phase.steps:
+            message = (
+                f'{name} takes a value of noise in each step, and "{phase.name}" has {phase.steps:,} steps'
+            )
+            yield Problem(population.origin, f"{message} for {len(given['noise']):,} values")
+        if name == "aeif_psc_delta" and np.any(given.get("refractory_input", 0) * given.get("t_ref", 0)):
+            message = "NEST's aeif_psc_delta overflows at its first spike if refractory_input is true"
+            yield Problem(population.origin, f"{message}; iaf_psc_delta does not")
+        if name == "izhikevich" and _takes_spikes(blueprint, population):
+            takes_potentials = population.model.receptors["excitatory"].unit == "mV"
+            if np.any(np.not_equal(given.get("consistent_integration", True), takes_potentials)):
+                yield Problem(
+                    population.origin,
+                    "izhikevich takes weights in mV with consistent_integration, and in pA without, so it "
+                    "must be one value, `true` or `false`, for the whole population and all phases",
+                )
+
+
+def _takes_spikes(blueprint: Blueprint, population: Population) -> bool:
+    inputs = (input_ for phase in blueprint.phases for input_ in phase.inputs if input_.delivery != "current")
+    reached = [p.post for p in blueprint.projections] + [input_.targets for input_ in inputs]
+    return any(population in targets_of(blueprint, neurons) for neurons in reached)
 
 
 def _delayed_variables(blueprint: Blueprint) -> Iterator[Problem]:
@@ -51,11 +98,12 @@ def _delayed_variables(blueprint: Blueprint) -> Iterator[Problem]:
 def _signed(part: Input | Projection, targets: list[Population]) -> Iterator[Problem]:
     for target in targets:
         if route(target, part.receptor).by_sign:
-            yield Problem(
-                part.origin,
-                f"`signed` cannot work on {target.model.name}, "
-                f'which would not keep a negative weight on "{part.receptor}"',
-            )
+            name = target.model.name
+            if target.model.receptors[part.receptor].unit == "nS" or name == "ht_neuron":
+                reason = f'whose "{part.receptor}" is a conductance, which cannot be negative'
+            else:
+                reason = f'which would not keep a negative weight on "{part.receptor}"'
+            yield Problem(part.origin, f"`signed` cannot work on {name}, {reason}")
 
 
 def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iterator[Problem]:

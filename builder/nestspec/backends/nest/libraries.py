@@ -1,11 +1,10 @@
 """The compiled code of a network: the kernel, and one library for each model on each engine."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from nestspec.backends.nest import builtin, compiler, worker
+from nestspec.backends.nest import compiler, node_access, worker
 from nestspec.backends.nest.cache import digest
 from nestspec.backends.nest.compiler import Say
 from nestspec.backends.nest.nestml import Nestml
@@ -13,13 +12,6 @@ from nestspec.backends.nest.vector.execution import UnsupportedError
 from nestspec.backends.nest.vector.neuron import neuron_code
 from nestspec.backends.nest.vector.rule import rule_code
 from nestspec.errors import Origin, Problem, SpecError
-
-# Members that hold numbers; loggers and the solver's own objects do not.
-_MEMBER = re.compile(
-    r"^\s*((?:const\s+)?[\w:]+(?:\s+(?:int|long))?(?:<[^;(){}]*>)?)\s+(\w+)\s*(?:\[[^;]*\])?\s*;",
-    re.MULTILINE,
-)
-_NUMBERS = re.compile(r"\b(double|long|int|size_t|bool|RingBuffer|MultiChannelInputBuffer)\b")
 
 
 @dataclass(frozen=True)
@@ -80,19 +72,17 @@ def for_standard_engine(model: Nestml, method: str, say: Say) -> Library:
     header = answer["files"][f"{answer['name']}.h"]
     if rule:
         target = f"target__with_{name}" if model.postsynaptic_port else None
-        source = compiler.render(
-            "standard/rule.cpp.jinja2", name=answer["name"], target=target, state=_members(header, "State_")
-        )
+        state = node_access.members(header, "State_")
+        source = compiler.render("standard/rule.cpp.jinja2", name=answer["name"], target=target, state=state)
     else:
         current = "B_.continuous_inputs_grid_sum_[port]" if model.continuous_ports else None
-        source = _node_access(name, header, current, generated=True)
+        source = node_access.to_generated(name, header, current)
     source = '#include "standard/integration.h"\n' + source
     return Library(_with_nest(source, model.name, model.origin(), say, answer["files"]), name)
 
 
-def for_builtin_neuron(name: str, origin: Origin, say: Say) -> Library:
-    source = _node_access(name, builtin.header(name), builtin.current_parameter(name), generated=False)
-    return Library(_with_nest(source, f"access to {name}", origin, say, {}))
+def for_builtin_neurons(origin: Origin, say: Say) -> Library:
+    return Library(_with_nest(node_access.to_builtins(), "access to NEST's neurons", origin, say, {}))
 
 
 def _with_nest(source: str, label: str, origin: Origin, say: Say, beside: Mapping[str, str]) -> Path:
@@ -106,27 +96,3 @@ def _with_nest(source: str, label: str, origin: Origin, say: Say, beside: Mappin
         beside=beside,
         access_control=False,
     )
-
-
-def _node_access(name: str, header: str, current: str | None, *, generated: bool) -> str:
-    members = {"state": _members(header, "State_"), "buffers": _members(header, "Buffers_")}
-    return compiler.render(
-        "standard/neuron.cpp.jinja2", name=name, generated=generated, current=current, **members
-    )
-
-
-def _members(header: str, struct: str) -> list[str]:
-    """The members that hold numbers, of one of the structs that all of NEST's models have."""
-    code = re.sub(r"/\*.*?\*/|//[^\n]*", "", header, flags=re.DOTALL)
-    start = re.search(rf"\bstruct {struct}\s*\{{", code)
-    depth, own = 1, []
-    for character in code[start.end() :] if start else "":
-        depth += (character == "{") - (character == "}")
-        if depth == 0:
-            break
-        own.append(character if depth == 1 and character != "}" else "\n")
-    return [
-        name
-        for kind, name in _MEMBER.findall("".join(own))
-        if _NUMBERS.search(kind) and not kind.startswith("const")
-    ]

@@ -21,7 +21,7 @@ def rule_of(projection: Projection) -> Rule | None:
 
 def route(population: Population, receptor: str) -> Route:
     source = source_of(population.model)
-    routes = catalog.routes(source) if source else builtin.routes(builtin.nest_name(population.model))
+    routes = catalog.routes(source) if source else builtin.routes(population.model)
     return routes[receptor]
 
 

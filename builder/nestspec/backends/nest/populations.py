@@ -58,7 +58,10 @@ class LocalPopulation(abc.ABC):
         elif self.population.model.kind == "pynn":
             given = _translated(self.population, given)
         with located(self.population.origin):
-            self.set(self.everyone, given)
+            self._set_parameters(given)
+
+    def _set_parameters(self, given: Mapping[str, Any]) -> None:
+        self.set(self.everyone, given)
 
     def initialize(self, initial: Mapping[str, Values]) -> None:
         """Follows the kernel's reset."""
@@ -108,7 +111,9 @@ class Pool(LocalPopulation):
 class NodePopulation(LocalPopulation):
     def _join_kernel(self) -> None:
         self._first_id = self.nodes[0].tolist()[0]
-        self._types = {name: type(value) for name, value in nest.GetDefaults(self.nest_name).items()}
+        self._defaults = nest.GetDefaults(self.nest_name)
+        self._types = {name: type(value) for name, value in self._defaults.items()}
+        self._start_values: dict[str, Any] = {}
         self.configure({})
         # Some models keep their potential relative to a parameter, which a phase may change.
         self._at_rest: dict[str, Values] = (
@@ -116,8 +121,26 @@ class NodePopulation(LocalPopulation):
         )
         self._at_rest |= builtin.pynn_initial_values(self.population.model)
         self._kernel.add_node_population(
-            first=self.population.first, size=self.population.size, library=self._library.file
+            first=self.population.first,
+            size=self.population.size,
+            library=self._library.file,
+            model=self.nest_name,
         )
+
+    def _set_parameters(self, given: Mapping[str, Any]) -> None:
+        if not self.source:
+            # Giving NEST a start value again would wipe the state that has come of it.
+            before, self._start_values = self._start_values, builtin.start_values(given)
+            given = {
+                name: value
+                for name, value in {**given, **self._start_values}.items()
+                if name not in before or not np.array_equal(value, before[name])
+            }
+            # NEST would shift these by each change of E_L, and a resumed run skips the earlier roundings.
+            if "E_L" in given:
+                relative = self.population.model.parameters.keys() & builtin.RELATIVE_TO_REST
+                given = {name: self._defaults[name] for name in relative} | given
+        self.set(self.everyone, given)
 
     def _local_nodes(self, indices: Indices) -> Any:
         return nest.NodeCollection((indices + self._first_id).tolist())
@@ -148,7 +171,7 @@ class NodePopulation(LocalPopulation):
         self._local_nodes(indices[order]).set(rows)
 
     def initialize(self, initial: Mapping[str, Values]) -> None:
-        self.set(self.everyone, self._at_rest)
+        self.set(self.everyone, self._at_rest | self._start_values)
         super().initialize(initial)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nestspec.backends.nest import widths
 from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS, Route
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
@@ -12,6 +13,7 @@ from nestspec.backends.nest.lookup import populations_of, route, rule_of, source
 from nestspec.backends.nest.populations import LocalPopulation, Pool
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
+from nestspec.errors import SpecError
 from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Projection, Rule
 
 _NO_NORMALIZATION = {"every": 0, "sums": "incoming", "mode": "subtractive", "limit": 0.0, "gain": 0.0}
@@ -63,6 +65,8 @@ class LocalProjection:
                 self._add_table(way, ports, library) if pooled else self._add_connections(way, library)
             number = self.segments[-1].number
             for edges in projection.wiring.draw(np.sort(np.concatenate(targets))):
+                if not pooled and (longest := int(edges.delay.max())) > widths.LONGEST_DELAY:
+                    raise SpecError([widths.too_long(projection, longest, blueprint.dt)])
                 columns = {name: integers(getattr(edges, name)) for name in ("pre", "post", "delay")}
                 with located(projection.origin):
                     kernel.add_synapses(projection=number, edges={**columns, "weight": reals(edges.weight)})

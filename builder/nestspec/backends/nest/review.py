@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from nestspec.backends.conditions import breaches
-from nestspec.backends.nest import compatibility, conditions
+from nestspec.backends.nest import compatibility, conditions, widths
 from nestspec.backends.nest.doubts import doubts, rate_limits
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of, targets_of
 from nestspec.backends.nest.vector.rule import bounds_weight
@@ -16,8 +16,7 @@ from nestspec.plan.parts import Blueprint, Population, Rule
 _BYTES_AT_START = 170e6
 _BYTES_PER_NEURON = {"vector": 1_500, "standard": 5_000}
 _BYTES_PER_SYNAPSE = {"vector": (12, 20), "standard": (50, 180)}  # static, and with a rule
-_MOST_PROJECTIONS = 400  # each needs a synapse model of its own, and NEST numbers those with 9 bits
-_RANDOM_BUILTINS = ("gif_", "pp_", "iaf_chs_2007")
+_RANDOM_BUILTINS = ("gif_", "pp_")
 
 
 @dataclass(frozen=True)
@@ -66,12 +65,12 @@ def review(blueprint: Blueprint) -> Review:
         problems += [
             Problem(p.origin, ". ".join([p.message, *notes])) for p in compatibility.against_connections(rule)
         ]
-    if len(connected) > _MOST_PROJECTIONS:
-        message = f"at most {_MOST_PROJECTIONS} projections can end outside the vector engine"
-        problems.append(Problem(connected[_MOST_PROJECTIONS].origin, message))
+    nodes = [population for population in blueprint.populations if not is_pooled(population, engine)]
+    problems += widths.against_widths(blueprint, nodes)
     if problems:
         raise SpecError(problems)
     notes += _unbounded_sums(blueprint)
+    notes += (f"{problem.message} ({problem.origin})." for problem in widths.crowded(blueprint, nodes, 1))
     return Review(
         engine=engine,
         notes=tuple(notes),

@@ -29,7 +29,7 @@ def _cell_type(local: LocalPopulation) -> Any:
         return getattr(pynn, model.name)(
             **{k: v for k, v in local.population.params.items() if not isinstance(v, tuple)}
         )
-    routes = catalog.routes(local.source) if local.source else builtin.routes(model.name)
+    routes = catalog.routes(local.source) if local.source else builtin.routes(model)
     by_sign = not local.source and "excitatory" in routes
     # True makes PyNN negate inhibitory weights, and False makes it demand negative ones. A NESTML port of
     # its own takes magnitudes, which None lets through.
