@@ -158,8 +158,9 @@ def test_an_output_path_that_cannot_be_written(tmp_path):
 
 
 def test_one_rank_fails_and_the_job_ends(tmp_path):
-    broken = (
-        "--set=populations.cells.params={tau_m: [20 ms, 1e-6 ms], V_th: 1e308 mV, I_e: -1 pA}"  # unstable
+    broken = (  # forward Euler is unstable in cells[1]
+        "--set=populations.cells.params={tau_m: [20 ms, 1e-6 ms], V_th: 1e308 mV, I_e: 0 pA}",
+        "--set=populations.cells.init={V_m: -70 mV}",
     )
     output = call(
         *NESTSPEC,
@@ -168,7 +169,7 @@ def test_one_rank_fails_and_the_job_ends(tmp_path):
         "-o",
         tmp_path / "run",
         "--ranks=2",
-        broken,
+        *broken,
         succeeds=False,
     )
     assert output.count("no longer a number") == 1
