@@ -17,7 +17,7 @@ from nestspec.paths import NEST_MODELS
 from nestspec.plan.parts import Floats, Indices
 
 _DTYPES = {"int64_t": np.dtype(np.int64), "double": np.dtype(np.float64)}
-_SCALARS = {"double": numbers.Real, "_Bool": bool | np.bool_}  # the others are integers
+_SCALARS: dict[str, Any] = {"double": numbers.Real, "_Bool": bool | np.bool_}  # the others are integers
 _ffi = cffi.FFI()
 
 

@@ -61,8 +61,8 @@ class NestNetwork:
                 learns = local.projection.plasticity is not None
                 changes = (phase.plasticity_params if learns else phase.dynamics_params).get(name, {})
                 local.configure({**rule.params, **changes}, not learns or name in phase.learning)
-        for name, local in self._populations.items():
-            local.configure(phase.population_params.get(name, {}))
+        for name, population in self._populations.items():
+            population.configure(phase.population_params.get(name, {}))
 
     def reset(self, initial: Mapping[str, Mapping[str, Values]]) -> None:
         self._kernel.reset_state()
