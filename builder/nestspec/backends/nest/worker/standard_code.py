@@ -26,7 +26,9 @@ class Templates(jinja2.FileSystemLoader):
         self, environment: jinja2.Environment, template: str
     ) -> tuple[str, str, Callable[[], bool]]:
         source, file, is_current = super().get_source(environment, template)
-        source = source.replace(_CONVOLUTIONS, "*/ __now = get_t(); {{ nestspec_code.convolutions() }} /*")
+        if template.endswith("NeuronClass.jinja2"):
+            code = "__now = get_t(); {{ nestspec_code.convolutions() }}"
+            source = source.replace(_CONVOLUTIONS, f"*/ {code} /*")
         if template.endswith("NeuronHeader.jinja2"):  # NESTML has no `t` for a recorded inline expression
             source = source.replace(
                 _MEMBER, f"double __now = 0; double get_t() const {{ return __now; }} {_MEMBER}"
