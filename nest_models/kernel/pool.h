@@ -32,8 +32,7 @@ class Pool : public LocalPopulation {
         dt_(dt),
         parameters_(names.parameters.size() * stride),
         state_(names.states.size() * stride),
-        currents_(names.current_ports * stride),
-        fired_(kernel.most_spikes * stride) {}
+        currents_(names.current_ports * stride) {}
 
   uint32_t column(size_t port, size_t lane) const { return first_column_ + port * stride + lane; }
 
@@ -94,7 +93,9 @@ class Pool : public LocalPopulation {
     now_ = step + 1;
     NeuronArrays view = arrays();
     view.spikes = ring_.at(step) + first_column_;
-    return {fired_.data(), kernel_.update(view)};
+    fired_.clear();
+    kernel_.update(view);
+    return fired_;
   }
 
   Reader reader(const std::string& variable, size_t lane) override {
@@ -156,7 +157,13 @@ class Pool : public LocalPopulation {
             nullptr,
             has_currents_ ? currents_.data() : nullptr,
             time,
-            fired_.data()};
+            &fired_,
+            fire};
+  }
+
+  static void fire(void* fired, uint32_t lane, double count) {
+    auto& lanes = *static_cast<std::vector<uint32_t>*>(fired);
+    lanes.insert(lanes.end(), size_t(count), lane);
   }
 
   // Computes all that depends on parameters alone: once for the pool if its neurons are alike.

@@ -16,14 +16,14 @@ struct NeuronArrays {
   double* spikes;          // this step's summed weights by port; emptied by `update`
   const double* currents;  // by port; null when there are none
   double time;             // ms, at the end of the step
-  uint32_t* fired;         // room for `most_spikes` per neuron, padding included
+  void* fired;             // for `fire`, which notes a neuron's spikes
+  void (*fire)(void* fired, uint32_t lane, double count);
 };
 
 struct NeuronKernel {
   size_t constants;
-  size_t most_spikes;  // of one neuron in one step
   void (*derive)(const double* parameters, double dt, double* constants);
-  size_t (*update)(const NeuronArrays&);  // returns the number of entries in `fired`
+  void (*update)(const NeuronArrays&);
   double (*observe)(const NeuronArrays&, size_t recordable, size_t lane);
 };
 

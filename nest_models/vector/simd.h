@@ -145,6 +145,12 @@ NESTSPEC_INLINE uint32_t bits(const Mask& m) {
   return result;
 }
 
+NESTSPEC_INLINE Mask first_lanes(size_t count) {
+  alignas(64) double numbers[kLanes];
+  for (int lane = 0; lane < kLanes; ++lane) numbers[lane] = lane;
+  return load(numbers) < Real(count);
+}
+
 // An input slot holds -0.0 until a spike is added to it, even one of weight zero.
 constexpr double kNoInput = -0.0;
 NESTSPEC_INLINE Mask received(const Real& input) {

@@ -1,6 +1,7 @@
 """Runs NESTML statements on formulas instead of numbers. Both sides of an `if` run, and are merged."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -30,11 +31,20 @@ class UnsupportedError(Exception):
         self.what, self.line = what, line
 
 
+@dataclass(frozen=True)
+class Emission:
+    when: Node
+    arguments: Sequence[Node] = ()
+    count: Node = e.ONE
+
+
 class Execution:
     def __init__(self, program: Mapping[str, Any], values: Mapping[str, Node], depth: int = 0) -> None:
         self.program = program
         self.values = {"e": e.number(np.e), "pi": e.number(np.pi), **values}
-        self.emitted: list[tuple[Node, list[Node]]] = []  # each emit_spike: when it runs, and its arguments
+        self.emitted: list[Emission] = []
+        # Gives the variables that a step leaves to the adaptive solver, where the condition holds.
+        self.solve: Callable[[Mapping[str, Any], Node], Mapping[str, Node]] | None = None
         self.protected: frozenset[str] = frozenset()  # assignments to these are passed over
         self._depth = depth
         self._by_reciprocal = False
@@ -54,10 +64,14 @@ class Execution:
                 case ["integrate", _]:
                     raise UnsupportedError("integrate_odes() in this place")
                 case ["step", step, jumps]:
-                    self.values |= {name: self.slope(tree) for name, tree in step["next"].items()}
+                    after = {name: self.slope(tree) for name, tree in step["next"].items()}
+                    self.values |= self.solve(step, condition) if self.solve and step["adaptive"] else {}
+                    self.values |= after
                     self.run(jumps)
                 case ["emit", *arguments]:
-                    self.emitted.append((condition, [self.real(argument) for argument in arguments]))
+                    self.emitted.append(Emission(condition, [self.real(argument) for argument in arguments]))
+                case ["emit_times", count]:
+                    self.emitted.append(Emission(condition, count=self.real(count)))
                 case _:
                     raise UnsupportedError("a return outside a function")
 

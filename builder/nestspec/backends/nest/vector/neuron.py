@@ -1,6 +1,11 @@
 """A neuron model's step, in the order of NESTML's own generator:
 
 `update`, `onReceive` by priority, convolutions, then each `onCondition`.
+
+A model may tune the adaptive solver by internals, as the twins of NEST's models do. Their names are
+`nestspec_absolute_error`, `nestspec_relative_error` or `nestspec_error_of_change` (see `Tolerance` in
+nest_models/integration/rkf45.h), and `nestspec_conditions_within_step`, with which `onCondition` runs after
+each of the solver's steps as well.
 """
 
 from collections.abc import Mapping
@@ -10,9 +15,13 @@ from typing import Any
 from nestspec.backends.nest.compiler import render
 from nestspec.backends.nest.nestml import Nestml
 from nestspec.backends.nest.vector import expression as e
-from nestspec.backends.nest.vector.execution import Execution, with_parameters
+from nestspec.backends.nest.vector.execution import DT, Execution, with_parameters
 from nestspec.backends.nest.vector.expression import Node
 from nestspec.backends.nest.vector.printing import Printer, scope
+
+_STEP_SIZE = "nestspec_step_size"  # the adaptive solver's, kept among the state
+_TOLERANCE = e.number(1e-6)  # as in NESTML's own code
+_TIME = e.symbol("time")
 
 
 @dataclass(frozen=True)
@@ -24,73 +33,117 @@ class NeuronCode:
 
 def neuron_code(model: Nestml, program: Mapping[str, Any]) -> NeuronCode:
     """`program` is the model's, with its equations solved."""
-    states = tuple(program["state"])
-    printer = Printer()
-    spikes = 0
-
-    def changes(execution: Execution) -> str:
-        nonlocal spikes
-        spikes += len(execution.emitted)
-        masks = {f"const Mask spiking{k}": _mask(when) for k, (when, _) in enumerate(execution.emitted)}
-        code = printer.assignments(
-            {f"state[{k}]": execution.values[name] for k, name in enumerate(states)} | masks
-        )
-        return code + "".join(f"\nif (any(spiking{k})) emit(spiking{k});" for k in range(len(masks)))
-
-    blocks = [scope(changes(_step(model, program)))]
-    for block in program["conditions"]:
-        execution = _start(model, program)
-        holds = _mask(execution.value(block["condition"]))
-        execution.branch(holds, block["body"])
-        # Conditions seldom hold, so that a test of all lanes at once mostly spares the rest.
-        test = printer.assignments({"const Mask holds": holds})
-        blocks.append(scope(test + "\n" + scope(changes(execution), "any(holds)")))
-    silent = _start(model, program, silent=True)
+    writer = _Writer(model, program)
+    step = writer.step() + "\n" + writer.conditions(writer.places)
+    silent = writer.start(writer.places, silent=True)
+    printer = writer.printer
     observe = [printer.assignments({"value": silent.real(["variable", name])}) for name in model.observables]
     source = render(
         "vector/neuron.cpp.jinja2",
         spike_ports=len(model.spike_ports),
-        step="\n".join(blocks),
+        step=step,
         observe=observe,
-        most_spikes=spikes,
         derive=printer.derive(),
         constants=len(printer.constants),
     )
-    return NeuronCode(source, tuple(program["parameters"]), states)
+    return NeuronCode(source, tuple(program["parameters"]), tuple(writer.places))
 
 
 def _mask(condition: Node) -> Node:
     condition = e.truth(condition)
     if condition.operator == "number":
-        return e.apply("==" if condition.value else "!=", e.symbol("time"), e.symbol("time"))
+        return e.apply("==" if condition.value else "!=", _TIME, _TIME)
     return condition
 
 
-def _start(model: Nestml, program: Mapping[str, Any], *, silent: bool = False) -> Execution:
-    values = {"t": e.symbol("time")}
-    values |= {name: e.symbol(f"state[{k}]") for k, name in enumerate(program["state"])}
-    values |= {name: e.symbol(f"current[{k}]") for k, name in enumerate(model.continuous_ports)}
-    for k, port in enumerate(model.spike_ports):  # a port's value is the summed weight per second
-        values[port.name] = e.ZERO if silent else e.multiply(e.number(1e-3), e.symbol(f"spikes[{k}]"))
-    return with_parameters(program, values)
+class _Writer:
+    def __init__(self, model: Nestml, program: Mapping[str, Any]) -> None:
+        self._model, self._program = model, program
+        self.printer = Printer()
+        self._solvers: list[str] = []
+        states = [*program["state"], *[_STEP_SIZE] * program["adaptive"]]
+        self.places = {name: f"state[{k}]" for k, name in enumerate(states)}
 
+    def start(self, places: Mapping[str, str], *, silent: bool = False) -> Execution:
+        model = self._model
+        values = {"t": _TIME} | {name: e.symbol(place) for name, place in places.items()}
+        values |= {name: e.symbol(f"current[{k}]") for k, name in enumerate(model.continuous_ports)}
+        for k, port in enumerate(model.spike_ports):  # a port's value is the summed weight per second
+            values[port.name] = e.ZERO if silent else e.multiply(e.number(1e-3), e.symbol(f"spikes[{k}]"))
+        return with_parameters(self._program, values)
 
-def _step(model: Nestml, program: Mapping[str, Any]) -> Execution:
-    execution = _start(model, program)
-    for block in program["update"]:
+    def step(self) -> str:
+        execution = self.start(self.places)
+        execution.solve = lambda step, condition: self._solve(execution, step, condition)
+        for block in self._program["update"]:
+            execution.run(block["body"])
+        ports = [port.name for port in self._model.spike_ports]
+        for block in self._program["receive"]:
+            received = e.apply("received", e.symbol(f"spikes[{ports.index(block['port'])}]"))
+            execution.branch(e.ONE if self._idle_without_input(block) else received, block["body"])
+        execution.run([self._program["convolutions"]])
+        return scope("\n".join([*self._solvers, self._changes(execution, self.places)]))
+
+    def conditions(self, places: Mapping[str, str], only: Node = e.ONE) -> str:
+        blocks = []
+        for block in self._program["conditions"]:
+            execution = self.start(places)
+            holds = e.both(only, execution.value(block["condition"]))
+            execution.branch(holds, block["body"])
+            code = self._changes(execution, places)
+            if holds is not e.ONE:  # it seldom holds, so one test of all lanes mostly spares the rest
+                test = self.printer.assignments({"const Mask holds": _mask(holds)})
+                code = test + "\n" + scope(code, "any(holds)")
+            blocks.append(scope(code))
+        return "\n".join(blocks)
+
+    def _changes(self, execution: Execution, places: Mapping[str, str]) -> str:
+        targets = {place: execution.values[name] for name, place in places.items()}
+        emitting = ""
+        for k, emission in enumerate(execution.emitted):
+            targets |= {f"const Mask spiking{k}": _mask(emission.when), f"const T count{k}": emission.count}
+            emitting += f"\nif (any(spiking{k})) emit(spiking{k}, count{k});"
+        return self.printer.assignments(targets) + emitting
+
+    def _idle_without_input(self, block: Mapping[str, Any]) -> bool:
+        """Whether an `onReceive` block changes nothing in a step without spikes, and so needs no mask."""
+        execution = self.start(self.places)
+        execution.values[block["port"]] = e.ZERO
+        before = dict(execution.values)
         execution.run(block["body"])
-    ports = [port.name for port in model.spike_ports]
-    for block in program["receive"]:
-        received = e.apply("received", e.symbol(f"spikes[{ports.index(block['port'])}]"))
-        execution.branch(e.ONE if _idle_without_input(model, program, block) else received, block["body"])
-    execution.run([program["convolutions"]])
-    return execution
+        return not execution.emitted and all(execution.values[name] is before[name] for name in self.places)
 
+    def _solve(self, execution: Execution, step: Mapping[str, Any], condition: Node) -> dict[str, Node]:
+        """The solver's loop comes before the step's formulas, which then read its results."""
+        values, printer, array = execution.values, self.printer, f"solved{len(self._solvers)}"
+        has_events = values.get("nestspec_conditions_within_step") is e.ONE
+        others = [name for name in self.places if has_events and name not in (*step["slopes"], _STEP_SIZE)]
+        carried = [*step["slopes"], *others, _STEP_SIZE]
+        places = {name: f"trial[{k}]" for k, name in enumerate(carried)}
 
-def _idle_without_input(model: Nestml, program: Mapping[str, Any], block: Mapping[str, Any]) -> bool:
-    """Whether an `onReceive` block changes nothing in a step without spikes, and so needs no mask."""
-    execution = _start(model, program)
-    execution.values[block["port"]] = e.ZERO
-    before = dict(execution.values)
-    execution.run(block["body"])
-    return not execution.emitted and all(execution.values[name] is before[name] for name in program["state"])
+        now = e.add(e.add(_TIME, e.negate(DT)), e.symbol("elapsed"))
+        inside = Execution(self._program, values | {"t": now} | {n: e.symbol(p) for n, p in places.items()})
+        slopes = {f"slope[{k}]": inside.slope(tree) for k, tree in enumerate(step["slopes"].values())}
+        of_change = values.get("nestspec_error_of_change")
+        settings = {
+            "const Mask active": _mask(condition),
+            "const T duration": DT,
+            "const T absolute": values.get("nestspec_absolute_error", _TOLERANCE),
+            "const T relative": of_change or values.get("nestspec_relative_error", _TOLERANCE),
+        }
+        self._solvers.append(
+            render(
+                "vector/solver.cpp.jinja2",
+                array=array,
+                size=len(carried),
+                equations=len(slopes),
+                start=printer.assignments(
+                    {f"{array}[{k}]": values[n] for k, n in enumerate(carried)} | settings
+                ),
+                of_change=of_change is not None,
+                slopes=printer.assignments(slopes),
+                events=self.conditions(places, e.symbol("accepted")) if has_events else "",
+            )
+        )
+        taken = [*step["adaptive"], *others, _STEP_SIZE]
+        return {name: e.symbol(f"{array}[{carried.index(name)}]") for name in taken}

@@ -62,7 +62,7 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
     after = run(bodies.get(model.postsynaptic_port))
     if len(before.emitted) != 1 or after.emitted:
         raise UnsupportedError("anything but one emit_spike(), on a presynaptic spike")
-    when, (amount, *_) = before.emitted[0]
+    when, amount = before.emitted[0].when, before.emitted[0].arguments[0]
     sign = e.symbol(f"parameter[{len(program['parameters'])}]", constant=True)
 
     update: dict[str, Any] = {"line": 0, "body": []} | next(iter(program["update"]), {})

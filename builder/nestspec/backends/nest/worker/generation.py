@@ -84,6 +84,7 @@ def solve(plain: str, method: str) -> dict[str, Any]:
         generator.analyse_transform_neurons([model], metadata)
         converter = Converter(model, lambda call: statement(stepping.of(call)))
         program = converter.program() | {"convolutions": statement(stepping.convolutions)}
+        program["adaptive"] = stepping.is_adaptive
     except Exception as error:
         return _failure(error)
     if converter.unsupported:

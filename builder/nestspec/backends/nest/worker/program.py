@@ -2,8 +2,9 @@
 
 An expression is ["number", value], ["variable", name], ["call", name, *arguments], [operator, *operands] or
 ["unsupported"]. A statement is ["assign", name, expression], ["if", condition, then, otherwise],
-["integrate", names], ["emit", *arguments] or ["return", expression]. Once the equations are solved,
-["step", the fields of `stepping.Step`, the jumps that spikes cause] stands in the place of "integrate".
+["integrate", names], ["emit", *arguments], ["emit_times", count] or ["return", expression].
+Once the equations are solved, "integrate" gives way to ["step", the fields of `stepping.Step`, the jumps that
+spikes cause].
 """
 
 import math
@@ -149,7 +150,7 @@ class Converter:
         self._line = line_of(node)
         if node.is_compound_stmt():
             if not node.compound_stmt.is_if_stmt():
-                return [self._refuse("a loop")]
+                return self._loop(node.compound_stmt)
             choice = node.compound_stmt.get_if_stmt()
             trees = (
                 self.statements(choice.get_else_clause().get_stmts_body()) if choice.has_else_clause() else []
@@ -178,6 +179,17 @@ class Converter:
         if call.get_name() == "emit_spike":
             return [["emit", *map(self.expression, call.get_args())]]
         return [self._refuse(f"a call of {call.get_name()}()")]
+
+    def _loop(self, node: Any) -> list[Tree]:
+        """Only `for k in 0 ... count step 1: emit_spike()`."""
+        if node.is_for_stmt():
+            loop = node.get_for_stmt()
+            counts = self.expression(loop.get_start_from()) == ["number", 0] and loop.get_step() == 1
+            if counts and self.statements(loop.get_stmts_body()) == [["emit"]]:
+                count = ["call", "max", ["call", "ceil", self.expression(loop.get_end_at())], ["number", 0]]
+                return [["emit_times", count], ["assign", loop.get_variable(), count]]
+        self._line = line_of(node)
+        return [self._refuse("a loop")]
 
     def _local(self, variable: Any, declaration: Any) -> Tree:
         name = name_of(variable)

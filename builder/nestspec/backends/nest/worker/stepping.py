@@ -84,6 +84,10 @@ class Stepping:
             _count_exactly(model)
         model.accept(ASTParentVisitor())
 
+    @property
+    def is_adaptive(self) -> bool:
+        return any(step.adaptive for step in self._steps.values())
+
     def of(self, call: Any) -> Step:
         return self._steps[id(call)]
 
