@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
@@ -172,10 +172,11 @@ def build(
         threads = whole_number("threads", threads)
         spec = resolve(spec, engine=engine, seed=seed)
         plan = make_plan(spec)
-        estimate = backend_for(spec).review(plan.blueprint).memory
+        blueprint = replace(plan.blueprint, scripted=True)
+        estimate = backend_for(spec).review(blueprint).memory
         memory.require(estimate, ranks)
         limits.require(estimate, ranks)
-        network = backend_for(spec).build(plan.blueprint, threads=threads, say=lambda _: None)
+        network = backend_for(spec).build(blueprint, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):
             network.enter(trial.phase)

@@ -12,6 +12,7 @@ _BUNDLE = _PACKAGE / "bundled" if (_PACKAGE / "bundled").is_dir() else _PACKAGE.
 SPECS = _BUNDLE / "specs"
 RATE_MODELS = SPECS / "rate_models"
 NEST_MODELS = _BUNDLE / "nest_models"
+TWINS = NEST_MODELS / "twins"
 EXPERIMENTS = _BUNDLE / "experiments"
 
 

@@ -48,6 +48,7 @@ class ToyCatalog:
 class Review:
     memory: float
     engine: str = "toy"
+    twins: tuple = ()
     notes: tuple = ()
     resume_notes: tuple = ()
     method: str = "euler"

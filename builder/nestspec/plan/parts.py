@@ -255,4 +255,7 @@ class Blueprint:
     origin: Origin  # of `simulation`
     tolerances: Mapping[str, float] = field(default_factory=dict)  # rtol and atol, of adaptive methods
     vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
+    # Those that may run as twins of NEST's models, such as "populations.E" or "projections.EE". None for all.
+    twins: tuple[str, ...] | None = None
+    scripted: bool = False  # a script goes on with the network, and may use the simulator itself
     method_given: bool = True  # false if `method` is only the default

@@ -23,6 +23,12 @@ class WeightRange:
     origin: Origin
 
 
+def constant_weight(projection: Projection) -> float | None:
+    """If the spec gives one value for all synapses."""
+    weight = projection.wiring.projection.weight if isinstance(projection.wiring, ProjectionWiring) else None
+    return weight.value if isinstance(weight, Setting) and isinstance(weight.value, float) else None
+
+
 def weight_range(projection: Projection) -> WeightRange | None:
     """Of a large projection whose weights are drawn or computed, that of a sample of its targets."""
     wiring = projection.wiring

@@ -42,6 +42,7 @@ class Provenance:
     simulated: bool = False  # all data are saved, so that only measures and figure can be missing
     error: str | None = None
     attempts: list[Attempt] = field(default_factory=list)
+    twins: list[str] = field(default_factory=list)  # the parts that run as twins of NEST's models
     id: str = field(default_factory=lambda: uuid.uuid4().hex)  # empty in the runs of nestspec 0.1.0
 
     @property
@@ -100,6 +101,7 @@ def load(directory: Path) -> Provenance:
                 f"version {FORMAT_VERSION}; upgrade it with: pip install --upgrade nestspec"
             )
         content.setdefault("id", "")
+        content.setdefault("twins", [])
         fields = {name: content[name] for name in Provenance.__dataclass_fields__}
         fields["attempts"] = [Attempt(**attempt) for attempt in content["attempts"]]
         return Provenance(**fields)

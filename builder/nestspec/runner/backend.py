@@ -20,6 +20,10 @@ class Review(Protocol):
         """What integrates the equations."""
 
     @property
+    def twins(self) -> tuple[str, ...]:
+        """As in `Blueprint.twins`: the parts that run as twins."""
+
+    @property
     def notes(self) -> tuple[str, ...]: ...
 
     @property

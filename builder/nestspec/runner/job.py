@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
@@ -126,6 +126,10 @@ class Job:
 
     def _simulate(self, earlier: Provenance | None) -> Provenance:
         ranks, spec, plan, observer = self._ranks, self._spec, self._plan, self._observer
+        if earlier and (earlier.engine, *earlier.twins) != (self._review.engine, *self._review.twins):
+            # A checkpoint fits only the models that made it.
+            plan.blueprint = replace(plan.blueprint, engine=earlier.engine, twins=tuple(earlier.twins))
+            self._review = self._backend.review(plan.blueprint)
         if earlier and earlier.engine != self._review.engine:
             raise UsageError(
                 f"cannot resume {self._path}: it began on the {earlier.engine} engine, and would go on with "
@@ -137,6 +141,7 @@ class Job:
         record = earlier or Provenance(
             spec.name, spec.description, spec.fingerprint, spec.seed, network.engine, plan.total_steps
         )
+        record.twins = list(self._review.twins)
         position = checkpoints.latest(self._path, ranks, observer.warn) if earlier else None
         step = position.step if position else 0
         versions = {"nestspec": version("nestspec"), "python": python_version(), "numpy": np.__version__}

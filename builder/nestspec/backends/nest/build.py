@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nestspec.backends.nest import builtin, compiler, libraries, widths
+from nestspec.backends.nest import builtin, compiler, engines, libraries, widths
 from nestspec.backends.nest.compiler import Say
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
-from nestspec.backends.nest.review import is_pooled, review
+from nestspec.backends.nest.review import review
 from nestspec.backends.nest.threads import require_threads
 from nestspec.plan import seeds
 from nestspec.plan.parts import Blueprint, Population
@@ -37,11 +37,12 @@ def _compile(
     def add(model: Model, for_pool: bool) -> None:
         if source := source_of(model):
             make = libraries.for_vector_engine if for_pool else libraries.for_standard_engine
-            jobs[_key(model, for_pool)] = functools.partial(make, source, blueprint.method, say)
+            method = blueprint.method if model.kind == "nestml" else "rk45"  # a twin is as accurate as NEST
+            jobs[_key(model, for_pool)] = functools.partial(make, source, method, say)
 
     for population in blueprint.populations:
         add(population.model, pooled(population))
-        if population.model.kind != "nestml":
+        if not source_of(population.model):
             jobs[_key(population.model, False)] = functools.partial(
                 libraries.for_builtin_neurons, population.origin, say
             )
@@ -58,10 +59,11 @@ def _compile(
 
 def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     """The network, with the spec's parameters and no state yet: `reset` gives it that."""
-    engine = review(blueprint).engine
+    review(blueprint)
+    choice = engines.choose(blueprint)
+    blueprint, engine, pooled = choice.blueprint, choice.engine, choice.is_pooled
     require_threads(threads)
 
-    pooled = functools.partial(is_pooled, engine=engine)
     kernel_file, compiled = _compile(blueprint, pooled, say)
 
     from nestspec.backends.nest import simulator
@@ -71,8 +73,7 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     from nestspec.backends.nest.populations import NodePopulation, Pool
     from nestspec.backends.nest.projections import LocalProjection
 
-    nodes = [population for population in blueprint.populations if not pooled(population)]
-    widths.require_room(blueprint, nodes, threads, simulator.nest.num_processes)
+    widths.require_room(blueprint, choice.nodes, threads, simulator.nest.num_processes)
     simulator.start(blueprint.dt, threads, seeds.key(blueprint.seed, "nest"))
     kernel = Kernel(kernel_file)
     kernel.register_hub(name="nestspec_hub")

@@ -122,17 +122,16 @@ def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iter
 
 def _targets_of_rule(rule: Rule, source: Nestml, targets: list[Population]) -> Iterator[Problem]:
     for target in targets:
-        if target.model.kind != "nestml" and (
-            rule.model.learns or source.postsynaptic_port or source.watched
-        ):
+        own = source_of(target.model)
+        if not own and (rule.model.learns or source.postsynaptic_port or source.watched):
             yield Problem(
                 rule.origin,
-                f'a NESTML learning rule needs a NESTML target, and "{target.name}" is {target.model.name}. '
-                "Use a NESTML neuron, or stdp_synapse",
+                f'a NESTML learning rule needs a NESTML target, and "{target.name}" is NEST\'s own '
+                f"{target.model.name}. Use a NESTML neuron, a model that runs as its twin, or stdp_synapse",
             )
             continue
         for (port, entry), variable in zip(source.continuous_ports.items(), source.watched, strict=True):
-            if variable not in target.model.state or target.model.state[variable].unit != entry["unit"]:
+            if not own or own.state.get(variable, {}).get("unit") != entry["unit"]:
                 yield Problem(
                     rule.origin,
                     f"the port {port} of {source.name} needs a state variable {variable} in "
@@ -161,30 +160,33 @@ def _shared_traces(blueprint: Blueprint) -> Iterator[Problem]:
 
 def against_vector_engine(blueprint: Blueprint) -> Iterator[Problem]:
     """Each message says what the vector engine cannot run."""
-    if blueprint.method == "rk45":
-        yield Problem(blueprint.origin, "the method rk45")
     sources = [source_of(population.model) for population in blueprint.populations]
     for projection in blueprint.projections:
         rule = rule_of(projection)
-        if rule and any(target.model.kind == "nestml" for target in targets_of(blueprint, projection.post)):
+        if rule and any(source_of(target.model) for target in targets_of(blueprint, projection.post)):
             sources.append(source_of(rule.model))
-            if rule.model.kind == "nest":
-                yield Problem(rule.origin, f"NEST's {rule.model.name} onto NESTML neurons")
+            if not sources[-1]:
+                yield Problem(rule.origin, f"NEST's own {rule.model.name} onto NESTML neurons")
     for source in dict.fromkeys(filter(None, sources)):
-        for line, what in source.unsupported:
-            yield Problem(source.origin(line), what)
-        if source.emits_weight and not source.unsupported:
-            try:
-                rule_code(source)
-            except UnsupportedError as error:
-                yield Problem(source.origin(error.line), error.what)
+        yield from outside_the_subset(source)
+
+
+def outside_the_subset(source: Nestml) -> Iterator[Problem]:
+    for line, what in source.unsupported:
+        yield Problem(source.origin(line), what)
+    if source.emits_weight and not source.unsupported:
+        try:
+            rule_code(source)
+        except UnsupportedError as error:
+            yield Problem(source.origin(error.line), error.what)
 
 
 def against_connections(rule: Rule) -> Iterator[Problem]:
     """What NEST's own connections cannot do, as they act only when a spike passes."""
     if rule.normalize:
         yield Problem(
-            rule.normalize.origin, f"`{rule.normalize.key}` needs the vector engine, and NESTML targets"
+            rule.normalize.origin,
+            f"`{rule.normalize.key}` needs the vector engine, and targets that run on it",
         )
     if not (source := source_of(rule.model)):
         return

@@ -31,12 +31,15 @@ _ROUNDING = 1e-12  # values this close, relative to their size, count as equal: 
 _OF_PARAMETERS = {
     r"tau_fac|tau_refrac|t_ref(_remaining|_abs|_tot)?|t_clamp|dead_time": "{0} >= 0",
     r"Delta_T|delta_T|g_(L|Na|K|Kv1|Kv3|leak)|lambda_0": "{0} >= 0",
-    r"tau_\w+|C_m|cm|Delta_V": "{0} > 0",
+    r"tau_\w+|C_m|cm|Delta_V|gsl_error_tol": "{0} > 0",
 }
 # By a model's name, if it has all the parameters.
 _OF_MODELS = {
     r"(iaf|glif)_.*": ["V_reset < V_th", "t_ref_abs <= t_ref_tot", "t_ref_abs > 0", "delta >= 0", "rho >= 0"],
     r"aeif_.*": ["V_reset < V_peak", "V_th <= V_peak", "Delta_T != 0 or V_reset < V_th"],
+    # Beyond this, the upswing overflows.
+    r"aeif_\w+": ["Delta_T == 0 or V_peak - V_th < 663 * Delta_T"],
+    r"EIF_\w+": ["delta_T == 0 or v_spike - v_thresh < 663 * delta_T"],
     r"glif_.*|a?mat2_psc_exp": ["t_ref > 0"],
     r"a?mat2_psc_exp": ["tau_m != tau_syn_ex", "tau_m != tau_syn_in"],
     r"gif_.*": ["g_L > 0"],

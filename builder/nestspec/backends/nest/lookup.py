@@ -12,7 +12,8 @@ from nestspec.spec.catalog import Model
 
 
 def source_of(model: Model) -> Nestml | None:
-    return nestml.read(model.file) if model.kind == "nestml" and model.file else None
+    """A NESTML model's, or that of the twin which stands in for one of NEST's."""
+    return nestml.read(model.file) if model.file else None
 
 
 def rule_of(projection: Projection) -> Rule | None:

@@ -52,11 +52,11 @@ class LocalPopulation(abc.ABC):
         if same and all(np.array_equal(value, changes[name]) for name, value in (before or {}).items()):
             return
         given = {**self.population.params, **changes}
+        if self.population.model.kind == "pynn":
+            given = _translated(self.population, given)
         if self.source:
             declared = declared_values(self.source.program, given, self._dt)
             given = {name: value for name, value in declared.items() if name in self.source.parameters}
-        elif self.population.model.kind == "pynn":
-            given = _translated(self.population, given)
         with located(self.population.origin):
             self._set_parameters(given)
 
@@ -73,8 +73,9 @@ class LocalPopulation(abc.ABC):
             named = json.dumps([self.source.program["state"], self.source.program["internals"]])
             scalars = (name for name, entry in self.source.parameters.items() if entry["type"] != "array")
             parameters = {name: self.get(name) for name in scalars if json.dumps(name) in named}
+            values = builtin.pynn_initial_values(self.population.model) | values
             declared = declared_values(self.source.program, parameters | values, self._dt)
-            values = {name: value for name, value in declared.items() if name in self.population.model.state}
+            values = {name: value for name, value in declared.items() if name in self.source.state}
         with located(self.population.origin):
             self.set(self.everyone, values)
 

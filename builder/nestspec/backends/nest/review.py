@@ -4,9 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from nestspec.backends.conditions import breaches
-from nestspec.backends.nest import compatibility, conditions, widths
+from nestspec.backends.nest import conditions, engines, widths
 from nestspec.backends.nest.doubts import doubts, rate_limits
-from nestspec.backends.nest.lookup import populations_of, rule_of, source_of, targets_of
+from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
 from nestspec.backends.nest.vector.rule import bounds_weight
 from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
@@ -22,6 +22,7 @@ _RANDOM_BUILTINS = ("gif_", "pp_")
 @dataclass(frozen=True)
 class Review:
     engine: str  # vector or standard
+    twins: tuple[str, ...]
     notes: tuple[str, ...]
     resume_notes: tuple[str, ...]
     memory: int  # bytes, estimated
@@ -30,52 +31,26 @@ class Review:
     rate_limits: Mapping[str, float]  # Hz, by population
 
 
-def is_pooled(population: Population, engine: str) -> bool:
-    return engine == "vector" and population.model.kind == "nestml"
-
-
 def review(blueprint: Blueprint) -> Review:
     used = list(setups(blueprint))
     problems = breaches(verdict for setup in used for verdict in conditions.verdicts(setup, blueprint.dt))
-    problems += compatibility.against_any_engine(blueprint)
-    engine, method, notes = "standard", blueprint.method, []
+    choice = engines.choose(blueprint)
+    problems += choice.problems
+    method, notes = blueprint.method, list(choice.notes)
     if not any(population.model.kind == "nestml" for population in blueprint.populations):
         method = "NEST's own"
         if blueprint.method != "euler":
             notes.append(f"The method {blueprint.method} is not used: the network has no NESTML neurons.")
-        if blueprint.engine == "vector":
-            notes.append("Using the standard engine: the network has no NESTML neurons.")
-    elif blueprint.engine != "standard":
-        against = [
-            Problem(problem.origin, f"the vector engine cannot run {problem.message}")
-            for problem in compatibility.against_vector_engine(blueprint)
-        ]
-        if against and blueprint.engine == "auto":
-            notes.append(f"Using the standard engine: {against[0].message} ({against[0].origin}).")
-        else:
-            engine = "vector"
-            problems += against
-
-    connected = [
-        projection
-        for projection in blueprint.projections
-        if not all(is_pooled(target, engine) for target in targets_of(blueprint, projection.post))
-    ]
-    for rule in filter(None, map(rule_of, connected)):
-        problems += [
-            Problem(p.origin, ". ".join([p.message, *notes])) for p in compatibility.against_connections(rule)
-        ]
-    nodes = [population for population in blueprint.populations if not is_pooled(population, engine)]
-    problems += widths.against_widths(blueprint, nodes)
     if problems:
         raise SpecError(problems)
-    notes += _unbounded_sums(blueprint)
-    notes += (f"{problem.message} ({problem.origin})." for problem in widths.crowded(blueprint, nodes, 1))
+    notes += _unbounded_sums(choice.blueprint)
+    notes += (f"{p.message} ({p.origin})." for p in widths.crowded(blueprint, choice.nodes, 1))
     return Review(
-        engine=engine,
+        engine=choice.engine,
+        twins=choice.twins,
         notes=tuple(notes),
         resume_notes=tuple(dict.fromkeys(_resume_notes(blueprint))),
-        memory=_memory(blueprint, engine),
+        memory=_memory(choice),
         method=method,
         warnings=doubts(blueprint, used),
         rate_limits=rate_limits(blueprint, used),
@@ -108,9 +83,11 @@ def _resume_notes(blueprint: Blueprint) -> Iterator[str]:
             yield f"{name} has delayed variables, whose past a resumed run has lost."
 
 
-def _memory(blueprint: Blueprint, engine: str) -> int:
+def _memory(choice: engines.Choice) -> int:
+    blueprint = choice.blueprint
+
     def kind(population: Population) -> str:
-        return "vector" if is_pooled(population, engine) else "standard"
+        return "vector" if choice.is_pooled(population) else "standard"
 
     total = _BYTES_AT_START + sum(_BYTES_PER_NEURON[kind(p)] * p.size for p in blueprint.populations)
     for projection in blueprint.projections:

@@ -40,6 +40,7 @@ class Review:
     memory: float
     warnings: tuple[Problem, ...]
     engine: str = ENGINE
+    twins: tuple[str, ...] = ()
     resume_notes: tuple[str, ...] = ()
     rate_limits: Mapping[str, float] = field(default_factory=dict)  # rate units have no spikes
 
