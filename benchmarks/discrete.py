@@ -17,7 +17,7 @@ import nestspec
 from benchmarks.measuring import judge
 from benchmarks.rates import matrix
 from nestspec.plan import make_plan
-from nestspec.plan.parts import Floats
+from nestspec.plan.types import Floats
 from nestspec.runner.observer import Silent
 
 SPEC = "fiete2010/binary"
@@ -101,7 +101,7 @@ def sweep_seconds(seeds: int, folder: Path) -> float:
 
 def main() -> None:
     spec = nestspec.load_spec(SPEC, OVERRIDES)
-    initial = matrix(next(p for p in make_plan(spec).blueprint.projections if p.name == "recurrent"))
+    initial = matrix(next(p for p in make_plan(spec).network.projections if p.name == "recurrent"))
     best: dict[str, float] = {}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)

@@ -18,7 +18,7 @@ from numba import njit
 import nestspec
 from benchmarks.measuring import judge
 from nestspec.plan import make_plan
-from nestspec.plan.parts import Floats, Projection
+from nestspec.plan.types import Floats, Projection
 from nestspec.runner.observer import Silent
 
 SPEC = "kurikawa2021/sequence"
@@ -110,10 +110,10 @@ def matrix(projection: Projection) -> Floats:
 
 def start_of(spec: nestspec.Spec) -> Start:
     plan = make_plan(spec)
-    weights = {projection.name: matrix(projection) for projection in plan.blueprint.projections}
+    weights = {projection.name: matrix(projection) for projection in plan.network.projections}
     initial = np.asarray(plan.initial_state(0)["fast"]["x"])
     *_, kicked = next(plan.assignments(next(plan.trials()), lambda *_: initial))
-    vectors = plan.blueprint.vectors
+    vectors = plan.network.vectors
     return Start(
         weights["recurrent"],
         weights["feedback"],

@@ -35,9 +35,9 @@ def main(source: str, engine: str, threads: str, trials: str, *settings: str) ->
         if trial.index:
             begin_trial(plan, network, trial)
         activity = network.advance(trial.phase.steps - (trial.index == 0))
-        seconds.append((time.perf_counter() - start) / (trial.phase.steps * plan.blueprint.dt / 1000))
+        seconds.append((time.perf_counter() - start) / (trial.phase.steps * plan.network.dt / 1000))
         counts += np.bincount(activity.neurons, minlength=len(counts))
-    spikes = {p.name: int(counts[p.first : p.first + p.size].sum()) for p in plan.blueprint.populations}
+    spikes = {p.name: int(counts[p.first : p.first + p.size].sum()) for p in plan.network.populations}
     everyone = ranks.share((spikes, peak(), peak() - imported))
     if ranks.rank == 0:
         result = {

@@ -8,7 +8,7 @@ from typing import Any
 
 from nestspec.analysis.kinds import bundled_kinds
 from nestspec.plan.connectivity import connection_rules
-from nestspec.reproduction.forms import Document as Experiment
+from nestspec.reproduction.schema import Document as Experiment
 from nestspec.spec.families import Families
 from nestspec.spec.json_schema import declared
 

@@ -2,7 +2,7 @@
 # Runs a command with the kernel and all models compiled under AddressSanitizer, UBSan and the bounds checks
 # of libstdc++. The first finding aborts it. These libraries are cached apart from the ordinary ones.
 #
-#   scripts/sanitized.sh .venv/bin/pytest --capture=sys tests/backends/test_inputs.py
+#   scripts/sanitized.sh .venv/bin/pytest --capture=sys tests/backends/nest/test_inputs.py
 #
 # Without --capture=sys, pytest would swallow the report. This needs g++, and a NEST without MPI.
 set -euo pipefail

@@ -15,7 +15,7 @@ from nestspec.backends.network import Network
 from nestspec.errors import Problem, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.connectivity import connection_rules
-from nestspec.plan.parts import Blueprint
+from nestspec.plan.types import NetworkPlan
 from nestspec.results import Run
 from nestspec.runner import disk, limits, memory
 from nestspec.runner.backend import Backend
@@ -24,9 +24,8 @@ from nestspec.runner.job import Job, Options
 from nestspec.runner.observer import Observer
 from nestspec.runner.protocol import begin_trial
 from nestspec.runner.ranks import Ranks, join
-from nestspec.spec import Families, Spec, json_schema, load
+from nestspec.spec import Families, Given, Spec, load, make_schema
 from nestspec.spec.catalog import Catalog
-from nestspec.spec.overrides import Given
 from nestspec.wording import option
 
 if TYPE_CHECKING:
@@ -37,7 +36,7 @@ Source = Spec | PathLike
 
 
 def catalog() -> Catalog:
-    from nestspec.backends.nest.catalog import NestCatalog
+    from nestspec.backends.nest.models.catalog import NestCatalog
 
     return NestCatalog()
 
@@ -47,34 +46,34 @@ def families() -> Families:
 
 
 def schema() -> dict[str, Any]:
-    return json_schema.schema(families())
+    return make_schema(families())
 
 
 def backend() -> Backend:
     """That of spiking neurons."""
-    from nestspec.backends.nest import installation
     from nestspec.backends.nest.build import build
-    from nestspec.backends.nest.review import review
+    from nestspec.backends.nest.checks.preflight import preflight
+    from nestspec.backends.nest.toolchain import installation
 
-    return Backend(review, build, installation.versions, installation.has_mpi)
+    return Backend(preflight, build, installation.versions, installation.has_mpi)
 
 
 def backend_for(spec: Spec) -> Backend:
-    if not spec.experiment.rates:
+    if not spec.checked.rates:
         return backend()
-    from nestspec.backends.ode.review import review, versions
+    from nestspec.backends.ode.preflight import preflight, versions
 
-    return Backend(review, _build_rates, versions, has_mpi=lambda: False)
+    return Backend(preflight, _build_rates, versions, has_mpi=lambda: False)
 
 
-def _build_rates(blueprint: Blueprint, *, threads: int, say: Callable[[str], None]) -> Network:
+def _build_rates(network_plan: NetworkPlan, *, threads: int, say: Callable[[str], None]) -> Network:
     from nestspec.backends.ode.network import OdeNetwork  # Numba is slow to import
 
     if join_ranks().size > 1:
         raise UsageError("rate models run in one process; for many runs at once, use `nestspec sweep`")
     if threads > 1:
         say("Rate models run on one thread; for many runs at once, use `nestspec sweep`.")
-    return OdeNetwork(blueprint, say)
+    return OdeNetwork(network_plan, say)
 
 
 def join_ranks() -> Ranks:
@@ -140,22 +139,22 @@ def check(spec: Source, *, engine: str | None = None) -> Check:
     """Find every mistake that can be found without compiling or building anything."""
     spec = resolve(spec, engine=engine)
     plan = make_plan(spec)
-    blueprint = plan.blueprint
-    review = backend_for(spec).review(blueprint)
+    network_plan = plan.network
+    preflight = backend_for(spec).preflight(network_plan)
     return Check(
         name=spec.name,
-        neurons=sum(population.size for population in blueprint.populations),
-        populations=len(blueprint.populations),
-        synapses=round(sum(projection.wiring.expected_count for projection in blueprint.projections)),
-        projections=len(blueprint.projections),
+        neurons=sum(population.size for population in network_plan.populations),
+        populations=len(network_plan.populations),
+        synapses=round(sum(projection.wiring.expected_count for projection in network_plan.projections)),
+        projections=len(network_plan.projections),
         trials=plan.trial_count,
-        duration=plan.total_steps * blueprint.dt,
-        memory=review.memory,
-        disk=disk.estimate(blueprint, spec.experiment.protocol),
-        engine=review.engine,
-        method=review.method,
-        notes=review.notes,
-        warnings=(*plan.warnings(), *review.warnings),
+        duration=plan.total_steps * network_plan.dt,
+        memory=preflight.memory,
+        disk=disk.estimate(network_plan, spec.checked.protocol),
+        engine=preflight.engine,
+        method=preflight.method,
+        notes=preflight.notes,
+        warnings=(*plan.warnings(), *preflight.warnings),
     )
 
 
@@ -172,11 +171,11 @@ def build(
         threads = whole_number("threads", threads)
         spec = resolve(spec, engine=engine, seed=seed)
         plan = make_plan(spec)
-        blueprint = replace(plan.blueprint, scripted=True)
-        estimate = backend_for(spec).review(blueprint).memory
+        network_plan = replace(plan.network, scripted=True)
+        estimate = backend_for(spec).preflight(network_plan).memory
         memory.require(estimate, ranks)
         limits.require(estimate, ranks)
-        network = backend_for(spec).build(blueprint, threads=threads, say=lambda _: None)
+        network = backend_for(spec).build(network_plan, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):
             network.enter(trial.phase)

@@ -13,7 +13,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from nestspec.backends.caching import SEALED
-from nestspec.backends.nest import cache, compiler, doctor
+from nestspec.backends.nest import doctor
+from nestspec.backends.nest.toolchain import cache, compiler
 from nestspec.errors import RunError
 
 NAME = f"describe-{cache.digest('a model')}"

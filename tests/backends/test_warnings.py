@@ -281,9 +281,9 @@ def test_silent_and_saturated_populations(tmp_path):
     assert "No recorded neuron of" in header
     assert "near its limit of 196 Hz" in header
 
-    outline = json.loads((run.directory / "outline.json").read_text())
-    del outline["rate_limits"]  # as the first release wrote it
-    (run.directory / "outline.json").write_text(json.dumps(outline))
+    summary = json.loads((run.directory / "outline.json").read_text())
+    del summary["rate_limits"]  # as the first release wrote it
+    (run.directory / "outline.json").write_text(json.dumps(summary))
     assert extremes(run) == [silent]
 
 

@@ -5,11 +5,11 @@ from toy.helpers import ramps, run, write_spec
 
 import nestspec
 from nestspec import paths
+from nestspec.diagnostics import Diagnostics
 from nestspec.spec import bundled_specs
-from nestspec.spec.copying import copy_for
-from nestspec.spec.documents import Gatherer
-from nestspec.spec.nodes import extent
-from nestspec.spec.problems import Report
+from nestspec.spec.compose.copying import copy_for
+from nestspec.spec.compose.includes import IncludeResolver
+from nestspec.spec.syntax.nodes import extent
 
 
 def test_the_starter_runs_on_nest_and_meets_its_expectations(command, start):
@@ -68,5 +68,7 @@ def test_every_bundled_spec_can_be_copied():
     for name in bundled_specs():
         copy = Path("copy.yaml")
         copy.write_text(copy_for(name, copy), encoding="utf-8")
-        ours, theirs = (Gatherer(Report()).document(file) for file in (copy, paths.SPECS / f"{name}.yaml"))
+        ours, theirs = (
+            IncludeResolver(Diagnostics()).document(file) for file in (copy, paths.SPECS / f"{name}.yaml")
+        )
         assert extent(ours) == extent(theirs), name

@@ -7,7 +7,7 @@ import pytest
 import nestspec
 from nestspec.reproduction import experiment, findings, stages
 from nestspec.spec import bundled_specs
-from nestspec.spec.sources import find_spec
+from nestspec.spec.syntax.search_paths import find_spec
 
 
 @pytest.mark.parametrize("name", bundled_specs())
@@ -30,7 +30,7 @@ def test_every_experiment_names_specs_measures_and_analyses_that_exist(paper):
             corner = dict(zip(runs.vary, next(itertools.product(*runs.vary.values())), strict=True))
             # Those that start from other runs cannot be loaded without them.
             overrides = {} if experiment.references(runs) else stages._overrides(runs, corner)
-            measures[name] = [m.name for m in nestspec.load_spec(file, overrides).experiment.measures]
+            measures[name] = [m.name for m in nestspec.load_spec(file, overrides).checked.measures]
     for figure in map(found.document.figures.get, figures):
         if figure.analysis:
             assert callable(findings._module(found.folder / figure.analysis).analyse)

@@ -15,7 +15,7 @@ def analysis(name):
 
 
 def test_each_cluster_is_pulsed_for_9_ms_in_turn_and_held_down_at_all_other_times():
-    phase = make_plan(nestspec.load_spec("maes2020/clock")).blueprint.phases[1]
+    phase = make_plan(nestspec.load_spec("maes2020/clock")).network.phases[1]
     drive = np.zeros((30, 4500))  # pF per second, in each step of a lap
     for stimulus in phase.inputs:
         if stimulus.name.startswith("play"):

@@ -7,7 +7,7 @@ from exports.cases import FIRING, known, silent, voltage
 from neo.io import NixIO
 
 import nestspec
-from nestspec.exports import feedback, nix
+from nestspec.exports import nix, progress
 
 
 def read(path):
@@ -46,7 +46,7 @@ def test_a_silent_run_keeps_its_trains():
 def test_a_long_export_warns_first_and_shows_progress(command, monkeypatch):
     known()
     monkeypatch.setattr(nix, "_SECONDS_EACH", 45)
-    monkeypatch.setattr(feedback, "_LINE_SECONDS", 0)
+    monkeypatch.setattr(progress, "_LINE_SECONDS", 0)
     status, out, errors = command("export", "run", "-o", "out.nix", "--select", "off[0:4]", "--trials", "0")
     assert status == 0 and "these 4 will take about 3 min 0 s" in errors
     assert out.startswith(" 25%")

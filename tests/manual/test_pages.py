@@ -140,7 +140,7 @@ def results(reader):
 def spec(reader):
     patterns = {spec: spec.document.entries.get("patterns") for spec in reader.specs}
     (sweeping,) = (spec for spec, table in patterns.items() if table and "sweep" in table.entries)
-    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).blueprint.phases[0].inputs
+    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).network.phases[0].inputs
     assert [stimulus.start for stimulus in stimuli if stimulus.loops] == [0, 150]
 
 
@@ -148,7 +148,7 @@ def spec(reader):
 def rate_models(reader):
     learned = nestspec.open_run(f"runs/{reader.specs[0].name}")
     assert all(trial.stop - trial.start < 2000 for trial in learned.trials())
-    vectors = {name: v for spec in reader.specs for name, v in make_plan(spec).blueprint.vectors.items()}
+    vectors = {name: v for spec in reader.specs for name, v in make_plan(spec).network.vectors.items()}
     assert np.array_equal(vectors["bars"], np.repeat(np.eye(10), 10, axis=1))
 
 

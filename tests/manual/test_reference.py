@@ -4,8 +4,8 @@ import runpy
 from manual.following import ROOT
 
 from nestspec.analysis.kinds import bundled_kinds
-from nestspec.spec import forms
 from nestspec.spec.inputs import with_kinds
+from nestspec.spec.keys import schema
 from nestspec.spec.measures import measure_form
 
 SCRIPT = runpy.run_path(str(ROOT / "scripts" / "reference.py"))
@@ -19,7 +19,7 @@ def test_the_reference_is_up_to_date():
 def test_it_has_a_table_for_every_form():
     tables = [set(re.findall(r"(?m)^\| `(\w+)` \|", text)) for text in SCRIPT["page"]().split("\n## ")]
     declared = [
-        form for form in vars(forms).values() if isinstance(form, type) and issubclass(form, forms.Form)
+        form for form in vars(schema).values() if isinstance(form, type) and issubclass(form, schema.Form)
     ]
-    for form in {*declared, *map(measure_form, bundled_kinds().values())} - {forms.Form, forms.Measure}:
-        assert set((with_kinds if issubclass(form, forms.Input) else forms.keys_of)(form)) in tables, form
+    for form in {*declared, *map(measure_form, bundled_kinds().values())} - {schema.Form, schema.Measure}:
+        assert set((with_kinds if issubclass(form, schema.Input) else schema.keys_of)(form)) in tables, form

@@ -1,7 +1,7 @@
 import pytest
 from spec.support import plan_of, problem_of
 
-from nestspec.plan.parts import Loop
+from nestspec.plan.types import Loop
 
 
 def text_of(pattern, duration="100 ms"):
@@ -10,7 +10,7 @@ def text_of(pattern, duration="100 ms"):
 
 
 def inputs_of(folder, *arguments):
-    return plan_of(folder, text_of(*arguments)).blueprint.phases[0].inputs
+    return plan_of(folder, text_of(*arguments)).network.phases[0].inputs
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def test_inner_phases_repeat_as_a_block(tmp_path):
         (6, "rest.only", 0, False),
         (7, "rest.only", 1, True),
     ]
-    assert (plan.trial_count, plan.total_steps, plan.blueprint.phases[0].name) == (8, 120, "skipped")
+    assert (plan.trial_count, plan.total_steps, plan.network.phases[0].name) == (8, 120, "skipped")
 
 
 def test_trials_are_counted_exactly_and_made_lazily(tmp_path):
@@ -101,13 +101,13 @@ def test_with_gives_every_phase_its_value_of_what_varies(tmp_path):
         phases: {inner: {duration: tau, with: {tau: 2 * tau, gain: 3}, plasticity: gain < 3}}
       after: {duration: 1 ms}
     """
-    blueprint = plan_of(tmp_path, LEARNING + protocol).blueprint
-    assert [(p.steps, p.population_params, p.plasticity_params, p.learning) for p in blueprint.phases] == [
+    network_plan = plan_of(tmp_path, LEARNING + protocol).network
+    assert [(p.steps, p.population_params, p.plasticity_params, p.learning) for p in network_plan.phases] == [
         (10, {"a": {"tau_m": 10}}, {"p": {"depression": 0.002}}, {"q"}),
         (400, {"a": {"tau_m": 40}}, {"p": {"depression": 0.006}}, set()),
         (10, {"a": {"tau_m": 10}}, {"p": {"depression": 0.002}}, {"p", "q"}),
     ]
-    normalize = blueprint.projections[0].plasticity.normalize
+    normalize = network_plan.projections[0].plasticity.normalize
     assert (normalize.sums, normalize.mode, normalize.every) == ("outgoing", "divisive", 200)
 
 
@@ -174,7 +174,7 @@ measures:
 
 def test_recording_and_measures(tmp_path):
     plan = plan_of(tmp_path, MEASURED)
-    recording, (rate, sequence) = plan.blueprint.recording, plan.measures
+    recording, (rate, sequence) = plan.network.recording, plan.measures
     assert recording.spikes.tolist() == [*range(5), *range(20, 50)]
     assert [(s.indices.tolist(), s.unit, s.every) for s in recording.signals] == [
         ([12, 13], "mV", 5),
@@ -253,18 +253,18 @@ def test_the_rounds_of_a_loop_share_one_warning(tmp_path):
 
 def test_the_bundled_sequence_model():
     plan = make_plan(load("maes2021/aab", catalog=CATALOG))
-    blueprint = plan.blueprint
-    assert (sum(p.size for p in blueprint.populations), plan.total_steps, plan.warnings()) == (
+    network_plan = plan.network
+    assert (sum(p.size for p in network_plan.populations), plan.total_steps, plan.warnings()) == (
         7050,
         600_000,
         [],
     )
-    assert sum(p.wiring.expected_count for p in blueprint.projections) == pytest.approx(6.23e6, rel=0.002)
+    assert sum(p.wiring.expected_count for p in network_plan.projections) == pytest.approx(6.23e6, rel=0.002)
     drives = [
-        next(s.amount for s in phase.inputs if s.name == "inputs/A.drive_E") for phase in blueprint.phases
+        next(s.amount for s in phase.inputs if s.name == "inputs/A.drive_E") for phase in network_plan.phases
     ]
     assert drives == [2000, 3000]
-    edges = edges_of(blueprint.projections[0], np.arange(100))
+    edges = edges_of(network_plan.projections[0], np.arange(100))
     between = 5 * 0.4**0.5 * 20 / 44
     assert edges.weight == pytest.approx(
         between * np.select([edges.pre < 100, edges.pre >= 1900], [25, 12.5], 1)

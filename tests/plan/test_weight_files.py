@@ -17,7 +17,7 @@ SPEC = "projections: {p: {from: a, to: b, connect: {probability: 0.1}, weight: {
 @pytest.fixture
 def saved(tmp_path):
     """A run whose weights were 1 after `early.inner`, and all different at its end."""
-    edges = edges_of(plan_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).blueprint.projections[0])
+    edges = edges_of(plan_of(tmp_path, SPEC, {"projections.p.weight": "1 nS"}).network.projections[0])
     learnt = replace(edges, weight=np.arange(len(edges.pre)) / 7)
     (tmp_path / "old").mkdir()
     projection = SavedProjection("p", "nS", np.arange(20), np.arange(20, 50))
@@ -29,7 +29,7 @@ def saved(tmp_path):
 
 
 def drawn(folder, overrides=None, targets=None):
-    return edges_of(plan_of(folder, SPEC, overrides).blueprint.projections[0], targets)
+    return edges_of(plan_of(folder, SPEC, overrides).network.projections[0], targets)
 
 
 def test_a_file_gives_back_any_range_of_targets(tmp_path, saved):
@@ -70,7 +70,7 @@ def test_a_scale_reads_the_parameters_of_the_place_where_it_is_written(tmp_path,
           populations: {a: {model: cell, size: 20}, b: {model: cell, size: 30}}
           projections: {p: {from: a, to: b, connect: saved, weight: start}}
     """
-    scaled = edges_of(plan_of(tmp_path, text).blueprint.projections[0])
+    scaled = edges_of(plan_of(tmp_path, text).network.projections[0])
     np.testing.assert_array_equal(scaled.weight, 2 * saved.weight)
 
 
@@ -90,7 +90,7 @@ def test_a_saved_spec_carries_its_start_weights(tmp_path, saved):
     shutil.rmtree(tmp_path / "old")
     again = load(file, catalog=CATALOG)
     assert again.differences(spec) == []
-    assert rows_of(edges_of(make_plan(again).blueprint.projections[0])) == rows_of(saved)
+    assert rows_of(edges_of(make_plan(again).network.projections[0])) == rows_of(saved)
 
 
 @pytest.mark.parametrize(

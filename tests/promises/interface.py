@@ -15,12 +15,12 @@ from typer.testing import CliRunner
 
 import nestspec
 from nestspec import cli, paths
-from nestspec.backends.nest import nestml
-from nestspec.backends.nest.catalog import NestCatalog
+from nestspec.backends.nest.models import nestml
+from nestspec.backends.nest.models.catalog import NestCatalog
+from nestspec.diagnostics import Diagnostics
 from nestspec.reproduction import experiment
-from nestspec.reproduction.forms import Document as Experiment
+from nestspec.reproduction.schema import Document as Experiment
 from nestspec.spec import bundled_specs
-from nestspec.spec.problems import Report
 from nestspec.spec.rate import models as rate_models
 
 sys.path.insert(0, str(Path(__file__).parents[1]))  # for a script; pytest has it already
@@ -110,7 +110,7 @@ def _bundled():
         facts = [f"{key} = {_formula(defaults[key])} {p.unit}".strip() for key, p in model.parameters.items()]
         yield f"model {name}", facts + _parts(model)
     for name, file in rate_models.bundled_files().items():
-        model = rate_models.read_file(file, None, Report())
+        model = rate_models.read_file(file, None, Diagnostics())
         yield (
             f"model {name}",
             [f"{key} = {text}" for key, text in read(file).get("params", {}).items()] + _parts(model),

@@ -50,7 +50,7 @@ _INTERNAL = {
     "nestspec.analysis.Real": ("admits", "complain", "complaint", "facts", "range", "unit_of"),
     "nestspec.analysis.Whole": ("facts",),
     "nestspec.Run": ("fragments", "positions", "weight_file"),
-    "nestspec.Spec": ("experiment", "document", "catalog"),
+    "nestspec.Spec": ("checked", "document", "catalog"),
     "nestspec.results.reproduction.Reproduction": ("save",),
 }
 _OPERATORS = "__len__", "__getitem__", "__iter__"

@@ -36,8 +36,8 @@ class Interrupting(Observer):
 
 def observed(spec):
     plan = make_plan(spec)
-    blueprint, trials, phase = plan.blueprint, [], None
-    network = api.backend_for(spec).build(blueprint, threads=1, say=print)
+    network_plan, trials, phase = plan.network, [], None
+    network = api.backend_for(spec).build(network_plan, threads=1, say=print)
     network.reset(plan.initial_state(0))
     for trial in plan.trials():
         if trial.phase is not phase:
@@ -46,12 +46,12 @@ def observed(spec):
         phase, start = trial.phase, network.step
         activity = network.advance(phase.steps)
         weights = {}
-        for projection in blueprint.projections:
-            saved = trial.ends_phase and phase.name in blueprint.recording.weights_after
-            if saved and projection.name in blueprint.recording.weights:
+        for projection in network_plan.projections:
+            saved = trial.ends_phase and phase.name in network_plan.recording.weights_after
+            if saved and projection.name in network_plan.recording.weights:
                 edges = network.edges(projection.name, 0, len(projection.post))
                 weights[projection.name] = {name: column.tolist() for name, column in vars(edges).items()}
-        signals = zip(blueprint.recording.signals, activity.signals, strict=True)
+        signals = zip(network_plan.recording.signals, activity.signals, strict=True)
         trials.append(
             {
                 "phase": phase.name,
@@ -67,7 +67,7 @@ def observed(spec):
                 "onsets": activity.onsets,
             }
         )
-    return {"vectors": {name: rows.tolist() for name, rows in blueprint.vectors.items()}, "trials": trials}
+    return {"vectors": {name: rows.tolist() for name, rows in network_plan.vectors.items()}, "trials": trials}
 
 
 def store(source, folder):

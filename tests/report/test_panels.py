@@ -9,7 +9,7 @@ from nestspec.report.blocks import Picture
 from nestspec.results import activity
 from nestspec.results.batches import Samples, batches
 from nestspec.results.layout import Layout, SavedPopulation, SavedSignal
-from nestspec.results.outline import Outline, ProjectionOutline, TimedInputOutline
+from nestspec.results.network_summary import NetworkSummary, ProjectionSummary, TimedInputSummary
 
 
 def test_rates_in_bins_agree_with_the_spikes():
@@ -61,11 +61,11 @@ def test_patterns_are_drawn_when_they_act():
         patterns={"pairs": {"together": [pulse], "start": "1 ms", "repeat": 10**6, "period": "10 ms"}},
         protocol={"go": {"duration": "30 ms", "play": ["pairs"]}},
     )
-    (stimulus,) = inputs.changing(Outline.load(run(spec).directory).phases[0])
+    (stimulus,) = inputs.changing(NetworkSummary.load(run(spec).directory).phases[0])
     assert stimulus.targets == [[1, 3]]
     assert inputs.stretches(stimulus, range(35, 200)) == [(30, 40), (110, 120), (130, 140)]
     assert inputs.stretches(stimulus, range(10**9)) == [(10, (10**6 - 1) * 100 + 40)]
-    spikes = TimedInputOutline("", "spikes", True, [], "", 10, 5, [(100, 2)], [1, 5])
+    spikes = TimedInputSummary("", "spikes", True, [], "", 10, 5, [(100, 2)], [1, 5])
     assert inputs.stretches(spikes, range(1000)) == [(stamp, stamp) for stamp in (11, 15, 111, 115)]
 
 
@@ -92,8 +92,8 @@ def test_neurons_are_named_as_a_spec_selects_them(ranges, text):
 def test_boxes_stay_apart_and_links_end_at_their_targets(count):
     everyone = [(0, 8 * count)]
     kinds = [(receptor, rule) for receptor in ("excitatory", "inhibitory", "port") for rule in (None, "stdp")]
-    projections = [ProjectionOutline("w", everyone, everyone, r, False, 1, rule, None) for r, rule in kinds]
-    drawn = diagram.diagram(layout_of(count), Outline(projections))
+    projections = [ProjectionSummary("w", everyone, everyone, r, False, 1, rule, None) for r, rule in kinds]
+    drawn = diagram.diagram(layout_of(count), NetworkSummary(projections))
     centres = np.array([(node.x, node.y) for node in drawn.nodes])
     half = np.array([drawn.half.real, drawn.half.imag])
     assert (abs(centres[:, None] - centres) < 2 * half).all(axis=2).sum() == count
@@ -105,8 +105,8 @@ def test_boxes_stay_apart_and_links_end_at_their_targets(count):
 
 
 def test_many_populations_make_a_matrix():
-    projection = ProjectionOutline("w", [(0, 8)], [(8, 400)], "excitatory", False, 1, None, None)
-    assert isinstance(network.network_picture(layout_of(50), Outline([projection])), Picture)
+    projection = ProjectionSummary("w", [(0, 8)], [(8, 400)], "excitatory", False, 1, None, None)
+    assert isinstance(network.network_picture(layout_of(50), NetworkSummary([projection])), Picture)
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import pytest
 
 from nestspec import RunError
 from nestspec.reproduction.claims import Estimate, judge
-from nestspec.reproduction.forms import Claim
+from nestspec.reproduction.schema import Claim
 from nestspec.results import reproduction
 
 

@@ -8,8 +8,8 @@ import quantities as pq
 from toy.helpers import on_ranks, ramps, run, run_until, write_spec
 
 import nestspec
-from nestspec.spec.expressions import parse_unit
-from nestspec.spec.units import UNITS
+from nestspec.expressions import parse_unit
+from nestspec.units import UNITS
 
 
 def test_segments_and_trains_are_annotated():

@@ -15,7 +15,7 @@ from nestspec.runner import checkpoints, pacing, recorder
 
 def test_a_run_holds_what_the_network_gives_when_driven_by_hand():
     plan = make_plan(nestspec.load_spec(LEARNING))
-    network = ToyNetwork(plan.blueprint)
+    network = ToyNetwork(plan.network)
     network.reset(plan.initial_state(0))
     expected = []
     for trial in plan.trials():

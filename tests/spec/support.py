@@ -9,7 +9,7 @@ import pytest
 from nestspec import api, spec
 from nestspec.errors import SpecError, UsageError
 from nestspec.plan import make_plan
-from nestspec.plan.parts import Edges
+from nestspec.plan.types import Edges
 from nestspec.spec.catalog import NeuronModel, SynapseModel, Variable
 
 

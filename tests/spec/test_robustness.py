@@ -108,7 +108,7 @@ def survives(folder, data, overrides=None, edges=b"pre,post\n0,1"):
         spec = load(folder / "spec.yaml", overrides, catalog=CATALOG)
         plan = make_plan(spec)
         plan.warnings()
-        for projection in plan.blueprint.projections:
+        for projection in plan.network.projections:
             list(projection.wiring.draw(np.arange(len(projection.post))))
     except SpecError as error:
         assert error.problems and all(problem.origin.file for problem in error.problems)

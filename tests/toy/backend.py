@@ -15,7 +15,7 @@ import numpy as np
 
 from nestspec.backends.network import Activity, Samples, StatePart
 from nestspec.errors import RunError
-from nestspec.plan.parts import Edges
+from nestspec.plan.types import Edges
 from nestspec.runner.backend import Backend
 from nestspec.runner.ranks import launched
 from nestspec.spec.catalog import NeuronModel, SynapseModel, Variable
@@ -45,7 +45,7 @@ class ToyCatalog:
 
 
 @dataclass
-class Review:
+class Preflight:
     memory: float
     engine: str = "toy"
     twins: tuple = ()
@@ -57,12 +57,12 @@ class Review:
 
 
 def backend():
-    def review(blueprint):
-        return Review(1000 * sum(population.size for population in blueprint.populations))
+    def preflight(network_plan):
+        return Preflight(1000 * sum(population.size for population in network_plan.populations))
 
     return Backend(
-        review,
-        build=lambda blueprint, threads, say: ToyNetwork(blueprint),
+        preflight,
+        build=lambda network_plan, threads, say: ToyNetwork(network_plan),
         versions=lambda: {"toy": "1"},
         has_mpi=lambda: "TOY_HAS_MPI" in os.environ,
     )
@@ -71,17 +71,17 @@ def backend():
 class ToyNetwork:
     engine = "toy"
 
-    def __init__(self, blueprint):
+    def __init__(self, network_plan):
         size, self.rank = (placement.size, placement.rank) if hasattr(placement, "size") else launched()
-        self.blueprint = blueprint
-        self.populations = {p.name: slice(p.first, p.first + p.size) for p in blueprint.populations}
-        self.numbers = np.arange(sum(p.size for p in blueprint.populations))
+        self.network_plan = network_plan
+        self.populations = {p.name: slice(p.first, p.first + p.size) for p in network_plan.populations}
+        self.numbers = np.arange(sum(p.size for p in network_plan.populations))
         self.local = self.numbers % size == self.rank
         self.step = 0
         self.params = {name: np.zeros(len(self.numbers)) for name in MODELS["ramp"].parameters}
-        self._assign({p.name: p.params for p in blueprint.populations})
+        self._assign({p.name: p.params for p in network_plan.populations})
         self.synapses = {}
-        for projection in blueprint.projections:
+        for projection in network_plan.projections:
             chunks = list(projection.wiring.draw(np.flatnonzero(self.local[projection.post])))
             columns = [
                 np.concatenate([np.empty(0, dtype), *(getattr(chunk, name) for chunk in chunks)])
@@ -114,13 +114,15 @@ class ToyNetwork:
         self.inputs, self.start, self.stop = phase.inputs, start, start + steps
 
     def sample(self):
-        sampled = [self.populations[s.population].start + s.indices for s in self.blueprint.recording.signals]
+        sampled = [
+            self.populations[s.population].start + s.indices for s in self.network_plan.recording.signals
+        ]
         return tuple(Samples(np.flatnonzero(self.local[n]), self.x[None, n[self.local[n]]]) for n in sampled)
 
     def advance(self, steps):
         assert 0 < steps <= self.stop - self.step
         time.sleep(steps * float(os.environ.get("TOY_SECONDS_PER_STEP", 0)))
-        recording = self.blueprint.recording
+        recording = self.network_plan.recording
         recorded = self.local & np.isin(self.numbers, recording.spikes)
         sampled = [self.populations[s.population].start + s.indices for s in recording.signals]
         spikes, samples = [], [[] for _ in sampled]
@@ -135,7 +137,7 @@ class ToyNetwork:
         return Activity(*np.hstack(spikes)[:, ::-1], tuple(signals))
 
     def _step(self):
-        noise = (self.numbers * 7919 + (self.step + self.blueprint.seed) ** 2 * 104729) % 1009 / 1009
+        noise = (self.numbers * 7919 + (self.step + self.network_plan.seed) ** 2 * 104729) % 1009 / 1009
         self.x += self.params["rise"] + self.params["noise"] * noise + self.echo[:, self.step % 3]
         for stimulus in self.inputs:
             if stimulus.start <= self.step - self.start < stimulus.start + stimulus.duration:

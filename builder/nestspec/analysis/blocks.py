@@ -8,10 +8,11 @@ import numpy as np
 from nestspec.analysis import Measure, Projection, Reading, key
 from nestspec.analysis.groups import Groups
 from nestspec.analysis.reading import without_weights
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results import Run
-from nestspec.spec import Argument, MeasureReader, Node, error, forms
-from nestspec.spec.selections import Selection
+from nestspec.spec import Argument, MeasureReader, Node, error
+from nestspec.spec.keys import schema
+from nestspec.spec.values.selections import Selection
 
 
 def _part(name: str, side: str) -> Argument:
@@ -26,7 +27,7 @@ def _part(name: str, side: str) -> Argument:
             raise error(node.origin, f'{outside} of these are not in the projection\'s "{name}"')
         return part
 
-    return Argument(read, forms.Selection, absent=whole)
+    return Argument(read, schema.Selection, absent=whole)
 
 
 class Blocks(Measure):

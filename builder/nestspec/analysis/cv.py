@@ -7,9 +7,9 @@ from typing import Annotated
 import numpy as np
 
 from nestspec.analysis import Measure, Neurons, Reading, Whole, key
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.results import Run
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.trials import SavedTrial
 
 
@@ -50,8 +50,8 @@ class Cv(Measure):
 def _intervals(run: Run, of: Indices, trials: Sequence[SavedTrial]) -> Iterator[tuple[Indices, Indices]]:
     """Positions along `of`, and intervals in steps. None spans a reset, or a trial that is left out."""
     positions = run.positions(of, "the measure")
-    outline = Outline.load(run.directory) or Outline()
-    running_on = {phase.name for phase in outline.phases if not phase.reset}
+    summary = NetworkSummary.load(run.directory) or NetworkSummary()
+    running_on = {phase.name for phase in summary.phases if not phase.reset}
     latest = np.full(len(of), -1)  # each neuron's last stamp
     index = -1
     for fragment in run.fragments(trials):

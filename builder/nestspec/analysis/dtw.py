@@ -9,10 +9,9 @@ import numpy as np
 from nestspec.analysis import Duration, Measure, Neurons, Reading, Real, key
 from nestspec.analysis.groups import Groups, bin_steps, rates
 from nestspec.plan.inputs import Footprint
-from nestspec.plan.parts import Floats
+from nestspec.plan.types import Floats
 from nestspec.results import Run
-from nestspec.spec import Argument, MeasureReader, Node, as_scalar, error
-from nestspec.spec.inputs.timing import InputTree
+from nestspec.spec import Argument, InputTree, MeasureReader, Node, as_scalar, error
 
 _BINS_AT_ONCE = 64  # so that the table of distances is never held whole
 
@@ -85,9 +84,9 @@ def target(pattern: Footprint, groups: Groups, steps: int, count: int) -> Floats
             time = time % loop.period
         inside = groups.rows[neurons] >= 0
         levels = (on & (time < placed.duration)).astype(float)
-        if placed.tree.input and (course := placed.tree.input.course):
-            values = course.within(placed.duration)
-            frames = (time // course.every).clip(0, len(values) - 1)
+        if placed.tree.input and (time_series := placed.tree.input.time_series):
+            values = time_series.within(placed.duration)
+            frames = (time // time_series.every).clip(0, len(values) - 1)
             given = np.broadcast_to(values[frames], (count, len(neurons)))[:, inside].T
             levels = levels * given / (values.max() if values.max() > 0 else np.inf)
         rows = members.searchsorted(neurons[inside])

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results import Run, SavedTrial
 from nestspec.results.activity import whole_trials
 from nestspec.results.layout import Layout

@@ -8,8 +8,8 @@ from functools import cache
 from importlib.metadata import entry_points
 
 from nestspec.analysis.measure import DEFINED, Measure
+from nestspec.diagnostics import listing, unknown
 from nestspec.errors import UsageError
-from nestspec.spec.problems import listing, unknown
 
 ENTRY_POINTS = "nestspec.measures"
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestspec.analysis import Measure, Real, blocks, key
 from nestspec.analysis.groups import Groups
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results import Run
 from nestspec.spec import Argument, MeasureReader, Node
 

@@ -9,13 +9,13 @@ import numpy as np
 
 from nestspec.analysis.reading import Reading, without_trials
 from nestspec.errors import RunError, UsageError
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.results import Outcome, Run
-from nestspec.spec import Argument, Real, forms
-from nestspec.spec.measures import MeasureKind, MeasureReader, MeasureSpec
+from nestspec.spec import Argument, MeasureKind, MeasureReader, MeasureSpec, Real
+from nestspec.spec.keys import schema
 
 # What these name must exist, and be recorded.
-Neurons = Annotated[Indices, Argument(MeasureReader.spiking, forms.Selection)]  # their numbers
+Neurons = Annotated[Indices, Argument(MeasureReader.spiking, schema.Selection)]  # their numbers
 Signal = Annotated[str, Argument(MeasureReader.signal)]  # such as "exc.x"
 Projection = Annotated[str, Argument(MeasureReader.recorded)]
 Phase = Annotated[str, Argument(MeasureReader.phase)]

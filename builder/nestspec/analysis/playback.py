@@ -10,11 +10,12 @@ from nestspec.analysis import Duration, Phase, Reading, Real, key
 from nestspec.analysis.links import Linked, Links
 from nestspec.analysis.reading import without_weights
 from nestspec.analysis.sequence import quorum
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.results import Run, SavedTrial
 from nestspec.results.activity import whole_trials
-from nestspec.spec import Argument, MeasureReader, Node, forms
-from nestspec.spec.quantities import in_ms
+from nestspec.spec import Argument, MeasureReader, Node
+from nestspec.spec.keys import schema
+from nestspec.spec.values.quantities import in_ms
 
 
 def _participation(reader: MeasureReader, _: Node) -> Any:
@@ -66,7 +67,7 @@ class Playback(Linked):
     start: Annotated[float, Real("ms")] = key(
         "The time in each trial up to which activations need no cause.", "0 ms"
     )
-    participation: Annotated[float, forms.SHARE, Argument(_participation)] = key(
+    participation: Annotated[float, schema.SHARE, Argument(_participation)] = key(
         "The share of a group's neurons that makes an activation.", 0.5
     )
     taught: Phase | None = key("The phase after which the weights were saved; by default the measure's own.")

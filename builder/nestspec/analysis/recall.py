@@ -5,14 +5,14 @@ from typing import Annotated, Any
 from nestspec.analysis import Measure, Reading, Real, Signal, key
 from nestspec.analysis.reading import without_trials
 from nestspec.analysis.words import winners
+from nestspec.diagnostics import AlreadyReported, error, located, unknown
+from nestspec.expressions import parse
 from nestspec.results import Run
-from nestspec.spec import Argument, MeasureReader, forms
-from nestspec.spec.expressions import parse
-from nestspec.spec.nodes import Items, Node, as_scalar
-from nestspec.spec.picking import row_of
-from nestspec.spec.problems import consequence, error, located, unknown
-from nestspec.spec.quantities import whole
-from nestspec.spec.values import Vector
+from nestspec.spec import Argument, MeasureReader, row_of
+from nestspec.spec.keys import schema
+from nestspec.spec.syntax.nodes import Items, Node, as_scalar
+from nestspec.spec.values.quantities import whole
+from nestspec.spec.values.settings import Vector
 
 _ITEMS_SHOWN = 40
 
@@ -27,7 +27,7 @@ def _vector(reader: MeasureReader, node: Node) -> Vector:
     if name not in vectors:
         raise error(node.origin, unknown("vector", name, vectors))
     if (vector := vectors[name]) is None:
-        raise consequence()
+        raise AlreadyReported()
     if vector.size != size:
         raise error(node.origin, f'"{vector.name}" has {vector.size} values, for {size} units')
     if not vector.labels:
@@ -61,7 +61,7 @@ class Recall(Measure):
     threshold: Annotated[float, Real(unit_of="the variable"), Argument(_threshold)] = key(
         "The overlap above which the best item counts as recalled.", ...
     )
-    match: Annotated[list[int], Argument(_match, list[forms.Number] | forms.Number)] = key(
+    match: Annotated[list[int], Argument(_match, list[schema.Number] | schema.Number)] = key(
         "The items in the order expected, or a count of them from 0.", ...
     )
     cyclic: bool = key("Whether the order may begin at any of its items.", False)

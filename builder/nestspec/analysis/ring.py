@@ -9,10 +9,11 @@ import numpy as np
 from nestspec.analysis import Duration, Measure, Reading, key
 from nestspec.analysis.groups import Groups, bin_steps, rates
 from nestspec.analysis.reading import without_trials
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results import Run
-from nestspec.spec import Argument, MeasureReader, Node, error, forms
-from nestspec.spec.selections import Selection
+from nestspec.spec import Argument, MeasureReader, Node, error
+from nestspec.spec.keys import schema
+from nestspec.spec.values.selections import Selection
 
 # As shares of the typical group's peak rate: an activation stays above the first, and reaches the second.
 _FLOOR, _HEIGHT = 0.2, 0.5
@@ -47,7 +48,7 @@ class Ring(Measure):
     unit = "ms"
     least = 0
 
-    of: Annotated[Indices, Argument(_groups, forms.Selection)] = key(
+    of: Annotated[Indices, Argument(_groups, schema.Selection)] = key(
         "The neurons, with their groups in the ring's order.", ...
     )
     smoothing: Duration = key("The standard deviation of the Gaussian that turns spikes into rates.", "10 ms")

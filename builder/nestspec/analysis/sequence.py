@@ -8,12 +8,14 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from nestspec import limits
 from nestspec.analysis import Measure, Reading, Real, key
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.results import Run
 from nestspec.results.activity import whole_trials
-from nestspec.spec import Argument, MeasureReader, error, forms, limits, unknown
-from nestspec.spec.nodes import Node, as_list, as_scalar, as_table
+from nestspec.spec import Argument, MeasureReader, error, unknown
+from nestspec.spec.keys import schema
+from nestspec.spec.syntax.nodes import Node, as_list, as_scalar, as_table
 
 PARTICIPATION = 0.25  # the share of a label's neurons that must fire in a burst, unless the spec says
 _WORDS_SHOWN = 50
@@ -26,11 +28,12 @@ def _labelled(reader: MeasureReader, node: Node) -> dict[str, Any]:
         raise error(table.origin, "needs at least one label")
     for label, origin in table.keys.items():
         if not re.fullmatch(r"\w+", label, re.ASCII) or len(label) > limits.NAME_LENGTH:
-            reader.context.report.add(
+            reader.context.diagnostics.add(
                 origin, "a label is made of letters from A to Z, digits and underscores"
             )
     return {
-        label: reader.context.report.attempt(reader.spiking, part) for label, part in table.entries.items()
+        label: reader.context.diagnostics.attempt(reader.spiking, part)
+        for label, part in table.entries.items()
     }
 
 
@@ -41,7 +44,9 @@ def _match(reader: MeasureReader, node: Node) -> list[str]:
         if label.text not in known:
             spelt = label.text and all(letter in known for letter in label.text)
             advice = f"write the labels as a list, [{', '.join(label.text)}]"
-            reader.context.report.add(label.origin, advice if spelt else unknown("label", label.text, known))
+            reader.context.diagnostics.add(
+                label.origin, advice if spelt else unknown("label", label.text, known)
+            )
     return [label.text for label in labels]
 
 
@@ -51,7 +56,7 @@ class Sequence(Measure):
     kind = "sequence"
     least, most = 0, 1
 
-    of: Annotated[Mapping[str, Indices], Argument(_labelled, dict[str, forms.Selection])] = key(
+    of: Annotated[Mapping[str, Indices], Argument(_labelled, dict[str, schema.Selection])] = key(
         "The neurons of each label.", ...
     )
     gap: Annotated[float, Real("ms", above=0, complaint="must be longer than 0 ms")] = key(
@@ -60,7 +65,7 @@ class Sequence(Measure):
     match: Annotated[list[str], Argument(_match, list[str | int] | str)] = key(
         "The labels in the order expected.", ...
     )
-    participation: Annotated[float | None, forms.SHARE] = key(
+    participation: Annotated[float | None, schema.SHARE] = key(
         "The share of a label's neurons that must fire for a burst."
     )
 

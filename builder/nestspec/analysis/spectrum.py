@@ -7,14 +7,15 @@ from typing import TYPE_CHECKING, Annotated
 import numpy as np
 from numpy.typing import NDArray
 
+from nestspec import limits
 from nestspec.analysis import Measure, Reading, Whole, key
 from nestspec.analysis.reading import without_weights
+from nestspec.diagnostics import error, listing, quoted, unknown
 from nestspec.errors import UsageError
 from nestspec.results import Run
-from nestspec.results.outline import Outline
-from nestspec.spec import Argument, MeasureReader, Node, as_list, as_scalar, forms, limits
-from nestspec.spec.problems import error, listing, quoted, unknown
-from nestspec.spec.projections import ProjectionSpec
+from nestspec.results.network_summary import NetworkSummary
+from nestspec.spec import Argument, MeasureReader, Node, ProjectionSpec, as_list, as_scalar
+from nestspec.spec.keys import schema
 
 if TYPE_CHECKING:  # SciPy is slow to import, and most runs never need it
     from scipy.sparse import csr_array
@@ -65,10 +66,10 @@ class Spectrum(Measure):
 
     kind = "spectrum"
 
-    projections: Annotated[list[str], Argument(_projections, forms.Names)] = key(
+    projections: Annotated[list[str], Argument(_projections, schema.Names)] = key(
         "Projections whose weights are recorded.", ...
     )
-    negative: Annotated[list[str], Argument(_negative, forms.Names, absent=_inhibitory)] = key(
+    negative: Annotated[list[str], Argument(_negative, schema.Names, absent=_inhibitory)] = key(
         "Those that count negative; by default those onto the receptor inhibitory."
     )
     leading: Annotated[int, Whole(1, limits.LEADING_EIGENVALUES)] = key(
@@ -122,9 +123,9 @@ def matrix(
     if len({file.unit for file in files.values()}) != 1:
         raise UsageError("a matrix needs at least one projection, and all its weights in one unit")
     if negative is None:
-        if (outline := Outline.load(run.directory)) is None:
+        if (summary := NetworkSummary.load(run.directory)) is None:
             raise UsageError(f"the run in {run.directory} does not say which projections inhibit; name them")
-        negative = [p.name for p in outline.projections if p.receptor == "inhibitory"]
+        negative = [p.name for p in summary.projections if p.receptor == "inhibitory"]
     saved = [p for p in run.layout.projections if p.name in files]
     neurons = np.unique(np.concatenate([side for p in saved for side in (p.pre, p.post)]))
     total = csr_array((len(neurons), len(neurons)))

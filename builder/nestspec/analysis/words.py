@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 
 
 def winners(scores: Floats, threshold: float = -math.inf) -> tuple[Indices, Indices]:

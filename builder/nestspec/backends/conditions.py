@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from nestspec.backends.setups import Setup
+from nestspec.diagnostics import listing
 from nestspec.errors import Origin, Problem
-from nestspec.plan.parts import Population
-from nestspec.spec.problems import listing
+from nestspec.plan.types import Population
 
 
 @dataclass(frozen=True, eq=False)

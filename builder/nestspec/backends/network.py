@@ -11,7 +11,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.plan.parts import Edges, Floats, Indices, Phase, Values
+from nestspec.plan.types import Edges, Floats, Indices, Phase, Values
 
 
 @dataclass(frozen=True, eq=False)

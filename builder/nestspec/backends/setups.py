@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nestspec.errors import Origin, Problem
-from nestspec.plan.parts import Blueprint, ParameterValue, Phase, Population, Projection, Rule
+from nestspec.plan.types import NetworkPlan, ParameterValue, Phase, Population, Projection, Rule
 from nestspec.spec.catalog import Model, NeuronModel
 
 
@@ -45,12 +45,12 @@ class Setup:
         return f"{float(value):.12g} {unit}".removesuffix(" 1").rstrip()
 
 
-def setups(blueprint: Blueprint) -> Iterator[Setup]:
-    phases = [phase for phase in blueprint.phases if phase.count]
-    for population in blueprint.populations:
+def setups(network_plan: NetworkPlan) -> Iterator[Setup]:
+    phases = [phase for phase in network_plan.phases if phase.count]
+    for population in network_plan.populations:
         changes = [phase.population_params.get(population.name, {}) for phase in phases]
         yield from _distinct(population, population, phases, changes, population.initial)
-    for projection in blueprint.projections:
+    for projection in network_plan.projections:
         if projection.plasticity:
             changes = [phase.plasticity_params.get(projection.name, {}) for phase in phases]
             yield from _distinct(projection.plasticity, projection, phases, changes, {})

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestspec.backends.setups import Setup
 from nestspec.errors import Problem
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 
 Slopes = Callable[[Mapping[str, Any]], Sequence[Any]]  # from all values to each variable's change per ms
 
@@ -24,7 +24,7 @@ def too_short(
     *,
     step: float,
     least_steps: int,
-    consequence: str,
+    AlreadyReported: str,
 ) -> Problem | None:
     """`values` has the parameters and the initial state; `variables` are those that the method steps."""
     if not variables:
@@ -54,7 +54,7 @@ def too_short(
         setup.origin(next(iter(causes), None)),
         f"{setup.where(causes, int(neurons[worst]) if differs else None)}{variable} of {setup.model.name} "
         f"starts with a time constant of {1 / rates[worst]:.3g} ms, which is below {steps} of {step:g} ms. "
-        f"{consequence}",
+        f"{AlreadyReported}",
     )
 
 

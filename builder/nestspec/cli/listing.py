@@ -6,10 +6,9 @@ import textwrap
 
 def list_bundled() -> None:
     """Show the specs and models that come with nestspec."""
-    from nestspec.backends.nest.catalog import NestCatalog
+    from nestspec.backends.nest.models.catalog import NestCatalog
     from nestspec.runner.progress import make_console
-    from nestspec.spec import bundled_specs
-    from nestspec.spec.rate.models import bundled_models
+    from nestspec.spec import bundled_models, bundled_specs
 
     console = make_console()
     sections = {

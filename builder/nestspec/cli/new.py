@@ -23,7 +23,7 @@ def new(
     """Write a commented spec to start from, which runs in seconds."""
     from nestspec import paths
     from nestspec.results import destination
-    from nestspec.spec.copying import copy_for
+    from nestspec.spec import copy_for
 
     is_whole = file.suffix or os.path.isdir(file)  # noqa: PTH112 (Path's raises for a name that is too long)
     path = destination.claim(file if is_whole else f"{file}.yaml", force=force)

@@ -33,7 +33,7 @@ def assignments(flag: str, texts: Iterable[str] | None, example: str) -> dict[st
 
 def overrides(texts: Iterable[str] | None, **simulation: object) -> dict[str, object]:
     """Those of `--set`, and those of flags such as `--seed`, which stand for keys of `simulation`."""
-    from nestspec.spec.overrides import Given
+    from nestspec.spec import Given
 
     found: dict[str, object] = {**assignments("--set", texts, '"tau=20 ms"')}
     for key, value in simulation.items():

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from nestspec import paths
 from nestspec.errors import UsageError
-from nestspec.exports.extract import Extract
-from nestspec.exports.feedback import Feedback
+from nestspec.exports.progress import ExportProgress
+from nestspec.exports.subset import Subset
 from nestspec.results import Run, destination, reproduction, sweep
 from nestspec.results.run import Selection
 from nestspec.results.trials import Choice
@@ -56,18 +56,18 @@ def export(
     path = destination.claim(out, force=force)
     run = run if isinstance(run, Run) else _open(paths.expanded(run))
     phases = [phase] if isinstance(phase, str) else phase or []
-    extract = Extract(run, phases, list(trials) if isinstance(trials, Iterator) else trials, selection)
-    feedback = Feedback(progress)
+    subset = Subset(run, phases, list(trials) if isinstance(trials, Iterator) else trials, selection)
+    export_progress = ExportProgress(progress)
     if not run.finished:
         saved = simulated_time_in_words(run.duration)
-        feedback.warn(f"the run is unfinished ({run.status}), and holds only its first {saved}")
-    missing = len(extract.selected) - len(extract.neurons)
-    if selection is not None and missing and len(extract.neurons):
-        feedback.warn(
+        export_progress.warn(f"the run is unfinished ({run.status}), and holds only its first {saved}")
+    missing = len(subset.selected) - len(subset.neurons)
+    if selection is not None and missing and len(subset.neurons):
+        export_progress.warn(
             f"the spikes of {missing:,} of the selected neurons were not recorded, and are left out"
         )
     with destination.creating(path) as partial:
-        importlib.import_module(f"{__package__}.{name}").write(extract, partial, feedback, **options)
+        importlib.import_module(f"{__package__}.{name}").write(subset, partial, export_progress, **options)
     return path
 
 

@@ -11,8 +11,8 @@ import nixio
 from neo.io import NixIO
 
 from nestspec.errors import RunError
-from nestspec.exports.extract import Extract
-from nestspec.exports.feedback import Feedback
+from nestspec.exports.progress import ExportProgress
+from nestspec.exports.subset import Subset
 from nestspec.results.files import ForgivingFile
 from nestspec.wording import option, size_in_words, wall_time_in_words
 
@@ -43,14 +43,14 @@ class _Writer(NixIO):
         self._advance(anasig.shape[1])
 
 
-def write(extract: Extract, path: Path, feedback: Feedback) -> None:
-    extract.require(spikes=True, signals=True)
-    count, values = len(extract.neurons) * len(extract.trials), 0
-    for signal, indices in extract.signals:
-        lengths = [trial.stop - trial.start for trial in extract.trials if signal.covers(trial.phase)]
+def write(subset: Subset, path: Path, progress: ExportProgress) -> None:
+    subset.require(spikes=True, signals=True)
+    count, values = len(subset.neurons) * len(subset.trials), 0
+    for signal, indices in subset.signals:
+        lengths = [trial.stop - trial.start for trial in subset.trials if signal.covers(trial.phase)]
         count += len(indices) * len(lengths)
         values += len(indices) * sum(lengths) // signal.every
-    values += sum(len(batch.stamps) for batch in extract.batches())
+    values += sum(len(batch.stamps) for batch in subset.batches())
     size, free = count * _BYTES_EACH + 8 * values, shutil.disk_usage(path.parent).free
     choices = f"{option('phase')}, {option('trials')} or {option('selection')}"
     advice = f"Choose fewer with {choices}, or write NWB, which takes seconds"
@@ -58,16 +58,16 @@ def write(extract: Extract, path: Path, feedback: Feedback) -> None:
         sizes = f"about {size_in_words(size)}, and the disk has {size_in_words(free)} free"
         raise RunError(f"as NIX, these {count:,} trains and traces need {sizes}. {advice}")
     if count * _SECONDS_EACH >= _WARN_FROM:
-        feedback.warn(
+        progress.warn(
             f"NIX stores each train and each trace apart, so these {count:,} will take about "
             f"{wall_time_in_words(count * _SECONDS_EACH)} and {size_in_words(size)}. {advice}"
         )
-    block = extract.run.neo(trials=[trial.index for trial in extract.trials], selection=extract.selection)
+    block = subset.run.neo(trials=[trial.index for trial in subset.trials], selection=subset.selection)
     for segment in block.segments:
         for train in segment.spiketrains:
             if train.annotations["group"] is None:  # NIX has no such value
                 del train.annotations["group"]
     with ForgivingFile(path) as stream:
-        with feedback.working(count) as advance, _Writer(stream, advance) as writer:
+        with progress.working(count) as advance, _Writer(stream, advance) as writer:
             writer.write_block(block)
         stream.check()

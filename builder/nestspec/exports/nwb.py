@@ -15,9 +15,9 @@ from pynwb import NWBHDF5IO, H5DataIO, NWBFile, TimeSeries
 from pynwb.epoch import TimeIntervals
 from pynwb.misc import Units
 
-from nestspec.exports.extract import Extract
-from nestspec.exports.feedback import Feedback
-from nestspec.plan.parts import Floats, Indices
+from nestspec.exports.progress import ExportProgress
+from nestspec.exports.subset import Subset
+from nestspec.plan.types import Floats, Indices
 from nestspec.results.batches import Batch
 from nestspec.results.files import reading
 from nestspec.results.run import SPEC
@@ -25,22 +25,22 @@ from nestspec.results.run import SPEC
 _POPULATION, _INDEX = "The neuron's population.", "The neuron's index within its population."
 
 
-def write(extract: Extract, path: Path, feedback: Feedback) -> None:
-    extract.require(spikes=True, signals=True)
-    file = _file(extract)
-    file.trials = _trials(extract)
-    batches = list(extract.batches(signals=True))  # NWB wants spikes by neuron, and the run has them by time
-    if len(extract.neurons):
-        file.units = _units(extract, batches)
-    _add_signals(file, extract, batches)
+def write(subset: Subset, path: Path, progress: ExportProgress) -> None:
+    subset.require(spikes=True, signals=True)
+    file = _file(subset)
+    file.trials = _trials(subset)
+    batches = list(subset.batches(signals=True))  # NWB wants spikes by neuron, and the run has them by time
+    if len(subset.neurons):
+        file.units = _units(subset, batches)
+    _add_signals(file, subset, batches)
     stream = io.BytesIO()  # HDF5 does not recover from a full disk, whereas Python does
     with h5py.File(stream, "w") as hdf5, NWBHDF5IO(mode="w", file=hdf5) as writer:
         writer.write(file)
     path.write_bytes(stream.getbuffer())
 
 
-def _file(extract: Extract) -> Any:
-    run, record = extract.run, extract.run.provenance
+def _file(subset: Subset) -> Any:
+    run, record = subset.run, subset.run.provenance
     with reading(run.directory / SPEC):
         spec = (run.directory / SPEC).read_text(encoding="utf-8")
     return NWBFile(
@@ -56,9 +56,9 @@ def _file(extract: Extract) -> Any:
     )
 
 
-def _seconds(extract: Extract, steps: Indices) -> Floats:
+def _seconds(subset: Subset, steps: Indices) -> Floats:
     """One formula for all times, so that a spike on a trial's border equals that border."""
-    return np.round(extract.layout.times(steps) / 1000, 12)
+    return np.round(subset.layout.times(steps) / 1000, 12)
 
 
 def _column(name: str, description: str, data: Any) -> Any:
@@ -71,8 +71,8 @@ def _compressed(data: Any) -> Any:
     return H5DataIO(data, compression="gzip", compression_opts=1)
 
 
-def _trials(extract: Extract) -> Any:
-    trials, (starts, stops) = extract.trials, _seconds(extract, extract.borders).T
+def _trials(subset: Subset) -> Any:
+    trials, (starts, stops) = subset.trials, _seconds(subset, subset.borders).T
     return TimeIntervals(
         name="trials",
         description="A trial owns the times after its start, up to and with its stop. Ids count in the run.",
@@ -87,14 +87,14 @@ def _trials(extract: Extract) -> Any:
     )
 
 
-def _units(extract: Extract, batches: Sequence[Batch]) -> Any:
-    count, labels = len(extract.neurons), extract.labels(extract.neurons)
+def _units(subset: Subset, batches: Sequence[Batch]) -> Any:
+    count, labels = len(subset.neurons), subset.labels(subset.neurons)
     neurons = np.concatenate([batch.neurons for batch in batches])
     stamps = np.concatenate([batch.stamps for batch in batches])[np.argsort(neurons, kind="stable")]
-    spikes = _column("spike_times", "In seconds on the run's clock.", _seconds(extract, stamps))
+    spikes = _column("spike_times", "In seconds on the run's clock.", _seconds(subset, stamps))
     # Borders that two exported trials share drop out, which leaves the unbroken stretches.
-    borders, uses = np.unique(extract.borders, return_counts=True)
-    stretches = _seconds(extract, borders[uses == 1].reshape(-1, 2))
+    borders, uses = np.unique(subset.borders, return_counts=True)
+    stretches = _seconds(subset, borders[uses == 1].reshape(-1, 2))
     observed = _column("obs_intervals", "The times that were exported.", np.tile(stretches, (count, 1)))
 
     def index(column: Any, lengths: Indices) -> Any:
@@ -105,8 +105,8 @@ def _units(extract: Extract, batches: Sequence[Batch]) -> Any:
     return Units(
         name="units",
         description="Every recorded neuron, silent ones too. Ids are their numbers in the whole network.",
-        id=extract.neurons,
-        resolution=extract.layout.dt / 1000,
+        id=subset.neurons,
+        resolution=subset.layout.dt / 1000,
         columns=[
             spikes,
             index(spikes, np.bincount(neurons, minlength=count)),
@@ -119,10 +119,10 @@ def _units(extract: Extract, batches: Sequence[Batch]) -> Any:
     )
 
 
-def _add_signals(file: Any, extract: Extract, batches: Sequence[Batch]) -> None:
+def _add_signals(file: Any, subset: Subset, batches: Sequence[Batch]) -> None:
     seen: Counter[str] = Counter()
     rows = []
-    for k, (signal, indices) in enumerate(extract.signals):
+    for k, (signal, indices) in enumerate(subset.signals):
         stamps = np.concatenate([batch.signals[k].stamps for batch in batches])
         if not len(stamps):
             continue
@@ -131,10 +131,10 @@ def _add_signals(file: Any, extract: Extract, batches: Sequence[Batch]) -> None:
         name += f".{seen[name]}" * (seen[name] > 1)
         clock: dict[str, Any]
         if (np.diff(stamps) == signal.every).all():
-            rate = 1000 / extract.layout.time(signal.every)
-            clock = {"starting_time": float(_seconds(extract, stamps[:1])[0]), "rate": rate}
+            rate = 1000 / subset.layout.time(signal.every)
+            clock = {"starting_time": float(_seconds(subset, stamps[:1])[0]), "rate": rate}
         else:
-            clock = {"timestamps": _compressed(_seconds(extract, stamps))}
+            clock = {"timestamps": _compressed(_seconds(subset, stamps))}
         series = TimeSeries(
             name=name,
             description=f"{signal.variable} of {signal.selection}. See analysis/signal_columns.",

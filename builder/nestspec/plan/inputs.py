@@ -5,15 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nestspec import limits
 from nestspec.plan.neurons import Numbering
-from nestspec.plan.parts import Course, Floats, Indices, Input, Loop, Trigger, Values
 from nestspec.plan.sampling import per_neuron
-from nestspec.plan.watches import Watches
-from nestspec.spec import limits
-from nestspec.spec.courses import CourseSpec
-from nestspec.spec.inputs.timing import InputTree
-from nestspec.spec.protocol import PhaseSpec
-from nestspec.spec.values import Setting
+from nestspec.plan.spike_counters import SpikeCounters
+from nestspec.plan.types import Floats, Indices, Input, Loop, TimeSeries, Trigger, Values
+from nestspec.spec import InputTree, PhaseSpec, TimeSeriesSpec
+from nestspec.spec.values.settings import Setting
 
 
 @dataclass(frozen=True)
@@ -54,13 +52,15 @@ def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
             yield from _place(tree, prefix, 0, phase.steps, ())
 
 
-def inputs(phase: PhaseSpec, numbering: Numbering, watches: Watches, seed: int) -> tuple[Input, ...]:
+def inputs(
+    phase: PhaseSpec, numbering: Numbering, spike_counters: SpikeCounters, seed: int
+) -> tuple[Input, ...]:
     triggers: dict[str, Trigger] = {}
     found = []
     for placed in place(phase):
         if placed.first_step < phase.steps:
             if (armed := placed.armed) and armed.name not in triggers:
-                triggers[armed.name] = _trigger(armed, watches)
+                triggers[armed.name] = _trigger(armed, spike_counters)
             found.append(_input(placed, triggers[armed.name] if armed else None, numbering, seed))
     return tuple(found)
 
@@ -98,12 +98,12 @@ def _place(
             yield from _place(child, name, start, end, loops)
 
 
-def _trigger(armed: PlacedInput, watches: Watches) -> Trigger:
+def _trigger(armed: PlacedInput, spike_counters: SpikeCounters) -> Trigger:
     condition, (pattern,) = armed.tree.trigger, armed.tree.children
     assert condition
     return Trigger(
         name=armed.name.removeprefix("play/"),
-        watch=watches(condition),
+        spike_counter=spike_counters(condition),
         fewest=condition.fewest,
         most=condition.most,
         length=pattern.end,
@@ -121,7 +121,9 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
     def values(setting: Setting | None, purpose: str) -> Values:
         return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0
 
-    course, mean = _cut(source.course, placed.duration, neurons.size) if source.course else (None, None)
+    time_series, mean = (
+        _cut(source.time_series, placed.duration, neurons.size) if source.time_series else (None, None)
+    )
     return Input(
         name=placed.name,
         delivery=source.delivery,
@@ -135,17 +137,19 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
         loops=placed.loops,
         stamps=np.array(source.stamps or (), np.int64),
         origin=placed.tree.origin,
-        course=course,
+        time_series=time_series,
         trigger=trigger,
         params={name: values(setting, f"params.{name}") for name, setting in source.params.items()},
     )
 
 
-def _cut(course: CourseSpec, duration: int, targets: int) -> tuple[Course, Floats]:
+def _cut(time_series: TimeSeriesSpec, duration: int, targets: int) -> tuple[TimeSeries, Floats]:
     """The frames that begin within the duration, and each target's mean over it."""
-    values = course.within(duration)
-    unplayed = len(values) * course.every - duration  # steps of the last frame
-    mean = (values[:-1].sum(axis=0) * course.every + values[-1] * (course.every - unplayed)) / duration
-    return Course(np.broadcast_to(values, (len(values), targets)), course.every), np.broadcast_to(
+    values = time_series.within(duration)
+    unplayed = len(values) * time_series.every - duration  # steps of the last frame
+    mean = (
+        values[:-1].sum(axis=0) * time_series.every + values[-1] * (time_series.every - unplayed)
+    ) / duration
+    return TimeSeries(np.broadcast_to(values, (len(values), targets)), time_series.every), np.broadcast_to(
         mean, targets
     )

@@ -6,11 +6,8 @@ from typing import Any
 
 from nestspec.plan.inputs import footprint
 from nestspec.plan.neurons import Numbering
-from nestspec.spec.inputs.timing import InputTree
-from nestspec.spec.measures import MeasureSpec
-from nestspec.spec.projections import ProjectionSpec
-from nestspec.spec.recording import SignalSpec
-from nestspec.spec.selections import Selection
+from nestspec.spec import InputTree, MeasureSpec, ProjectionSpec, SignalSpec
+from nestspec.spec.values.selections import Selection
 
 
 def make_measure(measure: MeasureSpec, numbering: Numbering) -> MeasureSpec:

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from nestspec.diagnostics import Mistake, error, quoted
 from nestspec.errors import Origin, UsageError
-from nestspec.plan.parts import Indices
-from nestspec.spec.parameters import Parameters, Scope, Usage
-from nestspec.spec.problems import Mistake, error, quoted
-from nestspec.spec.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
+from nestspec.plan.types import Indices
+from nestspec.spec import Parameters, Scope, Usage
+from nestspec.spec.values.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
 
 _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the way to them
 

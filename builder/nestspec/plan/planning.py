@@ -2,40 +2,38 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
+from nestspec.diagnostics import Diagnostics
 from nestspec.errors import Problem
 from nestspec.plan import timeline
-from nestspec.plan.blueprint import Drafter
-from nestspec.plan.doubts import doubts
+from nestspec.plan.lint import lint
 from nestspec.plan.measures import make_measure
 from nestspec.plan.neurons import Numbering, select
-from nestspec.plan.parts import Blueprint, Floats, Indices, Values
+from nestspec.plan.planner import Planner
 from nestspec.plan.sampling import per_neuron
 from nestspec.plan.timeline import Trial
+from nestspec.plan.types import Floats, Indices, NetworkPlan, Values
 from nestspec.spec import Spec
-from nestspec.spec.problems import Report
-from nestspec.spec.selections import PopulationLayout, Selection
+from nestspec.spec.values.selections import PopulationLayout, Selection
 
 
 class Plan:
     """A spec as numbers: the network, and the trials that it goes through."""
 
     def __init__(self, spec: Spec) -> None:
-        self._experiment = experiment = spec.experiment
+        self._checked = checked = spec.checked
         self._seed = spec.seed
-        layout = {p.name: PopulationLayout(p.first, p.size, p.groups) for p in experiment.populations}
-        self._numbering = Numbering(layout, experiment.origin)
-        self._assignments = {phase.name: phase.assignments for phase, _ in experiment.protocol.innermost()}
-        report = Report()
-        self.blueprint: Blueprint = Drafter(experiment, self._numbering, report).blueprint()
-        report.raise_errors()
-        self.measures = tuple(make_measure(m, self._numbering) for m in experiment.measures)
-        self.trial_count: int = experiment.protocol.trial_count
-        self.total_steps: int = experiment.protocol.total_steps
+        layout = {p.name: PopulationLayout(p.first, p.size, p.groups) for p in checked.populations}
+        self._numbering = Numbering(layout, checked.origin)
+        self._assignments = {phase.name: phase.assignments for phase, _ in checked.protocol.innermost()}
+        diagnostics = Diagnostics()
+        self.network: NetworkPlan = Planner(checked, self._numbering, diagnostics).network()
+        diagnostics.raise_errors()
+        self.measures = tuple(make_measure(m, self._numbering) for m in checked.measures)
+        self.trial_count: int = checked.protocol.trial_count
+        self.total_steps: int = checked.protocol.total_steps
 
     def trials(self) -> Iterator[Trial]:
-        return timeline.trials(
-            self._experiment.protocol, {phase.name: phase for phase in self.blueprint.phases}
-        )
+        return timeline.trials(self._checked.protocol, {phase.name: phase for phase in self.network.phases})
 
     def initial_state(self, trial_index: int) -> Mapping[str, Mapping[str, Values]]:
         """By population and variable, what a reset before this trial assigns. 0 is also the build."""
@@ -51,7 +49,7 @@ class Plan:
                 )
                 for name, setting in population.init.items()
             }
-            for population in self._experiment.populations
+            for population in self._checked.populations
         }
 
     def assignments(
@@ -64,7 +62,7 @@ class Plan:
         for assignment in self._assignments[trial.phase.name]:
             span, settings = assignment.span, assignment.settings
             neurons = self._numbering(Selection((span,)))
-            state = next(p.model.state for p in self.blueprint.populations if p.name == span.population)
+            state = next(p.model.state for p in self.network.populations if p.name == span.population)
             needed = sorted(
                 {name for setting in settings.values() for name in setting.variables if name in state}
             )
@@ -79,7 +77,7 @@ class Plan:
 
     def warnings(self) -> list[Problem]:
         """What is legal but probably not meant, and the values whose units cannot be checked."""
-        return doubts(self._experiment, self.blueprint)
+        return lint(self._checked, self.network)
 
 
 def make_plan(spec: Spec) -> Plan:

@@ -5,12 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from nestspec.diagnostics import error, located
 from nestspec.plan import seeds
 from nestspec.plan.neurons import Neurons
-from nestspec.plan.parts import Floats, Values
 from nestspec.plan.streams import streams, uniforms
-from nestspec.spec.problems import error, located
-from nestspec.spec.values import Cases, Formula, Listed, Normal, Setting, Uniform, Value, Vector, VectorItem
+from nestspec.plan.types import Floats, Values
+from nestspec.spec.values.settings import (
+    Cases,
+    Formula,
+    Listed,
+    Normal,
+    Setting,
+    Uniform,
+    Value,
+    Vector,
+    VectorItem,
+)
 
 _FIRST = np.zeros(1, np.int64)
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestspec.errors import Origin, Problem, SpecError
-from nestspec.plan.parts import Blueprint, Projection
+from nestspec.plan.types import NetworkPlan, Projection
 from nestspec.plan.wiring import ProjectionWiring
-from nestspec.spec.projections import SavedWeights
-from nestspec.spec.values import Setting, Uniform
+from nestspec.spec import SavedWeights
+from nestspec.spec.values.settings import Setting, Uniform
 
 _SAMPLE = 100_000  # synapses
 
@@ -50,16 +50,16 @@ def weight_range(projection: Projection) -> WeightRange | None:
     return None
 
 
-def repeated_noise(blueprint: Blueprint, noise: str) -> Iterator[Problem]:
+def repeated_noise(network_plan: NetworkPlan, noise: str) -> Iterator[Problem]:
     """A warning if some weights come from a run with this seed. `noise` says what would then repeat."""
-    for wiring in (projection.wiring for projection in blueprint.projections):
+    for wiring in (projection.wiring for projection in network_plan.projections):
         weight = wiring.projection.weight if isinstance(wiring, ProjectionWiring) else None
-        if isinstance(weight, SavedWeights) and _seed_of(weight) == blueprint.seed:
+        if isinstance(weight, SavedWeights) and _seed_of(weight) == network_plan.seed:
             yield Problem(
                 weight.origin,
-                f"these weights come from a run with the same seed, {blueprint.seed}, so {noise} as there, "
-                "under the same names. For an independent test, give this run another seed, and keep the "
-                'synapses with "connect: saved"',
+                f"these weights come from a run with the same seed, {network_plan.seed}, so {noise} as "
+                "there, under the same names. For an independent test, give this run another seed, and keep "
+                'the synapses with "connect: saved"',
             )
             return
 

@@ -7,7 +7,7 @@ stream is a SplitMix64 generator, whose n-th output needs none before it.
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 
 States = NDArray[np.uint64]
 

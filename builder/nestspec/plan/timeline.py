@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, pairwise
 
-from nestspec.plan.parts import Phase
-from nestspec.spec.protocol import Block
+from nestspec.plan.types import Phase
+from nestspec.spec import PhaseBlock
 
 
 @dataclass(frozen=True)
@@ -17,18 +17,18 @@ class Trial:
     ends_phase: bool  # the next trial, if there is one, is of another phase
 
 
-def trials(protocol: Block, phases: Mapping[str, Phase]) -> Iterator[Trial]:
+def trials(protocol: PhaseBlock, phases: Mapping[str, Phase]) -> Iterator[Trial]:
     seen: Counter[str] = Counter()
     for index, (name, following) in enumerate(pairwise(chain(_names(protocol), [""]))):
         yield Trial(index, phases[name], seen[name], name != following)
         seen[name] += 1
 
 
-def _names(block: Block) -> Iterator[str]:
+def _names(block: PhaseBlock) -> Iterator[str]:
     """Each trial's phase."""
     for _ in range(block.repeat if block.trial_count else 0):
         for phase in block.phases:
-            if isinstance(phase, Block):
+            if isinstance(phase, PhaseBlock):
                 yield from _names(phase)
             else:
                 yield from (phase.name for _ in range(phase.repeat))

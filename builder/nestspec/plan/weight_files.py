@@ -12,8 +12,8 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.plan.parts import Edges
-from nestspec.spec.saved_weights import FOLDER, Header, find_header, headers_in, opened, path_in, read_header
+from nestspec.io.weight_files import FOLDER, Header, find_header, headers_in, opened, path_in, read_header
+from nestspec.plan.types import Edges
 
 __all__ = ["FOLDER", "WeightFile", "describe", "find", "path_in", "saved_in"]
 

@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
+from nestspec.diagnostics import error, located
 from nestspec.plan import sampling
 from nestspec.plan.connectivity.rule import ConnectionRule, Pairs
 from nestspec.plan.connectivity.saved import Saved
 from nestspec.plan.neurons import Neurons
-from nestspec.plan.parts import Edges, Floats, Indices
 from nestspec.plan.streams import uniforms
-from nestspec.spec.problems import error, located
-from nestspec.spec.projections import ProjectionSpec, SavedWeights
-from nestspec.spec.quantities import on_grid
-from nestspec.spec.values import Setting, Uniform
+from nestspec.plan.types import Edges, Floats, Indices
+from nestspec.spec import ProjectionSpec, SavedWeights
+from nestspec.spec.values.quantities import on_grid
+from nestspec.spec.values.settings import Setting, Uniform
 
 _LARGEST_TABLE = 1 << 20  # values by pair of groups
 

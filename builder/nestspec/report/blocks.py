@@ -83,16 +83,16 @@ class Folded:
     """Shown on a click."""
 
     summary: str
-    blocks: Sequence["Block"]
+    blocks: Sequence["PageBlock"]
 
 
-Block = Text | Heading | Code | Table | Picture | Diagram | Folded
+PageBlock = Text | Heading | Code | Table | Picture | Diagram | Folded
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
-    blocks: Sequence[Block]
+    blocks: Sequence[PageBlock]
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class Page:
         return [picture for section in self.sections for picture in _pictures(section.blocks)]
 
 
-def _pictures(blocks: Sequence[Block]) -> Iterator[Picture]:
+def _pictures(blocks: Sequence[PageBlock]) -> Iterator[Picture]:
     for block in blocks:
         if isinstance(block, Picture):
             yield block
@@ -127,5 +127,5 @@ def with_unit(label: str, unit: str) -> str:
     return f"{label} ({unit})" if unit else label
 
 
-def omitted(shown: int, total: int, what: str) -> list[Block]:
+def omitted(shown: int, total: int, what: str) -> list[PageBlock]:
     return [Text(f"Only {shown:,} of the {total:,} {what} are drawn.", "quiet")] if shown < total else []

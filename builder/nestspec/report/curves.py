@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 from matplotlib.axes import Axes
 
-from nestspec.report.blocks import Block, Picture, omitted, with_unit
+from nestspec.report.blocks import PageBlock, Picture, omitted, with_unit
 from nestspec.report.style import COLOURS, WIDTH, new_figure, say_empty, shortened
 from nestspec.results.sweep import SavedPoint, SavedSweep
 
@@ -18,7 +18,7 @@ _PER_ROW = 3
 _QUANTITY = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?) ?([^\W\d]*(?:/\w+)?)")
 
 
-def curve_blocks(sweep: SavedSweep, units: Mapping[str, str]) -> list[Block]:
+def curve_blocks(sweep: SavedSweep, units: Mapping[str, str]) -> list[PageBlock]:
     measures = sweep.measures[:_MOST_MEASURES]
     if not measures:
         return []

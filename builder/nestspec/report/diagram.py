@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nestspec.report import naming
 from nestspec.report.style import shortened
 from nestspec.results.layout import Layout
-from nestspec.results.outline import Outline, ProjectionOutline
+from nestspec.results.network_summary import NetworkSummary, ProjectionSummary
 from nestspec.wording import counted
 
 MOST_NODES = 20
@@ -22,7 +22,7 @@ _ALONG = np.linspace(0, 1, 200)
 
 
 @dataclass(frozen=True)
-class Node:
+class Box:
     x: float
     y: float
     name: str
@@ -43,20 +43,20 @@ class Link:
 @dataclass(frozen=True)
 class Diagram:
     box: tuple[int, int, int, int]  # left, top, width and height
-    nodes: list[Node]
+    nodes: list[Box]
     links: list[Link]
     half: complex = _HALF
 
 
-def sense(projection: ProjectionOutline) -> str:
+def sense(projection: ProjectionSummary) -> str:
     known = projection.receptor in ("excitatory", "inhibitory") and not projection.signed
     return projection.receptor if known else "other"
 
 
-def links_of(layout: Layout, outline: Outline) -> dict[tuple[int, int, str, bool], list[str]]:
+def links_of(layout: Layout, summary: NetworkSummary) -> dict[tuple[int, int, str, bool], list[str]]:
     """The projections that share a source population, a target population, a sense and being plastic."""
     found = defaultdict(list)
-    for projection in outline.projections:
+    for projection in summary.projections:
         sources, targets = (
             dict.fromkeys(k for k, _, _ in naming.spans(layout, side))
             for side in (projection.pre, projection.post)
@@ -67,7 +67,7 @@ def links_of(layout: Layout, outline: Outline) -> dict[tuple[int, int, str, bool
     return found
 
 
-def diagram(layout: Layout, outline: Outline) -> Diagram:
+def diagram(layout: Layout, summary: NetworkSummary) -> Diagram:
     """Populations lie on an ellipse in the spec's order, which keeps those of a component together."""
     count = len(layout.populations)
     angles = math.pi + 2 * math.pi * np.arange(count) / count
@@ -75,7 +75,7 @@ def diagram(layout: Layout, outline: Outline) -> Diagram:
     centres = radius * (np.cos(angles) + 0.66j * np.sin(angles))
     links, points = [], [centres - _HALF, centres + _HALF]
     drawn: Counter[tuple[int, int]] = Counter()
-    for (source, target, kind, plastic), names in links_of(layout, outline).items():
+    for (source, target, kind, plastic), names in links_of(layout, summary).items():
         a, b, earlier = centres[source], centres[target], drawn[source, target]
         drawn[source, target] += 1
         curve = _loop(a, earlier) if source == target else _arc(a, b, earlier)
@@ -88,12 +88,12 @@ def diagram(layout: Layout, outline: Outline) -> Diagram:
     everything = np.concatenate(points)
     left, top = int(everything.real.min()) - 12, int(everything.imag.min()) - 12
     box = (left, top, int(everything.real.max()) + 12 - left, int(everything.imag.max()) + 12 - top)
-    return Diagram(box, _nodes(layout, outline, centres), links)
+    return Diagram(box, _nodes(layout, summary, centres), links)
 
 
-def _nodes(layout: Layout, outline: Outline, centres: NDArray[np.complex128]) -> list[Node]:
+def _nodes(layout: Layout, summary: NetworkSummary, centres: NDArray[np.complex128]) -> list[Box]:
     inputs = defaultdict(list)
-    for given in outline.inputs:
+    for given in summary.inputs:
         for k, _, _ in naming.spans(layout, given.targets):
             inputs[k].append("patterns" if given.played else given.kind)
     owners = [population.name.rpartition(".")[0] for population in layout.populations]
@@ -106,7 +106,7 @@ def _nodes(layout: Layout, outline: Outline, centres: NDArray[np.complex128]) ->
         lines = [size, *([f"input: {naming.listed(inputs[k])}"] if inputs[k] else [])]
         title = f"{population.name}: {population.model}, {'; '.join(lines)}"
         name, lines = shortened(population.name, 15), [shortened(line, 24) for line in lines]
-        nodes.append(Node(centre.real, centre.imag, name, lines, title, tints.get(owners[k], "#f1f3f5")))
+        nodes.append(Box(centre.real, centre.imag, name, lines, title, tints.get(owners[k], "#f1f3f5")))
     return nodes
 
 

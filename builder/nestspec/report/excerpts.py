@@ -6,11 +6,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nestspec.report import inputs, raster, rates, signals
-from nestspec.report.blocks import Block, Heading, Picture, omitted
+from nestspec.report.blocks import Heading, PageBlock, Picture, omitted
 from nestspec.report.style import label_room, stacked, time_unit
 from nestspec.results import Run, SavedTrial
 from nestspec.results.batches import batches
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.wording import simulated_time_in_words
 
 _MOST_PHASES = 8
@@ -35,14 +35,14 @@ class Excerpt:
 
 
 def excerpt_blocks(
-    run: Run, outline: Outline | None, families: Mapping[str, list[SavedTrial]]
-) -> list[Block]:
+    run: Run, summary: NetworkSummary | None, families: Mapping[str, list[SavedTrial]]
+) -> list[PageBlock]:
     names = [name for name, trials in families.items() if trials and _has_data(run, trials[0])]
     half = _MOST_PHASES // 2
     shown = names if len(names) <= _MOST_PHASES else names[:half] + names[-half:]
     blocks = omitted(len(shown), len(names), "phases")
     for name in shown:
-        blocks += [Heading(name), *_phase(run, outline, families[name])]
+        blocks += [Heading(name), *_phase(run, summary, families[name])]
     return blocks
 
 
@@ -59,11 +59,11 @@ def views(run: Run, trials: Sequence[SavedTrial]) -> list[tuple[SavedTrial, rang
     return list(dict.fromkeys(found))
 
 
-def _phase(run: Run, outline: Outline | None, trials: Sequence[SavedTrial]) -> list[Block]:
+def _phase(run: Run, summary: NetworkSummary | None, trials: Sequence[SavedTrial]) -> list[PageBlock]:
     layout = run.layout
     sampled = signals.sampled(layout, trials[0])
     excerpts = [Excerpt(run, trial, view, sampled[:_MOST_SIGNALS]) for trial, view in views(run, trials)]
-    phases = {phase.name: phase for phase in outline.phases} if outline else {}
+    phases = {phase.name: phase for phase in summary.phases} if summary else {}
     given = [inputs.changing(phases.get(excerpt.trial.phase)) for excerpt in excerpts]
     reached = inputs.reached(layout, [input_ for column in given for input_ in column])
     targets = reached[:_MOST_TARGETS]

@@ -12,12 +12,12 @@ from nestspec.report import naming
 from nestspec.report.style import GREY, STRIPE, colour, shortened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import Layout
-from nestspec.results.outline import PhaseOutline, TimedInputOutline
+from nestspec.results.network_summary import PhaseSummary, TimedInputSummary
 
 _MOST_REPEATS = 1000  # of one input in view; more would be drawn as one bar anyway
 
 
-def changing(phase: PhaseOutline | None) -> list[TimedInputOutline]:
+def changing(phase: PhaseSummary | None) -> list[TimedInputSummary]:
     """All but the inputs that stay on through the trial."""
     if phase is None:
         return []
@@ -29,8 +29,8 @@ def changing(phase: PhaseOutline | None) -> list[TimedInputOutline]:
 
 
 def at_onsets(
-    run: Run, trial: SavedTrial, view: range, inputs: Sequence[TimedInputOutline]
-) -> list[TimedInputOutline]:
+    run: Run, trial: SavedTrial, view: range, inputs: Sequence[TimedInputSummary]
+) -> list[TimedInputSummary]:
     """With each triggered input repeated at its trigger's onsets, as far as those matter to the view."""
     onsets: dict[str | None, list[int]] = {None: [0]}
     for name in {input_.trigger for input_ in inputs if input_.trigger}:
@@ -40,7 +40,7 @@ def at_onsets(
     return [replace(s, start=s.start + onset) for s in inputs for onset in onsets[s.trigger]]
 
 
-def reached(layout: Layout, inputs: Sequence[TimedInputOutline]) -> list[int]:
+def reached(layout: Layout, inputs: Sequence[TimedInputSummary]) -> list[int]:
     """The positions of the populations that they act on."""
     return sorted({k for s in inputs for k, _, _ in naming.spans(layout, s.targets)})
 
@@ -48,7 +48,7 @@ def reached(layout: Layout, inputs: Sequence[TimedInputOutline]) -> list[int]:
 def draw_inputs(
     axes: Axes,
     layout: Layout,
-    inputs: Sequence[TimedInputOutline],
+    inputs: Sequence[TimedInputSummary],
     rows: list[int],
     view: range,
     scale: float,
@@ -78,7 +78,7 @@ def draw_inputs(
     axes.set_ylim(len(rows), 0)
 
 
-def stretches(input_: TimedInputOutline, view: range) -> list[tuple[int, int]]:
+def stretches(input_: TimedInputSummary, view: range) -> list[tuple[int, int]]:
     """From which step to which it acts, as far as that touches the view. A spike has no length."""
     starts, duration = [input_.start], input_.duration
     stamps = input_.stamps

@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nestspec.plan import weight_files
-from nestspec.report.blocks import Block, Heading, Picture, Table, Text, number, omitted, with_unit
+from nestspec.report.blocks import Heading, PageBlock, Picture, Table, Text, number, omitted, with_unit
 from nestspec.report.style import COLOURS, WIDTH, new_figure, shortened, time_unit
 from nestspec.report.weights import Snapshot, draw_matrix
 from nestspec.results import Run, SavedTrial, weights
@@ -24,7 +24,7 @@ _BARS = 50
 Item = TypeVar("Item")
 
 
-def weight_blocks(run: Run, trials: Sequence[SavedTrial]) -> list[Block]:
+def weight_blocks(run: Run, trials: Sequence[SavedTrial]) -> list[PageBlock]:
     paths = defaultdict(list)
     for index, k, path in weights.saved(run.directory):
         if index < len(trials) and trials[index].complete:  # a run under way writes its weights first
@@ -54,7 +54,7 @@ def _spread(items: Sequence[Item], most: int) -> list[Item]:
 
 def _projection(
     run: Run, trials: Sequence[SavedTrial], projection: SavedProjection, snapshots: list[Snapshot], saved: int
-) -> list[Block]:
+) -> list[PageBlock]:
     def moment(snapshot: Snapshot) -> str:
         trial = trials[snapshot.file.trial]
         return f"{shortened(trial.phase, 24)}, trial {trial.number}"
@@ -69,7 +69,7 @@ def _projection(
         [moment(s), f"{s.file.count:,}", *(number(value, s.file.unit) for value in (s.low, s.mean, s.high))]
         for s in dict.fromkeys([*shown, last])
     ]
-    blocks: list[Block] = [
+    blocks: list[PageBlock] = [
         Table(["After", "Synapses", "Least", "Mean", "Greatest"], rows, numeric=range(1, 5))
     ]
     if broken := max(snapshot.not_finite for snapshot in snapshots):

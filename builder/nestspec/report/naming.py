@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from nestspec.results import SavedTrial
 from nestspec.results.layout import Layout, SavedPopulation
-from nestspec.results.outline import Ranges
+from nestspec.results.network_summary import Ranges
 
 
 def spans(layout: Layout, ranges: Ranges) -> Iterator[tuple[int, int, int]]:

@@ -5,10 +5,10 @@ from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
 from nestspec.report import diagram, naming
-from nestspec.report.blocks import Block, Folded, Picture, Table, Text
+from nestspec.report.blocks import Folded, PageBlock, Picture, Table, Text
 from nestspec.report.style import GREY, new_figure, shortened
 from nestspec.results.layout import Layout
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.wording import counted
 
 _SENSES = {"excitatory": "#c8453b", "inhibitory": "#1f6fb2", "other": GREY, "several kinds": "#7b55ab"}
@@ -16,7 +16,7 @@ _MATRIX_NAMES = 50
 _UNFOLDED_ROWS = 12
 
 
-def network_blocks(layout: Layout, outline: Outline | None) -> list[Block]:
+def network_blocks(layout: Layout, summary: NetworkSummary | None) -> list[PageBlock]:
     bounds = np.searchsorted(layout.recorded, [*(p.first for p in layout.populations), layout.size])
     any_spikes = len(layout.recorded) > 0
     populations = Table(
@@ -27,7 +27,7 @@ def network_blocks(layout: Layout, outline: Outline | None) -> list[Block]:
         ],
         numeric=[2, 3],
     )
-    if outline is None:
+    if summary is None:
         return [populations, Text("The run has no outline.json, so its projections are not shown.", "quiet")]
     projections = Table(
         ["Projection", "From", "To", "Receptor", "Synapses expected", "Plasticity", "Dynamics"],
@@ -41,11 +41,11 @@ def network_blocks(layout: Layout, outline: Outline | None) -> list[Block]:
                 p.plasticity or "",
                 p.dynamics or "",
             ]
-            for p in outline.projections
+            for p in summary.projections
         ],
         numeric=[4],
     )
-    blocks = [network_picture(layout, outline)]
+    blocks = [network_picture(layout, summary)]
     for table, noun in ((populations, "population"), (projections, "projection")):
         if len(table.rows) > _UNFOLDED_ROWS:
             blocks.append(Folded(counted(len(table.rows), noun), [table]))
@@ -54,13 +54,13 @@ def network_blocks(layout: Layout, outline: Outline | None) -> list[Block]:
     return blocks
 
 
-def network_picture(layout: Layout, outline: Outline) -> Block:
+def network_picture(layout: Layout, summary: NetworkSummary) -> PageBlock:
     """A diagram, or a matrix where there are too many populations for one."""
     count = len(layout.populations)
     if count <= diagram.MOST_NODES:
-        return diagram.diagram(layout, outline)
+        return diagram.diagram(layout, summary)
     codes = np.full((count, count), -1, np.int8)
-    for source, target, sense, _ in diagram.links_of(layout, outline):
+    for source, target, sense, _ in diagram.links_of(layout, summary):
         code = list(_SENSES).index(sense)
         codes[target, source] = code if codes[target, source] in (-1, code) else len(_SENSES) - 1
     figure = new_figure(8, 10)

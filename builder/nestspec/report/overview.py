@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from nestspec.report import rates, signals
-from nestspec.report.blocks import Block, Picture, Table, number, omitted
+from nestspec.report.blocks import PageBlock, Picture, Table, number, omitted
 from nestspec.report.style import STRIPE, label_room, shortened, stacked, time_unit
 from nestspec.results import Run, SavedTrial
 from nestspec.results.batches import batches
@@ -45,15 +45,15 @@ class Overview:
     def spikes(self) -> int:
         return int(self.by_trial.counts.sum())
 
-    def blocks(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[Block]:
-        blocks: list[Block] = []
+    def blocks(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[PageBlock]:
+        blocks: list[PageBlock] = []
         if len(self.trials) > 1 or len(self.run.layout.recorded):  # else the trial's own picture is the same
             blocks += self._picture()
         if self.by_trial.populations:
             blocks += self._table({name: trials for name, trials in families.items() if trials})
         return blocks
 
-    def _picture(self) -> list[Block]:
+    def _picture(self) -> list[PageBlock]:
         layout, counts = self.run.layout, self.by_time
         strips = range(min(len(counts.populations), _MOST_RATES))
         heights = [0.9 if len(strips) < 4 else 0.5] * len(strips) + [
@@ -102,7 +102,7 @@ class Overview:
             parts.append("Where samples are dense, lines keep their extremes and images show their mean.")
         return " ".join(parts) or "The signals on the run's clock."
 
-    def _table(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[Block]:
+    def _table(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[PageBlock]:
         counts, layout = self.by_trial, self.run.layout
         names = list(families)[:_MOST_COLUMNS]
         means = [counts.mean([trial.index for trial in families[name]]) for name in names]

@@ -8,10 +8,10 @@ import numpy as np
 from matplotlib.artist import Artist
 
 from nestspec.report import naming
-from nestspec.report.blocks import Block, Picture, Table, omitted
+from nestspec.report.blocks import PageBlock, Picture, Table, omitted
 from nestspec.report.style import COLOURS, STRIPE, new_figure, shortened, time_unit
 from nestspec.results import Run, SavedTrial, weights
-from nestspec.results.outline import Outline, PhaseOutline
+from nestspec.results.network_summary import NetworkSummary, PhaseSummary
 from nestspec.wording import simulated_time_in_words
 
 _MOST_ROWS = 30
@@ -21,13 +21,13 @@ _LEARNING, _FIXED = COLOURS[3], "#7f9bb8"
 Families = Mapping[str, Sequence[SavedTrial]]
 
 
-def protocol_blocks(run: Run, outline: Outline | None, families: Families) -> list[Block]:
-    phases: dict[str, list[PhaseOutline]] = defaultdict(list)
-    for phase in outline.phases if outline else ():
+def protocol_blocks(run: Run, summary: NetworkSummary | None, families: Families) -> list[PageBlock]:
+    phases: dict[str, list[PhaseSummary]] = defaultdict(list)
+    for phase in summary.phases if summary else ():
         phases[naming.family(phase.name)].append(phase)
     rows = [[name, *_times(run, trials), *_doings(phases[name])] for name, trials in families.items()]
     columns = ["Phase", "Trials", "Each lasts", "Before each", "Learning", "Inputs", "Patterns"]
-    if outline is None:
+    if summary is None:
         columns, rows = columns[:3], [row[:3] for row in rows]
     learning = {phase.name for members in phases.values() for phase in members if phase.learning}
     return [
@@ -44,7 +44,7 @@ def _times(run: Run, trials: Sequence[SavedTrial]) -> list[str]:
     return [count, " to ".join(simulated_time_in_words(run.layout.time(steps)) for steps in ends)]
 
 
-def _doings(phases: Sequence[PhaseOutline]) -> list[str]:
+def _doings(phases: Sequence[PhaseSummary]) -> list[str]:
     before = ["reset"] * any(p.reset for p in phases) + ["set"] * any(p.assigns for p in phases)
     learning = naming.listed(name for phase in phases for name in phase.learning)
     if any(phase.stimuli is None for phase in phases):

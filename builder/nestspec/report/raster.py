@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.report.style import COLOURS, GREY, STRIPE, say_empty, shortened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import Layout

@@ -7,11 +7,11 @@ from pathlib import Path
 from PIL import Image
 
 from nestspec.errors import UsageError
-from nestspec.report.blocks import Block, Folded, Page, Picture, Section, Table, Text, Tone
+from nestspec.report.blocks import Folded, Page, PageBlock, Picture, Section, Table, Text, Tone
 from nestspec.report.network import network_picture
 from nestspec.results import provenance, reproduction
 from nestspec.results.layout import Layout
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.reproduction import ClaimResult, FigureResult
 from nestspec.wording import counted, wall_time_in_words
 
@@ -46,8 +46,8 @@ def _tally(figure: FigureResult) -> list[str | Text]:
     return ["quick" if figure.quick else "full", Text("failed" if figure.error else text, tone)]
 
 
-def _figure(directory: Path, figure: FigureResult) -> list[Block]:
-    blocks: list[Block] = [Text(figure.title + " (quick form)" * figure.quick)]
+def _figure(directory: Path, figure: FigureResult) -> list[PageBlock]:
+    blocks: list[PageBlock] = [Text(figure.title + " (quick form)" * figure.quick)]
     if figure.error:
         blocks.append(Text(figure.error, "bad"))
     blocks += [_image(directory, name, figure) for name in figure.images]
@@ -67,7 +67,7 @@ def _claim(claim: ClaimResult) -> list[str | Text]:
     return [words, claim.paper, claim.tolerance, claim.ours, str(claim.seeds), verdict]
 
 
-def _image(directory: Path, name: str, figure: FigureResult) -> Block:
+def _image(directory: Path, name: str, figure: FigureResult) -> PageBlock:
     """A page gets passed on, so it takes in nothing but PNG files from the reproduction's own folder."""
     try:
         if not (directory / name).resolve().is_relative_to(directory.resolve()):
@@ -80,16 +80,16 @@ def _image(directory: Path, name: str, figure: FigureResult) -> Block:
     return Picture(data, f"{name}, drawn {figure.created.replace('T', ' ')}.")
 
 
-def _runs(directory: Path, figure: FigureResult) -> list[Block]:
+def _runs(directory: Path, figure: FigureResult) -> list[PageBlock]:
     rows: list[list[str | Text]] = []
-    networks: list[Block] = []
+    networks: list[PageBlock] = []
     drawn = set()
     for name in figure.runs:
         try:
             record = provenance.load(directory / name).as_dict()
-            if record["name"] not in drawn and (outline := Outline.load(directory / name)):
+            if record["name"] not in drawn and (summary := NetworkSummary.load(directory / name)):
                 drawn.add(record["name"])
-                picture = network_picture(Layout.load(directory / name), outline)
+                picture = network_picture(Layout.load(directory / name), summary)
                 networks += [Text(f"{record['name']}: {record['description']}".strip(": "), "quiet"), picture]
         except UsageError:  # verdicts outlive runs that were deleted to make room
             rows.append([name, "", Text("missing or damaged", "warn"), "", "", ""])

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from nestspec.report import naming
-from nestspec.report.blocks import Block, Code, Folded, Page, Section, Table, Text
+from nestspec.report.blocks import Code, Folded, Page, PageBlock, Section, Table, Text
 from nestspec.report.excerpts import excerpt_blocks
 from nestspec.report.learning import weight_blocks
 from nestspec.report.network import network_blocks
@@ -14,7 +14,7 @@ from nestspec.report.protocol import protocol_blocks
 from nestspec.results import Outcome, Run, provenance
 from nestspec.results.extremes import extremes
 from nestspec.results.files import reading
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.run import SPEC
 from nestspec.wording import counted, simulated_time_in_words, size_in_words, wall_time_in_words
 
@@ -27,22 +27,22 @@ def run_page(directory: Path) -> Page:
         notice = Text("This run is unfinished, and has saved nothing yet.", "bad")
         section = Section("Provenance", [provenance_table(record.as_dict())])
         return Page("Run", record.name, record.description, notices=[notice], sections=[section])
-    run, outline = Run(directory), Outline.load(directory)
+    run, summary = Run(directory), NetworkSummary.load(directory)
     layout, trials = run.layout, run.trials()
     families = naming.by_family(layout, trials)
     overview = Overview(run, trials) if trials else None
     facts = [_fact(layout.size, "neuron")]
-    if outline and outline.projections:
-        value, label = _fact(round(sum(p.synapses for p in outline.projections)), "synapse")
+    if summary and summary.projections:
+        value, label = _fact(round(sum(p.synapses for p in summary.projections)), "synapse")
         facts.append((value, f"{label} expected"))
     facts += [(simulated_time_in_words(run.duration), "simulated"), _fact(len(trials), "trial")]
     if overview and len(layout.recorded):
         facts.append(_fact(overview.spikes, "recorded spike"))
     sections = [
         Section("Measures", _measures(run.outcomes.values()) if run.finished else []),
-        Section("Network", network_blocks(layout, outline)),
-        Section("Protocol", protocol_blocks(run, outline, families)),
-        Section("Activity by phase", excerpt_blocks(run, outline, families)),
+        Section("Network", network_blocks(layout, summary)),
+        Section("Protocol", protocol_blocks(run, summary, families)),
+        Section("Activity by phase", excerpt_blocks(run, summary, families)),
         Section("The whole run", overview.blocks(families) if overview else []),
         Section("Weights", weight_blocks(run, trials)),
         Section("Provenance", [provenance_table(run.provenance, layout.dt), _spec(directory)]),
@@ -70,7 +70,7 @@ def _notices(run: Run, overview: Overview | None) -> list[Text]:
     return notices
 
 
-def _measures(outcomes: Iterable[Outcome]) -> list[Block]:
+def _measures(outcomes: Iterable[Outcome]) -> list[PageBlock]:
     verdicts = {True: Text("met", "good"), False: Text("missed", "bad"), None: Text("")}
     rows: list[list[str | Text]] = [
         [o.name, o.kind, "\n".join([o.summary, *o.notes]), o.expected or "", verdicts[o.met]]
@@ -98,7 +98,7 @@ def provenance_table(record: dict[str, Any], dt: float | None = None) -> Table:
     return Table([], list(rows.items()))
 
 
-def _spec(directory: Path) -> Block:
+def _spec(directory: Path) -> PageBlock:
     if not (directory / SPEC).exists():
         return Text(f"The run's {SPEC} is missing.", "warn")
     with reading(directory / SPEC), (directory / SPEC).open(encoding="utf-8", errors="replace") as file:

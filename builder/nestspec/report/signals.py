@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from nestspec.plan.parts import Floats
+from nestspec.plan.types import Floats
 from nestspec.report.blocks import with_unit
 from nestspec.report.style import COLOURS, say_empty, shortened
 from nestspec.results.batches import Samples

@@ -11,7 +11,7 @@ import numpy as np
 
 from nestspec.errors import UsageError
 from nestspec.report import naming
-from nestspec.report.blocks import Block, Folded, Page, Picture, Section, Table, Text, number, with_unit
+from nestspec.report.blocks import Folded, Page, PageBlock, Picture, Section, Table, Text, number, with_unit
 from nestspec.report.curves import curve_blocks
 from nestspec.report.figure import draw_signals, recorded_trials
 from nestspec.report.network import network_blocks
@@ -20,7 +20,7 @@ from nestspec.report.raster import draw_raster, trial_title
 from nestspec.report.run_page import provenance_table
 from nestspec.report.style import new_figure, shortened
 from nestspec.results import Run, sweep
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.sweep import SavedPoint, SavedSweep
 from nestspec.wording import counted
 
@@ -47,12 +47,12 @@ def sweep_page(directory: Path) -> Page:
         Section("Points", [table if unfolded else Folded(counted(len(points), "point"), [table])]),
     ]
     if first:
-        outline = Outline.load(first.directory)
+        summary = NetworkSummary.load(first.directory)
         note = Text(f"Of the point {next(iter(runs))}.", "quiet")
         families = naming.by_family(first.layout, first.trials())
         sections += [
-            Section("Network", [note, *network_blocks(first.layout, outline)]),
-            Section("Protocol", [note, *protocol_blocks(first, outline, families)]),
+            Section("Network", [note, *network_blocks(first.layout, summary)]),
+            Section("Protocol", [note, *protocol_blocks(first, summary, families)]),
             Section("Provenance", [note, provenance_table(first.provenance, first.layout.dt)]),
         ]
     facts = [(f"{states['finished']:,} of {len(points):,}", "points finished")]
@@ -88,7 +88,7 @@ def _examples(points: Sequence[SavedPoint], notices: list[Text]) -> dict[str, Ru
     return runs
 
 
-def _summary(saved: SavedSweep, units: Mapping[str, str]) -> list[Block]:
+def _summary(saved: SavedSweep, units: Mapping[str, str]) -> list[PageBlock]:
     settings = defaultdict(list)
     for point in saved.points:
         settings[tuple(point.values.values())].append(point)
@@ -117,7 +117,7 @@ def _label(point: SavedPoint) -> str:
     return ", ".join([*(f"{name} = {value}" for name, value in point.values.items()), f"seed {point.seed}"])
 
 
-def _failures(points: Sequence[SavedPoint]) -> list[Block]:
+def _failures(points: Sequence[SavedPoint]) -> list[PageBlock]:
     labels = defaultdict(list)
     for point in points:
         if point.status == "failed":
@@ -137,7 +137,7 @@ def _points(saved: SavedSweep, units: Mapping[str, str]) -> Table:
     return Table(columns, rows, numeric=range(len(columns) - 3))
 
 
-def _glances(runs: Mapping[str, Run]) -> list[Block]:
+def _glances(runs: Mapping[str, Run]) -> list[PageBlock]:
     """The last trial of each that has something to show."""
     shown = {label: (run, trials[-1]) for label, run in runs.items() if (trials := recorded_trials(run))}
     if not shown:

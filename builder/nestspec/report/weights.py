@@ -10,14 +10,14 @@ from matplotlib.axis import Axis
 from matplotlib.image import AxesImage
 from matplotlib.ticker import MaxNLocator
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.plan.weight_files import WeightFile
 from nestspec.report import naming
 from nestspec.report.blocks import with_unit
 from nestspec.report.style import say_empty, shortened
 from nestspec.results import Run
 from nestspec.results.layout import Layout, SavedProjection
-from nestspec.results.outline import ranges
+from nestspec.results.network_summary import ranges
 
 _MOST_BINS = 300  # along each side
 _SYNAPSES_AT_ONCE = 1 << 16

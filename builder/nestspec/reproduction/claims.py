@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nestspec.errors import RunError
-from nestspec.reproduction.forms import Claim
+from nestspec.reproduction.schema import Claim
 from nestspec.results.reproduction import ClaimResult, Verdict
 
 

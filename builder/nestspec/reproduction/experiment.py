@@ -9,14 +9,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from nestspec import paths
+from nestspec import limits, paths
+from nestspec.diagnostics import Diagnostics, error, located, unknown
 from nestspec.errors import Origin, UsageError
-from nestspec.reproduction.forms import Document, RunSet
-from nestspec.spec import limits
-from nestspec.spec.nodes import Items, Node, Scalar, Table, extent
-from nestspec.spec.problems import Report, error, located, unknown
-from nestspec.spec.reader import parse
-from nestspec.spec.text import existing_file, read_text
+from nestspec.reproduction.schema import Document, RunSet
+from nestspec.spec import parse
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, extent
+from nestspec.text import existing_file, read_text
 
 FILE = "experiment.yaml"
 REFERENCE = "$"  # before a name, stands for the directory of one of those runs
@@ -84,10 +83,10 @@ def find(target: str) -> tuple[Experiment, list[str]]:
 
 def read(folder: Path) -> Experiment:
     """Raises `SpecError` with the mistakes in the file. Nothing is executed."""
-    file, report = folder / FILE, Report()
+    file, diagnostics = folder / FILE, Diagnostics()
     with located(Origin(str(file))):
-        tree = parse(read_text(file, limits.SPEC_BYTES), str(file), folder, report)
-    report.raise_errors()
+        tree = parse(read_text(file, limits.SPEC_BYTES), str(file), folder, diagnostics)
+    diagnostics.raise_errors()
     if extent(tree)[0] > limits.VALUES:
         raise error(tree.origin, f"exceeds the limit of {limits.VALUES:,} values")
     try:
@@ -100,12 +99,14 @@ def read(folder: Path) -> Experiment:
                 "extra_forbidden": "unknown key",
                 "model_type": "expected a mapping",
             }
-            report.add(_origin(tree, keys), wordings.get(mistake["type"], message[0].lower() + message[1:]))
-        report.raise_errors()
+            diagnostics.add(
+                _origin(tree, keys), wordings.get(mistake["type"], message[0].lower() + message[1:])
+            )
+        diagnostics.raise_errors()
         raise
     for keys, message in _broken_links(experiment):
-        report.add(experiment.origin(*keys), message)
-    report.raise_errors()
+        diagnostics.add(experiment.origin(*keys), message)
+    diagnostics.raise_errors()
     try:
         for quick in (False, True):
             experiment.stages(experiment.document.runs, quick)

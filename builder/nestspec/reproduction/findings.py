@@ -12,11 +12,11 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
+from nestspec.diagnostics import unknown
 from nestspec.errors import NestspecError, RunError, UsageError
 from nestspec.reproduction.claims import Estimate
 from nestspec.reproduction.stages import Member
 from nestspec.results import Run
-from nestspec.spec.problems import unknown
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

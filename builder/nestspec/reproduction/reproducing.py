@@ -7,18 +7,18 @@ from pathlib import Path
 from typing import Any
 
 from nestspec import api, paths
+from nestspec.diagnostics import unknown
 from nestspec.errors import RunError, UsageError
 from nestspec.reproduction import findings
 from nestspec.reproduction.claims import Estimate, is_skipped, judge
 from nestspec.reproduction.experiment import Experiment, find
 from nestspec.reproduction.findings import Runs
-from nestspec.reproduction.forms import Figure
+from nestspec.reproduction.schema import Figure
 from nestspec.reproduction.stages import Member, Stages
 from nestspec.results import reproduction
 from nestspec.results.reproduction import ClaimResult, FigureResult, Reproduction
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
-from nestspec.spec.problems import unknown
 
 
 def reproduce(

@@ -8,15 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from nestspec import api
+from nestspec.diagnostics import error, located
 from nestspec.errors import RunError
 from nestspec.reproduction.experiment import REFERENCE, Experiment
-from nestspec.reproduction.forms import RunSet
+from nestspec.reproduction.schema import RunSet
 from nestspec.runner.directory import slug
 from nestspec.runner.observer import Observer
-from nestspec.spec import Spec
-from nestspec.spec.overrides import Given
-from nestspec.spec.problems import error, located
-from nestspec.spec.sources import find_spec
+from nestspec.spec import Given, Spec, find_spec
 from nestspec.sweeps import Point, run_points
 
 FOLDER = "runs"

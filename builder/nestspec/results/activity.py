@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 from nestspec.errors import UsageError
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results.files import read_hdf5, write_hdf5
 from nestspec.results.layout import Layout
 from nestspec.results.trials import ROW, SavedTrial, Table

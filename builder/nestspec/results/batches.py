@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results.activity import Fragment
 from nestspec.results.run import Run
 from nestspec.results.trials import SavedTrial

@@ -9,11 +9,11 @@ from pathlib import Path
 from nestspec import paths
 from nestspec.errors import RunError, UsageError
 from nestspec.plan import weight_files
-from nestspec.results import activity, layout, outcomes, outline, provenance
+from nestspec.results import activity, layout, network_summary, outcomes, provenance
 from nestspec.results.run import SPEC, SPEC_COPIES
 from nestspec.wording import option
 
-_FILES = (provenance.FILE, SPEC, *layout.FILES, outline.FILE, activity.INDEX, outcomes.FILE)
+_FILES = (provenance.FILE, SPEC, *layout.FILES, network_summary.FILE, activity.INDEX, outcomes.FILE)
 _FOLDERS = (SPEC_COPIES, activity.FOLDER, weight_files.FOLDER)
 
 

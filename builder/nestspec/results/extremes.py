@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from nestspec.plan.parts import Floats
-from nestspec.results.outline import Outline
+from nestspec.diagnostics import listing
+from nestspec.plan.types import Floats
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.run import Run
-from nestspec.spec.problems import listing
 
 _NEAR = 0.8  # of the limit
 _LEAST_INTERVALS = 10  # at the limit, in a phase's trial; a shorter one says nothing of a lasting rate
@@ -35,13 +35,13 @@ def extremes(run: Run) -> list[str]:
 
 def _saturated(run: Run, spikes: dict[str, Floats]) -> Iterator[str]:
     """`spikes` has, by phase, each population's spikes per recorded neuron."""
-    layout, outline = run.layout, Outline.load(run.directory)
+    layout, summary = run.layout, NetworkSummary.load(run.directory)
     lengths: dict[str, list[float]] = {}  # of each trial, in s
     for trial in run.trials():
         lengths.setdefault(trial.phase, []).append((trial.stop - trial.start) * layout.dt / 1000)
     for k, population in enumerate(layout.populations):
         # A run that does not know its refractory periods still knows one spike in each step.
-        limit = (outline.rate_limits if outline else {}).get(population.name, 1000 / layout.dt)
+        limit = (summary.rate_limits if summary else {}).get(population.name, 1000 / layout.dt)
         rates = {
             phase: spikes[phase][k] / sum(seconds)
             for phase, seconds in lengths.items()

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.plan.parts import Blueprint, Floats, Indices
+from nestspec.plan.types import Floats, Indices, NetworkPlan
 from nestspec.results.files import read_hdf5, read_json, reading, write_hdf5, write_json
-from nestspec.spec.context import covers
+from nestspec.spec import covers
 
 FILES = ("layout.json", "layout.h5")
 
@@ -84,26 +84,26 @@ class Layout:
         return float(self.times(np.array(steps)))
 
     @classmethod
-    def of(cls, blueprint: Blueprint) -> "Layout":
-        recording = blueprint.recording
-        projections = {projection.name: projection for projection in blueprint.projections}
+    def of(cls, network_plan: NetworkPlan) -> "Layout":
+        recording = network_plan.recording
+        projections = {projection.name: projection for projection in network_plan.projections}
         saved = [projections[name] for name in recording.weights]
         return cls(
-            dt=blueprint.dt,
+            dt=network_plan.dt,
             populations=tuple(
                 SavedPopulation(p.name, p.model.name, p.first, p.size, p.groups)
-                for p in blueprint.populations
+                for p in network_plan.populations
             ),
-            phases=tuple(phase.name for phase in blueprint.phases),
+            phases=tuple(phase.name for phase in network_plan.phases),
             recorded=recording.spikes,
             signals=tuple(
                 SavedSignal(s.selection, s.population, s.variable, s.unit, s.every, s.indices, s.phases)
                 for s in recording.signals
             ),
             projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
-            vectors=blueprint.vectors,
+            vectors=network_plan.vectors,
             weights_after=recording.weights_after,
-            triggers=tuple(dict.fromkeys(t.name for phase in blueprint.phases for t in phase.triggers)),
+            triggers=tuple(dict.fromkeys(t.name for phase in network_plan.phases for t in phase.triggers)),
         )
 
     def save(self, directory: Path) -> None:

@@ -13,12 +13,12 @@ import quantities as pq
 from neo.core.spiketrainlist import SpikeTrainList
 
 from nestspec.errors import UsageError
-from nestspec.plan.parts import Floats, Indices
+from nestspec.expressions import parse_unit
+from nestspec.plan.types import Floats, Indices
 from nestspec.results.activity import Fragment
 from nestspec.results.layout import Layout, SavedSignal
 from nestspec.results.provenance import Provenance
-from nestspec.spec.expressions import parse_unit
-from nestspec.spec.units import BASE_UNITS
+from nestspec.units import BASE_UNITS
 from nestspec.wording import counted
 
 # quantities evaluates a unit's text as Python, so only products and small powers of names may reach it.

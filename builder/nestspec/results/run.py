@@ -12,7 +12,7 @@ import numpy as np
 from nestspec import paths
 from nestspec.errors import UsageError
 from nestspec.plan import select, weight_files
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 from nestspec.results import outcomes, provenance, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.layout import Layout

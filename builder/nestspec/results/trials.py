@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from nestspec.errors import UsageError
 from nestspec.results.layout import Layout
-from nestspec.spec.context import covers
+from nestspec.spec import covers
 
 # `phase` counts along the layout's phases. A trial owns the stamps (start, stop].
 ROW = np.dtype([(name, np.int64) for name in ("index", "phase", "number", "start", "stop", "complete")])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nestspec.plan import Trial, weight_files
-from nestspec.plan.parts import Edges, Floats, Indices
+from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.plan.weight_files import WeightFile
 from nestspec.results.activity import Guard
 from nestspec.results.files import write_hdf5

@@ -6,10 +6,10 @@ from typing import Protocol
 
 from nestspec.backends.network import Network
 from nestspec.errors import Problem
-from nestspec.plan.parts import Blueprint
+from nestspec.plan.types import NetworkPlan
 
 
-class Review(Protocol):
+class Preflight(Protocol):
     """What a backend can say of a network without building it."""
 
     @property
@@ -21,7 +21,7 @@ class Review(Protocol):
 
     @property
     def twins(self) -> tuple[str, ...]:
-        """As in `Blueprint.twins`: the parts that run as twins."""
+        """As in `Network plan.twins`: the parts that run as twins."""
 
     @property
     def notes(self) -> tuple[str, ...]: ...
@@ -44,12 +44,12 @@ class Review(Protocol):
 
 
 class Build(Protocol):
-    def __call__(self, blueprint: Blueprint, *, threads: int, say: Callable[[str], None]) -> Network: ...
+    def __call__(self, network_plan: NetworkPlan, *, threads: int, say: Callable[[str], None]) -> Network: ...
 
 
 @dataclass(frozen=True)
 class Backend:
-    review: Callable[[Blueprint], Review]
+    preflight: Callable[[NetworkPlan], Preflight]
     build: Build
     versions: Callable[[], dict[str, str]]
     has_mpi: Callable[[], bool]

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from nestspec.backends.network import Network
 from nestspec.errors import RunError, UsageError
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.results import activity
 from nestspec.results.files import read_hdf5, read_json, reading, sync, write_hdf5, write_json
 from nestspec.runner.ranks import Ranks

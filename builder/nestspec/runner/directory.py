@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from nestspec.errors import RunError, UsageError
 from nestspec.plan import weight_files
-from nestspec.results import activity, layout, outcomes, outline, provenance, weights
+from nestspec.results import activity, layout, network_summary, outcomes, provenance, weights
 from nestspec.results.files import PARTIAL, sync
 from nestspec.results.layout import Layout
 from nestspec.results.provenance import Provenance
@@ -31,7 +31,7 @@ _ENTRIES = (
     SPEC,
     SPEC_COPIES,
     *layout.FILES,
-    outline.FILE,
+    network_summary.FILE,
     activity.FOLDER,
     activity.INDEX,
     weight_files.FOLDER,

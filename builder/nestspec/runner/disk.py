@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from nestspec.errors import UsageError
-from nestspec.plan.parts import Blueprint
-from nestspec.spec.context import covers
-from nestspec.spec.protocol import Block, PhaseSpec
+from nestspec.plan.types import NetworkPlan
+from nestspec.spec import PhaseBlock, PhaseSpec, covers
 from nestspec.wording import size_in_words
 
 LIMIT_VARIABLE = "NESTSPEC_DISK_GB"
@@ -34,22 +33,22 @@ class DiskEstimate:
         return _BYTES_AT_START + self.signals + self.weights
 
 
-def estimate(blueprint: Blueprint, protocol: Block) -> DiskEstimate:
-    recording = blueprint.recording
+def estimate(network_plan: NetworkPlan, protocol: PhaseBlock) -> DiskEstimate:
+    recording = network_plan.recording
     signals = uncertain = 0.0
-    for phase in blueprint.phases:
+    for phase in network_plan.phases:
         sampled = (s for s in recording.signals if s.phases is None or phase.name in s.phases)
         size = _BYTES_PER_SAMPLE * phase.count * sum(phase.steps // s.every * len(s.indices) for s in sampled)
         signals += size
         uncertain += size if phase.until else 0
-    saved = [projection for projection in blueprint.projections if projection.name in recording.weights]
+    saved = [projection for projection in network_plan.projections if projection.name in recording.weights]
     each = sum(_BYTES_PER_WEIGHT_FILE + _BYTES_PER_SYNAPSE * p.wiring.expected_count for p in saved)
     after = recording.weights_after
     times = sum(n for name, n in _ends(protocol).items() if not after or any(covers(a, name) for a in after))
     return DiskEstimate(signals, times * each, uncertain, bool(len(recording.spikes)))
 
 
-def _ends(block: Block | PhaseSpec) -> dict[str, int]:
+def _ends(block: PhaseBlock | PhaseSpec) -> dict[str, int]:
     """How often each phase gives way to another, or to the end."""
     if not block.trial_count:
         return {}

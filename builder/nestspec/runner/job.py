@@ -18,7 +18,7 @@ from nestspec.results import Run, outcomes
 from nestspec.results.activity import ActivityReader
 from nestspec.results.extremes import extremes
 from nestspec.results.layout import Layout
-from nestspec.results.outline import Outline
+from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
 from nestspec.runner import checkpoints, directory, disk, limits, memory
@@ -63,10 +63,10 @@ class Job:
         self._stopwatch = Stopwatch()
         with self._stopwatch.timing("build"):
             self._plan = make_plan(spec)
-            self._review = backend.review(self._plan.blueprint)
+            self._preflight = backend.preflight(self._plan.network)
         if not self._plan.trial_count:
             message = "there is nothing to run; add a phase, as in `protocol: {observe: {duration: 1 s}}`"
-            raise SpecError([Problem(Origin(self._plan.blueprint.origin.file, key="protocol"), message)])
+            raise SpecError([Problem(Origin(self._plan.network.origin.file, key="protocol"), message)])
         if len(set(ranks.share(spec.fingerprint))) > 1:
             raise UsageError("the ranks read different specs; all must see the same files")
 
@@ -99,25 +99,25 @@ class Job:
         )
 
     def _build(self) -> Network:
-        ranks, threads, blueprint = self._ranks, self._options.threads, self._plan.blueprint
-        memory.require(self._review.memory, ranks)
-        limits.require(self._review.memory, ranks)
-        needed = disk.estimate(blueprint, self._spec.experiment.protocol)
+        ranks, threads, network_plan = self._ranks, self._options.threads, self._plan.network
+        memory.require(self._preflight.memory, ranks)
+        limits.require(self._preflight.memory, ranks)
+        needed = disk.estimate(network_plan, self._spec.checked.protocol)
         ranks.on_root(lambda: disk.require(needed, self._path))
-        for problem in (*self._plan.warnings(), *self._review.warnings):
+        for problem in (*self._plan.warnings(), *self._preflight.warnings):
             self._observer.warn(str(problem))
-        neurons = sum(population.size for population in blueprint.populations)
+        neurons = sum(population.size for population in network_plan.populations)
         workers = counted(threads, "thread")
         if ranks.size > 1:
             workers = f"{counted(ranks.size, 'rank')} of {workers}"
         self._observer.say(
-            f"Building {self._spec.name}: {counted(neurons, 'neuron')}, {self._review.engine} engine, "
-            f"{self._review.method} method, {workers}, seed {self._spec.seed}"
+            f"Building {self._spec.name}: {counted(neurons, 'neuron')}, {self._preflight.engine} engine, "
+            f"{self._preflight.method} method, {workers}, seed {self._spec.seed}"
         )
-        for note in self._review.notes:
+        for note in self._preflight.notes:
             self._observer.say(note)
         with self._stopwatch.timing("build"):
-            network = self._backend.build(blueprint, threads=threads, say=self._observer.say)
+            network = self._backend.build(network_plan, threads=threads, say=self._observer.say)
         if sum(ranks.share(int(np.count_nonzero(network.local)))) != neurons:
             raise RunError(
                 "the ranks did not share out the neurons; NEST and mpi4py must be built with the same MPI"
@@ -126,14 +126,14 @@ class Job:
 
     def _simulate(self, earlier: Provenance | None) -> Provenance:
         ranks, spec, plan, observer = self._ranks, self._spec, self._plan, self._observer
-        if earlier and (earlier.engine, *earlier.twins) != (self._review.engine, *self._review.twins):
+        if earlier and (earlier.engine, *earlier.twins) != (self._preflight.engine, *self._preflight.twins):
             # A checkpoint fits only the models that made it.
-            plan.blueprint = replace(plan.blueprint, engine=earlier.engine, twins=tuple(earlier.twins))
-            self._review = self._backend.review(plan.blueprint)
-        if earlier and earlier.engine != self._review.engine:
+            plan.network = replace(plan.network, engine=earlier.engine, twins=tuple(earlier.twins))
+            self._preflight = self._backend.preflight(plan.network)
+        if earlier and earlier.engine != self._preflight.engine:
             raise UsageError(
                 f"cannot resume {self._path}: it began on the {earlier.engine} engine, and would go on with "
-                f"the {self._review.engine} engine; use the version of nestspec that started it"
+                f"the {self._preflight.engine} engine; use the version of nestspec that started it"
             )
         began = datetime.now().astimezone().isoformat(timespec="seconds")
         # Nothing in the directory changes until the network stands.
@@ -141,7 +141,7 @@ class Job:
         record = earlier or Provenance(
             spec.name, spec.description, spec.fingerprint, spec.seed, network.engine, plan.total_steps
         )
-        record.twins = list(self._review.twins)
+        record.twins = list(self._preflight.twins)
         position = checkpoints.latest(self._path, ranks, observer.warn) if earlier else None
         step = position.step if position else 0
         versions = {"nestspec": version("nestspec"), "python": python_version(), "numpy": np.__version__}
@@ -164,17 +164,17 @@ class Job:
             if earlier:
                 directory.rewind(self._path, position)
             else:
-                directory.start(self._path, spec, Layout.of(plan.blueprint), record)
-                Outline.of(plan.blueprint, self._review.rate_limits).save(self._path)
+                directory.start(self._path, spec, Layout.of(plan.network), record)
+                NetworkSummary.of(plan.network, self._preflight.rate_limits).save(self._path)
             record.status, record.steps, record.error = "running", step, None
             self._save(record)
 
         with handling_stop_signals(loop.request_stop):
             ranks.on_root(prepare)
-            limit = "at most " * any(phase.until for phase in plan.blueprint.phases)
+            limit = "at most " * any(phase.until for phase in plan.network.phases)
             observer.say(f"Simulating {limit}{self._time(plan.total_steps - step)} into {self._path}")
             try:
-                with observer.simulating(step, plan.total_steps, plan.blueprint.dt):
+                with observer.simulating(step, plan.total_steps, plan.network.dt):
                     self._follow(loop, record)
             except RunStopped:
                 raise
@@ -214,7 +214,7 @@ class Job:
             self._observer.say("There is no checkpoint to resume from; starting from the beginning.")
             return
         self._observer.say(f"Resuming from the checkpoint at {self._time(step)}.")
-        for note in self._review.resume_notes:
+        for note in self._preflight.resume_notes:
             self._observer.warn(note)
         before = earlier.attempts[-1].versions
         for name in sorted(before.keys() & versions.keys()):
@@ -267,7 +267,7 @@ class Job:
         record.save(self._path)
 
     def _time(self, steps: int) -> str:
-        return simulated_time_in_words(steps * self._plan.blueprint.dt)
+        return simulated_time_in_words(steps * self._plan.network.dt)
 
 
 def _remove_if_empty(path: Path) -> None:

@@ -67,7 +67,7 @@ class ProtocolLoop:
         stopwatch: Stopwatch,
         checkpoint_every: float | None,
     ) -> None:
-        self.recorder = Recorder(directory, plan.blueprint, ranks, position.step if position else 0)
+        self.recorder = Recorder(directory, plan.network, ranks, position.step if position else 0)
         self._plan = plan
         self._network = network
         self._directory = directory

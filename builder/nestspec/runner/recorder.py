@@ -9,7 +9,7 @@ import numpy as np
 from nestspec.backends.network import Activity, Network, Samples
 from nestspec.errors import RunError
 from nestspec.plan import Trial
-from nestspec.plan.parts import Blueprint, Edges, Floats, Projection
+from nestspec.plan.types import Edges, Floats, NetworkPlan, Projection
 from nestspec.results import provenance, weights
 from nestspec.results.activity import ActivityWriter, Fragment
 from nestspec.results.files import sync
@@ -22,11 +22,11 @@ _FLUSH_SECONDS = 30.0  # how far the reader of a run that is under way may lag b
 
 
 class Recorder:
-    def __init__(self, directory: Path, blueprint: Blueprint, ranks: Ranks, step: int) -> None:
+    def __init__(self, directory: Path, network_plan: NetworkPlan, ranks: Ranks, step: int) -> None:
         self._directory = directory
         self._ranks = ranks
-        self._layout = Layout.of(blueprint)
-        self._projections = {projection.name: projection for projection in blueprint.projections}
+        self._layout = Layout.of(network_plan)
+        self._projections = {projection.name: projection for projection in network_plan.projections}
         self._writer = ActivityWriter(directory, self._layout, step)
         self._flushed = time.monotonic()
         self._unsynced: list[Path] = []

@@ -1,30 +1,95 @@
-"""Turns YAML text into a checked, immutable `Spec`. Knows nothing of simulators."""
+"""Turns YAML text into a checked, immutable `Spec`. Knows nothing of simulators.
 
-from nestspec.spec.connections import Chosen, ConnectReader
+Other layers take what they need from here, but for the few modules that docs/architecture.md names.
+"""
+
+from nestspec.diagnostics import AlreadyReported, error, unknown
+from nestspec.spec.checking import CheckedSpec
+from nestspec.spec.compose.copying import copy_for
+from nestspec.spec.compose.overrides import Given
+from nestspec.spec.context import covers
+from nestspec.spec.expectation import Expectation
 from nestspec.spec.families import Argument, Families
-from nestspec.spec.forms import key
-from nestspec.spec.key_types import Real, Whole
+from nestspec.spec.inputs.kind import Delivery
+from nestspec.spec.inputs.time_series import TimeSeriesSpec
+from nestspec.spec.inputs.timing import InputTree
+from nestspec.spec.inputs.triggers import TriggerSpec
+from nestspec.spec.json_schema import make_schema
+from nestspec.spec.keys.key_types import Real, Whole
+from nestspec.spec.keys.schema import key
 from nestspec.spec.loading import Spec, bundled_specs, load
-from nestspec.spec.measures import MeasureReader
-from nestspec.spec.nodes import Node, as_list, as_scalar
-from nestspec.spec.problems import consequence, error, unknown
+from nestspec.spec.measures import MeasureKind, MeasureReader, MeasureSpec
+from nestspec.spec.network.connectivity import Chosen, ConnectReader, RuleKind
+from nestspec.spec.network.plasticity import RuleSpec
+from nestspec.spec.network.populations import NeuronParams, PopulationSpec
+from nestspec.spec.network.projections import ProjectionSpec, SavedWeights
+from nestspec.spec.protocol.conditions import REDUCTIONS, Condition, Probe
+from nestspec.spec.protocol.phases import ParamValues, PhaseBlock, PhaseSpec
+from nestspec.spec.protocol.recording import SignalSpec
+from nestspec.spec.protocol.simulation import ADAPTIVE_METHODS, BY_NOISE, FIXED_METHODS
+from nestspec.spec.rate.models import bundled_models
+from nestspec.spec.syntax.nodes import Node, as_list, as_scalar
+from nestspec.spec.syntax.search_paths import find_file, find_spec
+from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.spec.values.evaluation import evaluate
+from nestspec.spec.values.parameters import Parameters, Scope, Usage
+from nestspec.spec.values.value_reader import declared
+from nestspec.spec.values.vector_indexing import row_of
 
 __all__ = [
+    "ADAPTIVE_METHODS",
+    "BY_NOISE",
+    "FIXED_METHODS",
+    "REDUCTIONS",
+    "AlreadyReported",
     "Argument",
+    "CheckedSpec",
     "Chosen",
+    "Condition",
     "ConnectReader",
+    "Delivery",
+    "Expectation",
     "Families",
+    "Given",
+    "InputTree",
+    "MeasureKind",
     "MeasureReader",
+    "MeasureSpec",
+    "NeuronParams",
     "Node",
+    "ParamValues",
+    "Parameters",
+    "PhaseBlock",
+    "PhaseSpec",
+    "PopulationSpec",
+    "Probe",
+    "ProjectionSpec",
     "Real",
+    "RuleKind",
+    "RuleSpec",
+    "SavedWeights",
+    "Scope",
+    "SignalSpec",
     "Spec",
+    "TimeSeriesSpec",
+    "TriggerSpec",
+    "Usage",
     "Whole",
     "as_list",
     "as_scalar",
+    "bundled_models",
     "bundled_specs",
-    "consequence",
+    "copy_for",
+    "covers",
+    "declared",
     "error",
+    "evaluate",
+    "find_file",
+    "find_spec",
     "key",
     "load",
+    "make_schema",
+    "parse",
+    "row_of",
     "unknown",
 ]

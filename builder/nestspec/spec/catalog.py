@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, Protocol
 
-from nestspec.spec.rate.equations import Equations
+from nestspec.spec.equations import Equations
 
 ModelKind = Literal["nestml", "nest", "pynn", "rate"]
 Constants = Mapping[str, float | tuple[float, ...]]  # parameters that are the same for a whole population

@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from nestspec.diagnostics import Diagnostics, error, located, nearest, unknown
 from nestspec.errors import Origin
-from nestspec.spec import forms
+from nestspec.expressions import KEYWORDS, parse_unit
 from nestspec.spec.catalog import Model
+from nestspec.spec.compose.includes import check_version
 from nestspec.spec.context import BaseContext
-from nestspec.spec.documents import check_version
-from nestspec.spec.expressions import KEYWORDS, parse_unit
-from nestspec.spec.nodes import Node, Table, as_scalar, as_table
-from nestspec.spec.parameters import Definition, Scope
-from nestspec.spec.problems import Report, error, located, nearest, unknown
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section
 from nestspec.spec.rate import models as rate_models
-from nestspec.spec.section import Section
-from nestspec.spec.sources import find_file
-from nestspec.spec.text import plain_symbols
+from nestspec.spec.syntax.nodes import Node, Table, as_scalar, as_table
+from nestspec.spec.syntax.search_paths import find_file
+from nestspec.spec.values.parameters import Definition, Scope
+from nestspec.text import plain_symbols
 
 
 @dataclass(frozen=True)
@@ -28,32 +28,32 @@ class Component:
     declared: dict[str, Origin]  # where each parameter's name stands
 
 
-def components(section: Section, report: Report, prefix: str = "") -> list[Component]:
+def components(section: Section, diagnostics: Diagnostics, prefix: str = "") -> list[Component]:
     """Inner components first, and last the one that holds them."""
     found = []
     for name, node, origin in section.named("components"):
         if name in section.table("populations").entries:
-            report.add(origin, f'"{name}" names both a component and a population; rename one')
-        found += _used(node, report, prefix, f"{prefix}{name}.")
+            diagnostics.add(origin, f'"{name}" names both a component and a population; rename one')
+        found += _used(node, diagnostics, prefix, f"{prefix}{name}.")
     parameters, declared = {}, {}
     for name, node, origin in section.named("parameters"):
         if name in KEYWORDS:
-            report.add(origin, f'"{name}" has a meaning in expressions, so it cannot name a parameter')
+            diagnostics.add(origin, f'"{name}" has a meaning in expressions, so it cannot name a parameter')
         parameters[prefix + name], declared[prefix + name] = Definition(node, prefix), origin
     if "description" in section:
-        report.attempt(as_scalar, section["description"], "text")
+        diagnostics.attempt(as_scalar, section["description"], "text")
     return [*found, Component(prefix, section, parameters, declared)]
 
 
-def _used(node: Node, report: Report, outer: str, prefix: str) -> list[Component]:
-    use = Section(node, forms.Component, report)
+def _used(node: Node, diagnostics: Diagnostics, outer: str, prefix: str) -> list[Component]:
+    use = Section(node, schema.Component, diagnostics)
     body = as_table(use["use"], "a spec")
     if "nestspec" in body.entries:
-        check_version(body, report)
-    for key in forms.RUN_KEYS:
+        check_version(body, diagnostics)
+    for key in schema.RUN_KEYS:
         if key in body.entries:
-            report.add(body.keys[key], f'"{key}" belongs to the whole run; move it out of the component')
-    found = components(Section(body.without(*forms.RUN_KEYS), forms.Part, report), report, prefix)
+            diagnostics.add(body.keys[key], f'"{key}" belongs to the whole run; move it out of the component')
+    found = components(Section(body.without(*schema.RUN_KEYS), schema.Part, diagnostics), diagnostics, prefix)
     owners = {name: component for component in found for name in component.parameters}
     values = use.table("with")
     for name, value in values.entries.items():
@@ -61,7 +61,7 @@ def _used(node: Node, report: Report, outer: str, prefix: str) -> list[Component
             owners[prefix + name].parameters[prefix + name] = Definition(value, outer)
         else:
             known = [key.removeprefix(prefix) for key in owners]
-            report.add(values.keys[name], unknown("parameter", name, known, "of this component"))
+            diagnostics.add(values.keys[name], unknown("parameter", name, known, "of this component"))
     return found
 
 
@@ -74,13 +74,13 @@ def entries(parts: list[Component], key: str) -> Iterator[tuple[str, Node, Origi
 
 def read_model(name: str, node: Node, scope: Scope, context: BaseContext) -> Model:
     if isinstance(node, Table) and not any(
-        nearest(key, forms.keys_of(forms.ModelFile)) for key in node.entries
+        nearest(key, schema.keys_of(schema.ModelFile)) for key in node.entries
     ):
         with context.usage.fixing(f'a default of model "{name}"'):
-            return rate_models.read_model(name, node, scope, context.report)
+            return rate_models.read_model(name, node, scope, context.diagnostics)
     weight_unit = None
     if isinstance(node, Table):
-        section = Section(node, forms.ModelFile, context.report)
+        section = Section(node, schema.ModelFile, context.diagnostics)
         node = section["file"]
         if "weight_unit" in section:
             unit = as_scalar(section["weight_unit"], 'a unit such as "nS"')
@@ -92,6 +92,6 @@ def read_model(name: str, node: Node, scope: Scope, context: BaseContext) -> Mod
     if file.suffix in (".yaml", ".yml"):
         if weight_unit is not None:
             raise error(node.origin, '"weight_unit" goes with NESTML; a rate model gives its receptors units')
-        return rate_models.read_file(file, scope.parameters.time_unit, context.report)
+        return rate_models.read_file(file, scope.parameters.time_unit, context.diagnostics)
     with located(node.origin):
         return context.catalog.read(file, weight_unit)

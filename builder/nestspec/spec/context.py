@@ -8,22 +8,22 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nestspec import limits
+from nestspec.diagnostics import AlreadyReported, Diagnostics, error, located
 from nestspec.errors import Origin
-from nestspec.spec import limits
-from nestspec.spec.attachments import Attachment, digest_of
 from nestspec.spec.catalog import Catalog, NeuronModel
-from nestspec.spec.forms import Flag, type_of
-from nestspec.spec.key_types import Real, Steps, Whole
+from nestspec.spec.keys.key_types import Real, Steps, Whole
+from nestspec.spec.keys.schema import Flag, type_of
+from nestspec.spec.keys.section import Section
 from nestspec.spec.models import Models
-from nestspec.spec.nodes import Node, Scalar, as_list, as_scalar
-from nestspec.spec.parameters import Scope, Usage
-from nestspec.spec.problems import Report, consequence, error, located
-from nestspec.spec.quantities import flag, number, steps, whole
-from nestspec.spec.section import Section
-from nestspec.spec.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
-from nestspec.spec.sources import find_file
-from nestspec.spec.units import Unit
-from nestspec.spec.values import Vector
+from nestspec.spec.syntax.data_files import DataFile, digest_of
+from nestspec.spec.syntax.nodes import Node, Scalar, as_list, as_scalar
+from nestspec.spec.syntax.search_paths import find_file
+from nestspec.spec.values.parameters import Scope, Usage
+from nestspec.spec.values.quantities import flag, number, steps, whole
+from nestspec.spec.values.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
+from nestspec.spec.values.settings import Vector
+from nestspec.units import Unit
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,9 +31,9 @@ class BaseContext:
     """All that the readers of `simulation`, `models`, `vectors` and `populations` share."""
 
     catalog: Catalog
-    report: Report
+    diagnostics: Diagnostics
     usage: Usage = field(default_factory=Usage)
-    attachments: dict[Node, list[Attachment]] = field(default_factory=dict)
+    data_files: dict[Node, list[DataFile]] = field(default_factory=dict)
     # What inputs have read from data, by all that it depends on; None if that has a mistake.
     frames: dict[Hashable, NDArray[np.float64] | None] = field(default_factory=dict)
 
@@ -48,10 +48,10 @@ class BaseContext:
         return self.read_node(section[key], field, scope, unit)
 
     def optional(self, section: Section, key: str, scope: Scope, unit: str = "") -> Any:
-        """Likewise, but None if the key has no value, or has a mistake, which is then in the report."""
+        """Likewise, but None if the key has no value, or has a mistake, which is then in the diagnostics."""
         if key not in section and section.fields[key].default is None:
             return None
-        return self.report.attempt(self.read, section, key, scope, unit)
+        return self.diagnostics.attempt(self.read, section, key, scope, unit)
 
     def read_node(self, node: Node, field: Any, scope: Scope, unit: str = "") -> Any:
         """For a value that does not stand right under its key: an item of a list, or one handed down."""
@@ -68,20 +68,20 @@ class BaseContext:
 
     def attach(self, node: Node, path: Path, is_weights: bool = False) -> None:
         with located(node.origin):
-            attachment = Attachment(path, digest_of(path), is_weights)
-        if attachment not in self.attachments.setdefault(node, []):
-            self.attachments[node].append(attachment)
+            data_file = DataFile(path, digest_of(path), is_weights)
+        if data_file not in self.data_files.setdefault(node, []):
+            self.data_files[node].append(data_file)
 
     def data_file(self, node: Node, scope: Scope) -> Path:
         """Finds and attaches the file that a value names, itself or through parameters."""
         node, _ = scope.behind(node)
-        if node not in self.attachments:
+        if node not in self.data_files:
             file = find_file(node)
             if file.stat().st_size > limits.DATA_FILE_BYTES:
                 limit = limits.DATA_FILE_BYTES >> 20
                 raise error(node.origin, f"{file.name} is larger than the limit of {limit} MB")
             self.attach(node, file)
-        return self.attachments[node][0].path
+        return self.data_files[node][0].path
 
 
 @dataclass
@@ -111,7 +111,7 @@ class Context(BaseContext):
 
     def steps(self, node: Node, scope: Scope, least: int = 0) -> int:
         if self.dt is None:
-            raise consequence()
+            raise AlreadyReported()
         return steps(node, scope, self.dt, least)
 
     def read_node(self, node: Node, field: Any, scope: Scope, unit: str = "") -> Any:
@@ -121,14 +121,14 @@ class Context(BaseContext):
 
     def models_of(self, selection: Selection) -> dict[str, NeuronModel]:
         if not all(name in self.neuron_models for name in selection.populations):
-            raise consequence()
+            raise AlreadyReported()
         return {name: self.neuron_models[name] for name in selection.populations}
 
     def selection(self, node: Node, scope: Scope) -> Selection:
         node, scope = scope.follow(node) if not self._names_neurons(node, scope) else (node, scope)
-        lists = [self.report.attempt(self._spans, item, scope) for item in as_list(node)]
+        lists = [self.diagnostics.attempt(self._spans, item, scope) for item in as_list(node)]
         if None in lists:
-            raise consequence()
+            raise AlreadyReported()
         with located(node.origin):
             return joined(span for spans in lists for span in spans or ())
 
@@ -145,7 +145,7 @@ class Context(BaseContext):
         text, prefix = as_scalar(node, 'a selection such as "exc" or "exc[0:100]"').text, scope.prefix
         name = prefix + text.partition("[")[0].strip()
         if any(covers(name, other) or covers(other, name) for other in self.unsized):
-            raise consequence()
+            raise AlreadyReported()
         layout = self.layout
         if prefix:
             layout = {

@@ -22,18 +22,18 @@ from typing import (
 
 from pydantic.fields import FieldInfo
 
+from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import SpecError, UsageError
 from nestspec.spec.context import Context
-from nestspec.spec.forms import Flag, Number
-from nestspec.spec.key_types import Real, Whole
-from nestspec.spec.nodes import as_scalar
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import consequence, error
-from nestspec.spec.section import Section
+from nestspec.spec.keys.key_types import Real, Whole
+from nestspec.spec.keys.schema import Flag, Number
+from nestspec.spec.keys.section import Section
+from nestspec.spec.syntax.nodes import as_scalar
+from nestspec.spec.values.parameters import Scope
 
 if TYPE_CHECKING:
-    from nestspec.spec.connections import RuleKind
     from nestspec.spec.measures import MeasureKind
+    from nestspec.spec.network.connectivity import RuleKind
 
 F = TypeVar("F", bound=Callable[..., Any])
 _WRITTEN = {float: Number, int: Number, bool: Flag, str: str}
@@ -98,12 +98,12 @@ class KeyReader:
             self._asked.add(key)
             self._values[key] = self._read(key)
         if key not in self._values:
-            raise consequence()
+            raise AlreadyReported()
         return self._values[key]
 
     def get(self, key: str) -> Any:
-        """Likewise, but None for a key with a mistake, which is then in the report."""
-        return self.context.report.attempt(self.__getitem__, key)
+        """Likewise, but None for a key with a mistake, which is then in the diagnostics."""
+        return self.context.diagnostics.attempt(self.__getitem__, key)
 
     def number(self, key: str, unit: str = "") -> Any:
         """Within its declared bounds. `unit` is for a key that is declared with `unit_of`."""

@@ -6,11 +6,11 @@ from typing import Any
 
 from pydantic import create_model
 
-from nestspec.spec.connections import connect_form
 from nestspec.spec.families import Families
-from nestspec.spec.forms import Defaults, Document, Input, Pattern, key
 from nestspec.spec.inputs import KINDS, with_kinds
+from nestspec.spec.keys.schema import Defaults, Document, Input, Pattern, key
 from nestspec.spec.measures import measure_form
+from nestspec.spec.network.connectivity import connect_form
 
 _NULL = {"type": "null"}
 _BOUNDS = ("minimum", "exclusiveMinimum", "maximum", "exclusiveMaximum")
@@ -49,7 +49,7 @@ def declared(families: Families) -> dict[str, Any]:
     return found | {"required": ["nestspec"]}
 
 
-def schema(families: Families) -> dict[str, Any]:
+def make_schema(families: Families) -> dict[str, Any]:
     """Knows keys and shapes. Units, names and what is missing are for `load` to find."""
     found = declared(families)
     for definition in (found, *found["$defs"].values()):

@@ -5,20 +5,21 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
+from nestspec import limits
+from nestspec.diagnostics import Diagnostics, error, located
 from nestspec.errors import Origin
-from nestspec.spec import comparing, limits, writing
 from nestspec.spec.catalog import Catalog
-from nestspec.spec.documents import Gatherer
-from nestspec.spec.experiment import Experiment, read_experiment
+from nestspec.spec.checking import CheckedSpec, check_document
+from nestspec.spec.compose import comparing, writing
+from nestspec.spec.compose.includes import IncludeResolver
+from nestspec.spec.compose.merging import order_phases
+from nestspec.spec.compose.overrides import apply_override
 from nestspec.spec.families import Families
-from nestspec.spec.merging import order_phases
-from nestspec.spec.nodes import Node, Table, as_table, children, extent
-from nestspec.spec.overrides import apply_override
-from nestspec.spec.problems import Report, error, located
-from nestspec.spec.reader import parse
-from nestspec.spec.section import as_text
-from nestspec.spec.sources import bundled_files, find_spec
-from nestspec.spec.text import read_text
+from nestspec.spec.keys.section import as_text
+from nestspec.spec.syntax.nodes import Node, Table, as_table, children, extent
+from nestspec.spec.syntax.search_paths import bundled_files, find_spec
+from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.text import read_text
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,7 @@ class Spec:
     """A spec without mistakes."""
 
     name: str  # its file's stem
-    experiment: Experiment = field(repr=False)
+    checked: CheckedSpec = field(repr=False)
     document: Table = field(repr=False)  # with `extends` merged, components inlined and overrides applied
     catalog: Catalog = field(repr=False)
     _families: Families = field(repr=False)
@@ -37,7 +38,7 @@ class Spec:
 
     @property
     def seed(self) -> int:
-        return self.experiment.simulation.seed
+        return self.checked.simulation.seed
 
     @property
     def fingerprint(self) -> str:
@@ -54,15 +55,15 @@ class Spec:
             if node.origin.line:  # an override has none
                 texts.add(node.origin.file)
             nodes += children(node)
-        attached = (file.path for files in self.experiment.attachments.values() for file in files)
+        attached = (file.path for files in self.checked.data_files.values() for file in files)
         return list(dict.fromkeys(path.absolute() for path in (*map(Path, sorted(texts)), *attached)))
 
     def with_overrides(self, overrides: Mapping[str, object]) -> "Spec":
-        return _finish(self.name, self.document, overrides, self.catalog, self._families, Report())
+        return _finish(self.name, self.document, overrides, self.catalog, self._families, Diagnostics())
 
     def save(self, directory: Path) -> Path:
         """Write `spec.yaml`, which reruns alone, and copies of the files that it needs."""
-        return writing.save(self.document, self.experiment.attachments, Path(directory))
+        return writing.save(self.document, self.checked.data_files, Path(directory))
 
     def differences(self, other: "Spec") -> list[str]:
         """One line for each key that differs, as "key: ours against the other's"."""
@@ -70,7 +71,7 @@ class Spec:
 
     @cached_property
     def _facts(self) -> comparing.Facts:
-        return comparing.facts(self.document, self.experiment.attachments, self.experiment.simulation.method)
+        return comparing.facts(self.document, self.checked.data_files, self.checked.simulation.method)
 
 
 def load(
@@ -82,19 +83,19 @@ def load(
     """
     with located(Origin("")):
         file = find_spec(str(source), Path())
-    report = Report()
-    document = report.attempt(Gatherer(report).document, file)
+    diagnostics = Diagnostics()
+    document = diagnostics.attempt(IncludeResolver(diagnostics).document, file)
     if document is None:
-        report.raise_errors()
+        diagnostics.raise_errors()
     assert document
-    return _finish(file.stem, document, overrides or {}, catalog, families, report)
+    return _finish(file.stem, document, overrides or {}, catalog, families, diagnostics)
 
 
 def bundled_specs() -> dict[str, str]:
     """The description of each bundled spec, by its name."""
     return {
         name: _description(
-            as_table(parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, Report()))
+            as_table(parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, Diagnostics()))
         )
         for name, file in bundled_files().items()
     }
@@ -110,22 +111,26 @@ def _finish(
     overrides: Mapping[str, object],
     catalog: Catalog,
     families: Families,
-    report: Report,
+    diagnostics: Diagnostics,
 ) -> Spec:
     for key, value in overrides.items():
-        document = report.attempt(_overridden, document, str(key), value, report) or document
+        document = diagnostics.attempt(_overridden, document, str(key), value, diagnostics) or document
     count, depth = extent(document)
     if count > limits.VALUES or depth > limits.NESTING:
         sizes = f"{limits.VALUES:,} values or {limits.NESTING} levels"
-        report.add(document.origin, f"with its components, the spec exceeds the limit of {sizes}")
-        report.raise_errors()
+        diagnostics.add(document.origin, f"with its components, the spec exceeds the limit of {sizes}")
+        diagnostics.raise_errors()
     try:
-        return Spec(name, read_experiment(document, catalog, families, report), document, catalog, families)
+        return Spec(
+            name, check_document(document, catalog, families, diagnostics), document, catalog, families
+        )
     except RecursionError:  # each limit on nesting is safe alone, but not all of them reached at once
         raise error(
             document.origin, "patterns, parameters and expressions together nest too deeply"
         ) from None
 
 
-def _overridden(document: Table, key: str, value: object, report: Report) -> Table:
-    return order_phases(Gatherer(report).inlined(apply_override(document, key, value)), report)
+def _overridden(document: Table, key: str, value: object, diagnostics: Diagnostics) -> Table:
+    return order_phases(
+        IncludeResolver(diagnostics).inlined(apply_override(document, key, value)), diagnostics
+    )

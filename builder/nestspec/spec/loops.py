@@ -2,14 +2,14 @@
 
 from pathlib import Path
 
-from nestspec.spec import limits
+from nestspec import limits
+from nestspec.diagnostics import error
+from nestspec.expressions import KEYWORDS
 from nestspec.spec.context import Context
-from nestspec.spec.expressions import KEYWORDS
-from nestspec.spec.nodes import Items, Node, Scalar, as_table
-from nestspec.spec.parameters import Definition, Parameters, Scope
-from nestspec.spec.problems import error
-from nestspec.spec.quantities import whole
-from nestspec.spec.section import check_name
+from nestspec.spec.keys.section import check_name
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, as_table
+from nestspec.spec.values.parameters import Definition, Parameters, Scope
+from nestspec.spec.values.quantities import whole
 
 
 def rounds(node: Node, scope: Scope, context: Context) -> list[Parameters]:

@@ -7,20 +7,20 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import create_model
 
+from nestspec.diagnostics import AlreadyReported, error, listing, located, unknown
 from nestspec.errors import Origin
-from nestspec.spec import forms
 from nestspec.spec.context import Context, covers
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.families import KeyReader, cached, fields_of
 from nestspec.spec.inputs.patterns import PatternReader
-from nestspec.spec.nodes import Node, Scalar, as_pair, as_scalar, as_table
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import consequence, error, listing, located, unknown
-from nestspec.spec.projections import ProjectionSpec
-from nestspec.spec.quantities import number
-from nestspec.spec.recording import RecordSpec, SignalSpec
-from nestspec.spec.section import Section
-from nestspec.spec.selections import Selection
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section
+from nestspec.spec.network.projections import ProjectionSpec
+from nestspec.spec.protocol.recording import RecordSpec, SignalSpec
+from nestspec.spec.syntax.nodes import Node, Scalar, as_pair, as_scalar, as_table
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.quantities import number
+from nestspec.spec.values.selections import Selection
 
 
 class MeasureKind:
@@ -40,9 +40,9 @@ Kinds = Mapping[str, type[MeasureKind]]
 
 
 @cached
-def measure_form(kind: type[MeasureKind]) -> type[forms.Measure]:
-    fields = {"kind": (Literal[kind.kind], forms.key("The analysis.", ...)), **fields_of(kind)}
-    return create_model(kind.__name__, __base__=forms.Measure, __doc__=kind.__doc__, **fields)
+def measure_form(kind: type[MeasureKind]) -> type[schema.Measure]:
+    fields = {"kind": (Literal[kind.kind], schema.key("The analysis.", ...)), **fields_of(kind)}
+    return create_model(kind.__name__, __base__=schema.Measure, __doc__=kind.__doc__, **fields)
 
 
 @dataclass(frozen=True)
@@ -108,7 +108,7 @@ class MeasureReader(KeyReader):
                 whole.setdefault(f"{signal.span.population}.{signal.variable}", []).append(signal)
         if text not in whole:
             if record.spikes is None:
-                raise consequence()
+                raise AlreadyReported()
             advice = 'a measure needs a whole population under "record.signals"'
             raise error(node.origin, f"{unknown('recorded signal', text, whole)} ({advice})")
         for name in self.innermost_phases(phase_key):
@@ -126,20 +126,20 @@ class MeasureReader(KeyReader):
         if name not in self.measurable.record.weights:
             raise error(node.origin, f'the weights of "{name}" are not recorded; add it to "record.weights"')
         if (projection := known[name]) is None:
-            raise consequence()
+            raise AlreadyReported()
         return projection
 
 
 def read_measure(
     name: str, node: Node, kinds: Kinds, measurable: Measurable, scope: Scope, context: Context
 ) -> MeasureSpec:
-    table, attempt = as_table(node, "a mapping such as {kind: rate, of: exc}"), context.report.attempt
+    table, attempt = as_table(node, "a mapping such as {kind: rate, of: exc}"), context.diagnostics.attempt
     if "kind" not in table.entries:
         raise error(table.origin, f'"kind" is missing: {listing(kinds, "or")}')
     named = table.entries["kind"]
     with located(named.origin):  # listing the kinds is slow, as it loads all that are installed
         kind = kinds[as_scalar(named, "" if isinstance(named, Scalar) else listing(kinds, "or")).text]
-        section = Section(table, measure_form(kind), context.report)
+        section = Section(table, measure_form(kind), context.diagnostics)
     reader = MeasureReader(section, scope, context, measurable)
     arguments = {name: reader.get(field.alias or name) for name, (_, field) in fields_of(kind).items()}
     arguments["phase"] = attempt(reader.phase, section["phase"]) if "phase" in section else None
@@ -153,7 +153,7 @@ def read_measure(
 def _expectation(
     node: Node, unit: str, values: tuple[float, float], scope: Scope, context: Context
 ) -> Expectation:
-    section = Section(node, forms.Expect, context.report)
+    section = Section(node, schema.Expect, context.diagnostics)
     if not section.nodes and not section.has_unknown_keys:
         raise error(section.origin, f"needs one of {listing(section.fields, 'or')}")
     limits = {key: number(value, scope, unit) for key, value in section.nodes.items() if key != "between"}

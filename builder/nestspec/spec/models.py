@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TypeVar
 
+from nestspec.diagnostics import AlreadyReported, Diagnostics, error, located, quoted, unknown
 from nestspec.spec.catalog import Catalog, Model, NeuronModel
-from nestspec.spec.nodes import Node, as_scalar
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import Report, consequence, error, located, quoted, unknown
 from nestspec.spec.rate import models as rate_models
+from nestspec.spec.syntax.nodes import Node, as_scalar
+from nestspec.spec.values.parameters import Scope
 
 M = TypeVar("M", bound=Model)
 
@@ -18,7 +18,7 @@ M = TypeVar("M", bound=Model)
 class Models:
     own: Mapping[str, Model | None]  # None for one with a mistake
     catalog: Catalog
-    report: Report
+    diagnostics: Diagnostics
     used: set[str] = field(default_factory=set)  # of its own
 
     def find(self, node: Node, scope: Scope, kind: type[M]) -> M:
@@ -27,10 +27,10 @@ class Models:
             self.used.add(scope.prefix + name)
             model = self.own[scope.prefix + name]
             if model is None:
-                raise consequence()
+                raise AlreadyReported()
         elif name in rate_models.bundled_files():
             model = rate_models.read_file(
-                rate_models.bundled_files()[name], scope.parameters.time_unit, self.report
+                rate_models.bundled_files()[name], scope.parameters.time_unit, self.diagnostics
             )
         elif name.endswith((".nestml", ".yaml")):
             raise error(node.origin, 'give the file a name under "models", and use that name here')

@@ -19,7 +19,7 @@ from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
 from nestspec.spec import Spec
-from nestspec.spec.quantities import literal
+from nestspec.spec.values.quantities import literal
 from nestspec.sweeps import table
 from nestspec.sweeps.points import Point, PointResult
 from nestspec.sweeps.scheduling import run_points

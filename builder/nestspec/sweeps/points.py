@@ -7,8 +7,7 @@ from typing import Any, Literal
 
 from nestspec.api import Source, resolve
 from nestspec.results import Outcome
-from nestspec.spec import Spec
-from nestspec.spec.overrides import Given
+from nestspec.spec import Given, Spec
 from nestspec.wording import option
 
 

@@ -46,7 +46,7 @@ def draw(tmp_path, monkeypatch):
     def draw(connect):
         file = write(tmp_path, f"projections:\n  p: {{from: a, to: a, weight: 2 nS, connect: {connect}}}")
         plan = make_plan(spec.load(file, catalog=CATALOG, families=api.families()))
-        return edges_of(plan.blueprint.projections[0])
+        return edges_of(plan.network.projections[0])
 
     yield draw
     connectivity.connection_rules.cache_clear()

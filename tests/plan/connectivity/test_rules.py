@@ -19,7 +19,7 @@ def text_of(connect, rest="weight: 1 nS", size=400, ends="from: a, to: a", group
 
 
 def projection_of(folder, *arguments, seed=1, **options):
-    return plan_of(folder, text_of(*arguments, **options), {"simulation.seed": seed}).blueprint.projections[0]
+    return plan_of(folder, text_of(*arguments, **options), {"simulation.seed": seed}).network.projections[0]
 
 
 def matrix_of(projection):
@@ -172,14 +172,14 @@ def test_a_rare_negative_weight_stops_the_draw_unless_signed(tmp_path):
     plan = plan_of(tmp_path, text_of("all", rest))
     assert any('add a "min"' in warning.message for warning in plan.warnings())
     with pytest.raises(SpecError, match=r"projections\.p\.weight: for a\[\d+\] → a\[\d+\], -.* is negative"):
-        edges_of(plan.blueprint.projections[0])
+        edges_of(plan.network.projections[0])
     assert edges_of(projection_of(tmp_path, "all", f"signed: true, {rest}")).weight.min() < 0
 
 
 def test_connections_depend_on_seed_and_name_alone(tmp_path):
     def drawn(overrides):
-        blueprint = plan_of(tmp_path, text_of("{probability: 0.1}", size=40), overrides).blueprint
-        return [rows_of(edges_of(projection)) for projection in blueprint.projections]
+        network_plan = plan_of(tmp_path, text_of("{probability: 0.1}", size=40), overrides).network
+        return [rows_of(edges_of(projection)) for projection in network_plan.projections]
 
     twin = "{from: a, to: a, connect: {probability: 0.1}, weight: 1 nS}"
     (alone,) = drawn({})

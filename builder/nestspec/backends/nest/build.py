@@ -1,4 +1,4 @@
-"""Builds a blueprint on NEST."""
+"""Builds a network plan on NEST."""
 
 import functools
 import os
@@ -7,14 +7,17 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from nestspec.backends.nest import builtin, compiler, engines, libraries, widths
-from nestspec.backends.nest.compiler import Say
+from nestspec.backends.nest import libraries
+from nestspec.backends.nest.checks import engines, widths
+from nestspec.backends.nest.checks.preflight import preflight
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
-from nestspec.backends.nest.review import review
+from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.threads import require_threads
+from nestspec.backends.nest.toolchain import compiler
+from nestspec.backends.nest.toolchain.compiler import Say
 from nestspec.plan import seeds
-from nestspec.plan.parts import Blueprint, Population
+from nestspec.plan.types import NetworkPlan, Population
 from nestspec.spec.catalog import Model
 
 if TYPE_CHECKING:
@@ -29,7 +32,7 @@ def _key(model: Model, pooled: bool) -> Key:
 
 
 def _compile(
-    blueprint: Blueprint, pooled: Callable[[Population], bool], say: Say
+    network_plan: NetworkPlan, pooled: Callable[[Population], bool], say: Say
 ) -> tuple[Path, dict[Key, Library]]:
     compiler.command()  # say at once if there is none
     jobs: dict[Key, Callable[[], Library]] = {}
@@ -37,18 +40,20 @@ def _compile(
     def add(model: Model, for_pool: bool) -> None:
         if source := source_of(model):
             make = libraries.for_vector_engine if for_pool else libraries.for_standard_engine
-            method = blueprint.method if model.kind == "nestml" else "rk45"  # a twin is as accurate as NEST
+            method = (
+                network_plan.method if model.kind == "nestml" else "rk45"
+            )  # a twin is as accurate as NEST
             jobs[_key(model, for_pool)] = functools.partial(make, source, method, say)
 
-    for population in blueprint.populations:
+    for population in network_plan.populations:
         add(population.model, pooled(population))
         if not source_of(population.model):
             jobs[_key(population.model, False)] = functools.partial(
                 libraries.for_builtin_neurons, population.origin, say
             )
-    for projection in blueprint.projections:
+    for projection in network_plan.projections:
         if rule := rule_of(projection):
-            for target in targets_of(blueprint, projection.post):
+            for target in targets_of(network_plan, projection.post):
                 add(rule.model, pooled(target))
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _PARALLEL_COMPILERS)) as pool:
         kernel = pool.submit(libraries.kernel, say)
@@ -57,14 +62,14 @@ def _compile(
     return kernel.result(), compiled
 
 
-def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
+def build(network_plan: NetworkPlan, *, threads: int, say: Say) -> "NestNetwork":
     """The network, with the spec's parameters and no state yet: `reset` gives it that."""
-    review(blueprint)
-    choice = engines.choose(blueprint)
-    blueprint, engine, pooled = choice.blueprint, choice.engine, choice.is_pooled
+    preflight(network_plan)
+    choice = engines.choose(network_plan)
+    network_plan, engine, pooled = choice.network_plan, choice.engine, choice.is_pooled
     require_threads(threads)
 
-    kernel_file, compiled = _compile(blueprint, pooled, say)
+    kernel_file, compiled = _compile(network_plan, pooled, say)
 
     from nestspec.backends.nest import simulator
     from nestspec.backends.nest.inputs import Inputs
@@ -73,8 +78,8 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
     from nestspec.backends.nest.populations import NodePopulation, Pool
     from nestspec.backends.nest.projections import LocalProjection
 
-    widths.require_room(blueprint, choice.nodes, threads, simulator.nest.num_processes)
-    simulator.start(blueprint.dt, threads, seeds.key(blueprint.seed, "nest"))
+    widths.require_room(network_plan, choice.nodes, threads, simulator.nest.num_processes)
+    simulator.start(network_plan.dt, threads, seeds.key(network_plan.seed, "nest"))
     kernel = Kernel(kernel_file)
     kernel.register_hub(name="nestspec_hub")
     for name, (library, for_pool) in {
@@ -85,32 +90,32 @@ def build(blueprint: Blueprint, *, threads: int, say: Say) -> "NestNetwork":
         else:
             kernel.register_model(library=library.file, name=name)
     simulator.nest.Create("nestspec_hub", simulator.nest.total_num_virtual_procs)
-    kernel.attach(sum(population.size for population in blueprint.populations))
+    kernel.attach(sum(population.size for population in network_plan.populations))
 
     populations = [
         (Pool if pooled(p) else NodePopulation)(
-            kernel, k, p, compiled[_key(p.model, pooled(p))], blueprint.dt
+            kernel, k, p, compiled[_key(p.model, pooled(p))], network_plan.dt
         )
-        for k, p in enumerate(blueprint.populations)
+        for k, p in enumerate(network_plan.populations)
     ]
     projections = [
         LocalProjection(
             kernel,
-            blueprint,
+            network_plan,
             projection,
             populations,
             lambda rule, for_pool: compiled.get(_key(rule.model, for_pool)),
         )
-        for projection in blueprint.projections
+        for projection in network_plan.projections
     ]
-    numbers = {population.name: k for k, population in enumerate(blueprint.populations)}
-    for signal in blueprint.recording.signals:
+    numbers = {population.name: k for k, population in enumerate(network_plan.populations)}
+    for signal in network_plan.recording.signals:
         k = numbers[signal.population]
-        variable = builtin.nest_variable(blueprint.populations[k].model, signal.variable)
+        variable = builtin.nest_variable(network_plan.populations[k].model, signal.variable)
         with simulator.located(signal.origin):
             kernel.add_signal(
                 population=k, variable=variable, indices=integers(signal.indices), every=signal.every
             )
-    inputs = Inputs(kernel, blueprint)
-    kernel.finish_network(recorded=integers(blueprint.recording.spikes))
-    return NestNetwork(blueprint, engine, kernel, populations, projections, inputs)
+    inputs = Inputs(kernel, network_plan)
+    kernel.finish_network(recorded=integers(network_plan.recording.spikes))
+    return NestNetwork(network_plan, engine, kernel, populations, projections, inputs)

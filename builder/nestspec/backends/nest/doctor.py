@@ -8,11 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from nestspec.backends.caching import SEALED, read_sealed
-from nestspec.backends.nest import cache, compiler
-from nestspec.backends.nest.installation import installation, versions
+from nestspec.backends.nest.toolchain import cache, compiler
+from nestspec.backends.nest.toolchain.installation import installation, versions
+from nestspec.diagnostics import listing
 from nestspec.errors import RunError
 from nestspec.paths import cache_directory
-from nestspec.spec.problems import listing
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,16 @@ from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
 from nestspec.plan import seeds
-from nestspec.plan.parts import Blueprint, Floats, Indices, Input, Phase, Trigger, Watch
+from nestspec.plan.types import Floats, Indices, Input, NetworkPlan, Phase, SpikeCounter, Trigger
 
 
 class Inputs:
-    def __init__(self, kernel: Kernel, blueprint: Blueprint) -> None:
+    def __init__(self, kernel: Kernel, network_plan: NetworkPlan) -> None:
         """Make it before the kernel's `finish_network`, which connects the counted neurons."""
-        self._kernel, self._blueprint = kernel, blueprint
+        self._kernel, self._network_plan = kernel, network_plan
         self._playing: Phase | None = None
-        self.spike_counters: dict[Watch, int] = {}  # with their numbers in the kernel
-        for counter in (trigger.watch for phase in blueprint.phases for trigger in phase.triggers):
+        self.spike_counters: dict[SpikeCounter, int] = {}  # with their numbers in the kernel
+        for counter in (trigger.spike_counter for phase in network_plan.phases for trigger in phase.triggers):
             if counter not in self.spike_counters:
                 self.spike_counters[counter] = len(self.spike_counters)
                 neuron = integers(np.concatenate(counter.groups))
@@ -31,7 +31,7 @@ class Inputs:
         self._kernel.clear_inputs()
         for trigger in phase.triggers:
             self._kernel.add_trigger(
-                spike_counter=self.spike_counters[trigger.watch],
+                spike_counter=self.spike_counters[trigger.spike_counter],
                 fewest=trigger.fewest,
                 most=trigger.most,
                 armed=_timing(trigger),
@@ -48,8 +48,8 @@ class Inputs:
         return tuple((triggers[k].name, step) for k, step in zip(numbers, steps.tolist(), strict=True))
 
     def _add(self, input_: Input, trigger: int) -> None:
-        blueprint = self._blueprint
-        for k, population, positions in populations_of(blueprint, input_.targets):
+        network_plan = self._network_plan
+        for k, population, positions in populations_of(network_plan, input_.targets):
             positions = positions[np.argsort(input_.targets[positions])]
             frames, weights = _frames(input_, positions), np.zeros(len(positions))
             if input_.delivery == "poisson" and not frames.any():
@@ -59,16 +59,16 @@ class Inputs:
             else:
                 way = route(population, input_.receptor)
                 port, weights = way.port, way.sign * reals(input_.weight, len(input_.targets))[positions]
-                frames = frames * blueprint.dt / 1000  # Hz to spikes per step
+                frames = frames * network_plan.dt / 1000  # Hz to spikes per step
             indices = integers(input_.targets[positions] - population.first)
-            every = input_.course.every if input_.course else 0
+            every = input_.time_series.every if input_.time_series else 0
             self._kernel.add_input(
                 kind=input_.delivery,
                 population=k,
                 port=port,
                 targets={"index": indices, "value": reals(weights)},
                 frames={"values": reals(frames).ravel(), "width": frames.shape[1], "every": every},
-                key=seeds.key(blueprint.seed, "poisson", input_.name, population.name),
+                key=seeds.key(network_plan.seed, "poisson", input_.name, population.name),
                 trigger=trigger,
                 timing=_timing(input_),
                 stamps=integers(input_.stamps),
@@ -77,7 +77,7 @@ class Inputs:
 
 def _frames(input_: Input, positions: Indices) -> Floats:
     """(frames, these targets), or one column if they all get the same."""
-    values = input_.course.columns if input_.course else np.atleast_2d(input_.amount)
+    values = input_.time_series.columns if input_.time_series else np.atleast_2d(input_.amount)
     if values.shape[1] == 1:
         return values
     values = values[:, positions]

@@ -14,7 +14,7 @@ import numpy as np
 
 from nestspec.errors import RunError
 from nestspec.paths import NEST_MODELS
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 
 _DTYPES = {"int64_t": np.dtype(np.int64), "double": np.dtype(np.float64)}
 _SCALARS: dict[str, Any] = {"double": numbers.Real, "_Bool": bool | np.bool_}  # the others are integers

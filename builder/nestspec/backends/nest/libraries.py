@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from nestspec.backends.nest import compiler, node_access, worker
-from nestspec.backends.nest.cache import digest
-from nestspec.backends.nest.compiler import Say
-from nestspec.backends.nest.nestml import Nestml
+from nestspec.backends.nest import node_access, worker
+from nestspec.backends.nest.models.nestml import Nestml
+from nestspec.backends.nest.toolchain import compiler
+from nestspec.backends.nest.toolchain.cache import digest
+from nestspec.backends.nest.toolchain.compiler import Say
 from nestspec.backends.nest.vector.execution import UnsupportedError
 from nestspec.backends.nest.vector.neuron import neuron_code
 from nestspec.backends.nest.vector.rule import rule_code

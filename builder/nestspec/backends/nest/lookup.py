@@ -1,13 +1,13 @@
-"""From the parts of a blueprint to what the backend knows of them."""
+"""From the parts of a network plan to what the backend knows of them."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from nestspec.backends.nest import builtin, catalog, nestml
-from nestspec.backends.nest.builtin import Route
-from nestspec.backends.nest.nestml import Nestml
-from nestspec.plan.parts import Blueprint, Indices, Population, Projection, Rule
+from nestspec.backends.nest.models import builtin, catalog, nestml
+from nestspec.backends.nest.models.builtin import Route
+from nestspec.backends.nest.models.nestml import Nestml
+from nestspec.plan.types import Indices, NetworkPlan, Population, Projection, Rule
 from nestspec.spec.catalog import Model
 
 
@@ -26,13 +26,13 @@ def route(population: Population, receptor: str) -> Route:
     return routes[receptor]
 
 
-def populations_of(blueprint: Blueprint, neurons: Indices) -> Iterator[tuple[int, Population, Indices]]:
+def populations_of(network_plan: NetworkPlan, neurons: Indices) -> Iterator[tuple[int, Population, Indices]]:
     """Each population among these neurons: its number, itself, and where its neurons stand in the list."""
-    firsts = [population.first for population in blueprint.populations]
+    firsts = [population.first for population in network_plan.populations]
     owners = np.searchsorted(firsts, neurons, side="right") - 1
     for k in np.flatnonzero(np.bincount(owners)).tolist():
-        yield k, blueprint.populations[k], np.flatnonzero(owners == k)
+        yield k, network_plan.populations[k], np.flatnonzero(owners == k)
 
 
-def targets_of(blueprint: Blueprint, neurons: Indices) -> list[Population]:
-    return [population for _, population, _ in populations_of(blueprint, neurons)]
+def targets_of(network_plan: NetworkPlan, neurons: Indices) -> list[Population]:
+    return [population for _, population, _ in populations_of(network_plan, neurons)]

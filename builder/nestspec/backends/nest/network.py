@@ -7,16 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.backends.nest import builtin, scripting
-from nestspec.backends.nest.accuracy import advice_on_nan
+from nestspec.backends.nest import scripting
+from nestspec.backends.nest.checks.accuracy import advice_on_nan
 from nestspec.backends.nest.inputs import Inputs
 from nestspec.backends.nest.kernel import Kernel, integers, reals
+from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import located
 from nestspec.backends.network import Activity, Samples, SavedState, StatePart
 from nestspec.errors import Problem, RunError
-from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Phase, Values
+from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Phase, Values
 
 
 class NestNetwork:
@@ -24,7 +25,7 @@ class NestNetwork:
 
     def __init__(
         self,
-        blueprint: Blueprint,
+        network_plan: NetworkPlan,
         engine: str,
         kernel: Kernel,
         populations: Sequence[LocalPopulation],
@@ -33,7 +34,7 @@ class NestNetwork:
     ) -> None:
         self.engine = engine
         self.local: NDArray[np.bool_] = np.concatenate([each.holds for each in populations])
-        self._blueprint, self._kernel = blueprint, kernel
+        self._network_plan, self._kernel = network_plan, kernel
         self._populations = {each.population.name: each for each in populations}
         self._projections = {each.projection.name: each for each in projections}
         self._inputs = inputs
@@ -46,7 +47,7 @@ class NestNetwork:
     def projections(self) -> dict[str, Any]:
         populations = list(self.populations.values())
         return {
-            name: scripting.Projection(each, self._blueprint, populations)
+            name: scripting.Projection(each, self._network_plan, populations)
             for name, each in self._projections.items()
         }
 
@@ -83,7 +84,7 @@ class NestNetwork:
         self._inputs.install(phase)
 
     def sample(self) -> tuple[Samples, ...]:
-        signals = self._blueprint.recording.signals
+        signals = self._network_plan.recording.signals
         if any(isinstance(self._populations[signal.population], NodePopulation) for signal in signals):
             self._prepare()  # a recordable may depend on what a node derives from its parameters
         found = []
@@ -100,7 +101,7 @@ class NestNetwork:
         except RunError as error:
             raise RunError(f"NEST stopped the simulation: {error}") from error
         taken = self._kernel.take_activity()
-        signals = tuple(self._samples(k) for k in range(len(self._blueprint.recording.signals)))
+        signals = tuple(self._samples(k) for k in range(len(self._network_plan.recording.signals)))
         if taken.broken.size:
             raise self._breakdown(int(taken.broken.min()))
         onsets = self._inputs.named(taken.onsets.trigger, taken.onsets.step)
@@ -112,13 +113,14 @@ class NestNetwork:
         return Samples(taken.columns, taken.samples.reshape(-1 if width else 0, width))
 
     def _breakdown(self, neuron: int) -> RunError:
-        population = [p for p in self._blueprint.populations if p.first <= neuron][-1]
+        population = [p for p in self._network_plan.populations if p.first <= neuron][-1]
         index = neuron - population.first
         lost = [name for name in population.model.state if np.isnan(self.read(population.name, name)[index])]
+        advice = advice_on_nan(population, self._network_plan.method)
         message = (
             f"{', '.join(lost) or 'the state'} of {population.name}[{index}] is no longer a number, "
-            f"at or before {self.step * self._blueprint.dt:.10g} ms. Look for a division by zero "
-            f"(two equal time constants can cause one), {advice_on_nan(population, self._blueprint.method)}"
+            f"at or before {self.step * self._network_plan.dt:.10g} ms. Look for a division by zero "
+            f"(two equal time constants can cause one), {advice}"
         )
         return RunError(str(Problem(population.origin, message)))
 

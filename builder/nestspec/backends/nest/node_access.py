@@ -3,7 +3,8 @@
 import re
 from dataclasses import dataclass
 
-from nestspec.backends.nest import builtin, compiler
+from nestspec.backends.nest.models import builtin
+from nestspec.backends.nest.toolchain import compiler
 
 # Members that hold numbers; loggers and the solver's own objects do not.
 _MEMBER = re.compile(

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from pyNN.parameters import Sequence
 
-from nestspec.backends.nest import builtin
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import source_of
+from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.simulator import located, nest, pynn
 from nestspec.backends.nest.vector.execution import declared_values
-from nestspec.plan.parts import Floats, Indices, ParameterValue, Population, Values
+from nestspec.plan.types import Floats, Indices, ParameterValue, Population, Values
 
 
 class LocalPopulation(abc.ABC):

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestspec.backends.nest import widths
-from nestspec.backends.nest.builtin import DEFAULT_TAU_MINUS, Route
+from nestspec.backends.nest.checks import widths
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
+from nestspec.backends.nest.models.builtin import DEFAULT_TAU_MINUS, Route
 from nestspec.backends.nest.populations import LocalPopulation, Pool
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.errors import SpecError
-from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, Projection, Rule
+from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Projection, Rule
 
 _NO_NORMALIZATION = {"every": 0, "sums": "incoming", "mode": "subtractive", "limit": 0.0, "gain": 0.0}
 
@@ -33,7 +33,7 @@ class LocalProjection:
     def __init__(
         self,
         kernel: Kernel,
-        blueprint: Blueprint,
+        network_plan: NetworkPlan,
         projection: Projection,
         populations: Sequence[LocalPopulation],
         library_of: Callable[[Rule, bool], Library | None],
@@ -45,12 +45,12 @@ class LocalProjection:
         self.learning = self.rule is not None
         self.given = dict(self.rule.params) if self.rule else {}
         self._configured = False
-        self._kernel, self._dt = kernel, blueprint.dt
+        self._kernel, self._dt = kernel, network_plan.dt
         self._source = source_of(self.rule.model) if self.rule else None
 
         ports = np.zeros(len(populations), dtype=np.int64)
         groups: dict[tuple[bool, Route], list[Indices]] = {}
-        for k, population, positions in populations_of(blueprint, projection.post):
+        for k, population, positions in populations_of(network_plan, projection.post):
             way, pooled = route(population, projection.receptor), isinstance(populations[k], Pool)
             ports[k] = way.port
             indices = projection.post[positions] - population.first
@@ -66,7 +66,7 @@ class LocalProjection:
             number = self.segments[-1].number
             for edges in projection.wiring.draw(np.sort(np.concatenate(targets))):
                 if not pooled and (longest := int(edges.delay.max())) > widths.LONGEST_DELAY:
-                    raise SpecError([widths.too_long(projection, longest, blueprint.dt)])
+                    raise SpecError([widths.too_long(projection, longest, network_plan.dt)])
                 columns = {name: integers(getattr(edges, name)) for name in ("pre", "post", "delay")}
                 with located(projection.origin):
                     kernel.add_synapses(projection=number, edges={**columns, "weight": reals(edges.weight)})

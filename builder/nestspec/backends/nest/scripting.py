@@ -13,14 +13,14 @@ import numpy as np
 from pyNN import common, connectors, models
 from pyNN.parameters import LazyArray, ParameterSpace, simplify
 
-from nestspec.backends.nest import builtin, catalog
-from nestspec.backends.nest.conditions import warn_of_breaches
+from nestspec.backends.nest.checks.conditions import warn_of_breaches
 from nestspec.backends.nest.lookup import populations_of
+from nestspec.backends.nest.models import builtin, catalog
 from nestspec.backends.nest.populations import LocalPopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import nest, pynn
 from nestspec.backends.setups import Setup
-from nestspec.plan.parts import Blueprint, Edges, Floats, Indices
+from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan
 
 
 def _cell_type(local: LocalPopulation) -> Any:
@@ -142,29 +142,29 @@ class _Selection(pynn.Assembly):
     _homogeneous_synapses = True
 
 
-def _neurons(blueprint: Blueprint, populations: Sequence[Population], selected: Indices) -> Any:
+def _neurons(network_plan: NetworkPlan, populations: Sequence[Population], selected: Indices) -> Any:
     owners = np.empty(len(selected), dtype=np.int64)
-    for k, _, positions in populations_of(blueprint, selected):
+    for k, _, positions in populations_of(network_plan, selected):
         owners[positions] = k
     # PyNN keeps a view's neurons in ascending order, so each step back starts a new view.
     cuts = np.flatnonzero((np.diff(owners) != 0) | (np.diff(selected) < 0)) + 1
     views = []
     for k, run in zip(owners[np.r_[0, cuts]].tolist(), np.split(selected, cuts), strict=True):
-        whole = len(run) == blueprint.populations[k].size
-        views.append(populations[k] if whole else populations[k][run - blueprint.populations[k].first])
+        whole = len(run) == network_plan.populations[k].size
+        views.append(populations[k] if whole else populations[k][run - network_plan.populations[k].first])
     return views[0] if len(views) == 1 else _Selection(*views)
 
 
 class Projection(pynn.Projection):
     def __init__(
-        self, local: LocalProjection, blueprint: Blueprint, populations: Sequence[Population]
+        self, local: LocalProjection, network_plan: NetworkPlan, populations: Sequence[Population]
     ) -> None:
-        self._local, self._dt = local, blueprint.dt
+        self._local, self._dt = local, network_plan.dt
         projection = local.projection
-        parameters = {"weight": 0.0, "delay": blueprint.dt, **local.parameters}
+        parameters = {"weight": 0.0, "delay": network_plan.dt, **local.parameters}
         name = local.rule.model.name if local.rule else "static_synapse"
         synapse_type = type(name, (models.BaseSynapseType,), {"default_parameters": parameters})()
-        pre, post = (_neurons(blueprint, populations, side) for side in (projection.pre, projection.post))
+        pre, post = (_neurons(network_plan, populations, side) for side in (projection.pre, projection.post))
         receptor = projection.receptor
         common.Projection.__init__(  # PyNN's for NEST would make the synapses
             self,

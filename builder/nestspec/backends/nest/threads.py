@@ -6,7 +6,7 @@
 import os
 import threading
 
-from nestspec.backends.nest.installation import installation
+from nestspec.backends.nest.toolchain.installation import installation
 from nestspec.errors import UsageError
 
 

@@ -15,9 +15,9 @@ import scipy.integrate
 from nestspec.backends.ode import stepping
 from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
 from nestspec.backends.ode.stepping import Tape
-from nestspec.plan.parts import Floats, Phase
-from nestspec.spec.expressions import Name
-from nestspec.spec.rate.equations import TIME, nodes
+from nestspec.expressions import Name
+from nestspec.plan.types import Floats, Phase
+from nestspec.spec.equations import TIME, nodes
 
 _LEG = 100_000  # steps after which a solver starts anew, since a resumed run must repeat its leg
 _BATCH_VALUES = 1 << 16  # interpolated at once
@@ -27,7 +27,7 @@ _MOST_STEPS_IN_ONE = 20_000  # of the solver, within one `dt`
 class AdaptiveSteps:
     def __init__(self, machine: Machine, method: str) -> None:
         self._machine, self._method, system = machine, method, machine.system
-        self._options = dict(system.blueprint.tolerances)
+        self._options = dict(system.network_plan.tolerances)
         models = [
             *(units.equations for units in system.units.values()),
             *(r.equations for *_, r in system.rules()),

@@ -9,14 +9,14 @@ from nestspec.backends.conditions import Verdict
 from nestspec.backends.ode.structure import equations_of
 from nestspec.backends.setups import Setup
 from nestspec.backends.time_constants import too_short
+from nestspec.diagnostics import Mistake, located
 from nestspec.errors import Problem
-from nestspec.plan.parts import Rule
+from nestspec.expressions import Expression, Operation, names, parse_unit
+from nestspec.plan.types import Rule
+from nestspec.spec import evaluate
 from nestspec.spec.catalog import NeuronModel
-from nestspec.spec.evaluation import evaluate
-from nestspec.spec.expressions import Expression, Operation, names, parse_unit
-from nestspec.spec.problems import Mistake, located
-from nestspec.spec.rate.equations import SUMS
-from nestspec.spec.units import Quantity, Unit
+from nestspec.spec.equations import SUMS
+from nestspec.units import Quantity, Unit
 
 _LEAST_STEPS = {"euler": 2, "euler_maruyama": 2, "rk4": 1}  # in a time constant, by method
 
@@ -63,7 +63,7 @@ def short_time_constant(setup: Setup, method: str, dt: float) -> Problem | None:
             slopes,
             step=every * dt,
             least_steps=_LEAST_STEPS[method],
-            consequence=f"The method {method} is then unstable or far off: {advice}",
+            AlreadyReported=f"The method {method} is then unstable or far off: {advice}",
         )
     except Mistake:  # a constant without a finite value, at which the run stops by itself
         return None

@@ -7,7 +7,7 @@ from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
 from nestspec.backends.ode.noise import Noise
 from nestspec.backends.ode.stepping import Tape
 from nestspec.backends.ode.system import CLOCK
-from nestspec.plan.parts import Floats, Phase
+from nestspec.plan.types import Floats, Phase
 
 
 class FixedSteps:

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestspec.backends.ode.machine import Machine
 from nestspec.backends.ode.structure import spans_of
-from nestspec.plan.parts import Floats, Indices, Input, Phase
+from nestspec.plan.types import Floats, Indices, Input, Phase
 
 
 class Inputs:
@@ -44,7 +44,7 @@ class Inputs:
     def _effect(self, input_: Input) -> tuple[Indices, Floats]:
         if input_ not in self._effects:
             system = self._machine.system
-            spans = spans_of(input_.targets, system.blueprint.populations)
+            spans = spans_of(input_.targets, system.network_plan.populations)
             blocks = [system.units[span.population].inputs[input_.receptor] for span in spans]
             places = [
                 b.start + np.arange(span.start, span.stop) for b, span in zip(blocks, spans, strict=True)

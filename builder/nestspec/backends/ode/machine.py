@@ -6,17 +6,18 @@ from typing import Protocol
 
 import numpy as np
 
-from nestspec.backends.ode import compiler, source, stepping
+from nestspec.backends.ode import compiler, stepping
+from nestspec.backends.ode.codegen import source
 from nestspec.backends.ode.stepping import Program, Tape
-from nestspec.backends.ode.system import Block, System
+from nestspec.backends.ode.system import System, VariableBlock
 from nestspec.errors import RunError
 from nestspec.plan import seeds
-from nestspec.plan.parts import Floats, Indices, Phase
+from nestspec.plan.types import Floats, Indices, Phase
 
 
 class Machine:
     def __init__(self, system: System, one_stage: bool, say: Callable[[str], None]) -> None:
-        self.system, self.dt = system, system.blueprint.dt
+        self.system, self.dt = system, system.network_plan.dt
         self.source = source.write(system, one_stage)
         module = compiler.load(self.source.text, say)
         sizes = system.space.sizes
@@ -33,9 +34,9 @@ class Machine:
                 self.links[synapses.row_starts.slice] = np.cumsum(counts)
                 self.links[synapses.partners.slice][synapses.slots] = partners
         for block, names in system.draw_keys():
-            self.links.view(np.uint64)[block.start] = seeds.key(system.blueprint.seed, "draw", *names)
+            self.links.view(np.uint64)[block.start] = seeds.key(system.network_plan.seed, "draw", *names)
 
-    def view(self, block: Block) -> Floats:
+    def view(self, block: VariableBlock) -> Floats:
         return (self.y if block.array == "y" else self.c)[block.slice]
 
     def call(self, address: int, t: float, y: Floats, out: Floats) -> float:

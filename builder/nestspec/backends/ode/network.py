@@ -9,14 +9,14 @@ from nestspec.backends.ode import stepping
 from nestspec.backends.ode.fixed import FixedSteps
 from nestspec.backends.ode.inputs import Inputs
 from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretch
-from nestspec.backends.ode.review import ENGINE, ONE_STAGE, review
+from nestspec.backends.ode.preflight import ENGINE, ONE_STAGE, preflight
 from nestspec.backends.ode.sampling import Sampler
 from nestspec.backends.ode.structure import rule_params, unit_params
-from nestspec.backends.ode.system import CLOCK, Block, SynapseRule, System, Units
+from nestspec.backends.ode.system import CLOCK, SynapseRule, System, Units, VariableBlock
 from nestspec.errors import Problem, RunError
-from nestspec.plan.parts import Blueprint, Edges, Floats, Indices, ParameterValue, Phase, Values
-from nestspec.spec.rate.equations import Equations
-from nestspec.spec.simulation import FIXED_METHODS
+from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, ParameterValue, Phase, Values
+from nestspec.spec import FIXED_METHODS
+from nestspec.spec.equations import Equations
 
 _NO_SPIKES = np.empty(0, np.int64)
 
@@ -24,12 +24,12 @@ _NO_SPIKES = np.empty(0, np.int64)
 class OdeNetwork:
     engine = ENGINE
 
-    def __init__(self, blueprint: Blueprint, say: Callable[[str], None]) -> None:
-        method = review(blueprint).method
+    def __init__(self, network_plan: NetworkPlan, say: Callable[[str], None]) -> None:
+        method = preflight(network_plan).method
         one_stage = method in ONE_STAGE
         self.step = 0
-        self.local = np.ones(sum(population.size for population in blueprint.populations), bool)
-        self._system = system = System(blueprint)
+        self.local = np.ones(sum(population.size for population in network_plan.populations), bool)
+        self._system = system = System(network_plan)
         self._machine = machine = Machine(system, one_stage, say)
         self._inputs, self._sampler = Inputs(machine), Sampler(machine)
         self._integrator: Integrator
@@ -72,7 +72,7 @@ class OdeNetwork:
         self._integrator.enter(phase)
 
     def _assign(
-        self, equations: Equations, blocks: Mapping[str, Block], given: Mapping[str, ParameterValue]
+        self, equations: Equations, blocks: Mapping[str, VariableBlock], given: Mapping[str, ParameterValue]
     ) -> None:
         for name, default in equations.defaults.items():
             block = blocks[name]

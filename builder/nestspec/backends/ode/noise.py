@@ -6,15 +6,15 @@ import numpy as np
 
 from nestspec.backends.ode.machine import Machine
 from nestspec.backends.ode.structure import active_noises
-from nestspec.backends.ode.system import Block
+from nestspec.backends.ode.system import VariableBlock
 from nestspec.plan import seeds
-from nestspec.plan.parts import Floats, Phase
+from nestspec.plan.types import Floats, Phase
 
 _VALUES_AT_ONCE = 1 << 14
 
 
 class _Source:
-    def __init__(self, block: Block, seed: int, names: tuple[str, ...], dt: float) -> None:
+    def __init__(self, block: VariableBlock, seed: int, names: tuple[str, ...], dt: float) -> None:
         self.block, self._seed, self._names, self._dt = block, seed, names, dt
         self._steps = max(_VALUES_AT_ONCE // block.size, 1)
         self._batch, self._values = -1, np.empty((0, block.size))
@@ -37,7 +37,7 @@ class Noise:
         owners += [(s.projection.name, key, rule.equations, rule.blocks) for s, key, rule in system.rules()]
         self._sources = {
             (owner, role, noise): _Source(
-                blocks[noise], system.blueprint.seed, (owner, role, noise), machine.dt
+                blocks[noise], system.network_plan.seed, (owner, role, noise), machine.dt
             )
             for owner, role, equations, blocks in owners
             for noise in equations.noises
@@ -48,7 +48,7 @@ class Noise:
 
     def enter(self, phase: Phase) -> None:
         if phase.name not in self._by_phase:
-            active = active_noises(self._machine.system.blueprint, phase)
+            active = active_noises(self._machine.system.network_plan, phase)
             self._by_phase[phase.name] = [self._sources[key] for key in active]
         self._active = self._by_phase[phase.name]
         blocks = [source.block for source in self._active]

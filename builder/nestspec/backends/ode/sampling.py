@@ -5,12 +5,12 @@ import numpy as np
 from nestspec.backends.network import Samples
 from nestspec.backends.ode.machine import Machine
 from nestspec.backends.ode.stepping import Tape
-from nestspec.plan.parts import Phase
+from nestspec.plan.types import Phase
 
 
 class Sampler:
     def __init__(self, machine: Machine) -> None:
-        self._signals = machine.system.blueprint.recording.signals
+        self._signals = machine.system.network_plan.recording.signals
         self._blocks = [machine.system.units[s.population].blocks[s.variable] for s in self._signals]
         places = [
             block.start + signal.indices + len(machine.y) * (block.array == "c")

@@ -10,7 +10,7 @@ from numba.extending import intrinsic
 from nestspec.backends.ode.cache import cached
 from nestspec.backends.ode.functions import Decorator
 from nestspec.backends.ode.system import CLOCK, STEP
-from nestspec.plan.parts import Floats, Indices
+from nestspec.plan.types import Floats, Indices
 
 DONE, MET, FAILED = range(3)
 HALVINGS = 32  # of a step, to find the instant at which a condition turns true

@@ -5,13 +5,13 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
-from nestspec.plan.parts import Blueprint, Indices, ParameterValue, Phase, Population, Projection, Rule
+from nestspec.diagnostics import error
+from nestspec.expressions import Expression, Name, Operation, names
+from nestspec.plan.types import Indices, NetworkPlan, ParameterValue, Phase, Population, Projection, Rule
 from nestspec.spec.catalog import Model
-from nestspec.spec.expressions import Expression, Name, Operation, names
-from nestspec.spec.problems import error
-from nestspec.spec.rate.equations import OUTPUT, WEIGHT, Equations
-from nestspec.spec.selections import Span
-from nestspec.spec.units import Quantity
+from nestspec.spec.equations import OUTPUT, WEIGHT, Equations
+from nestspec.spec.values.selections import Span
+from nestspec.units import Quantity
 
 Derived = tuple[str, str]  # a population, and one of its receptors or sub-expressions
 PLAIN_TRANSMISSION = Operation("*", (Name(WEIGHT), Name(f"pre.{OUTPUT}")))
@@ -27,14 +27,16 @@ def rules_of(projection: Projection) -> dict[str, Rule]:
     return {key: rule for key, rule in rules.items() if rule}
 
 
-def is_discrete(blueprint: Blueprint) -> bool:
+def is_discrete(network_plan: NetworkPlan) -> bool:
     """Whether any model has an update rule or a draw."""
-    return any(equations_of(model).discrete for model in models_of(blueprint))
+    return any(equations_of(model).discrete for model in models_of(network_plan))
 
 
-def models_of(blueprint: Blueprint) -> Iterator[Model]:
-    yield from (population.model for population in blueprint.populations)
-    yield from (rule.model for projection in blueprint.projections for rule in rules_of(projection).values())
+def models_of(network_plan: NetworkPlan) -> Iterator[Model]:
+    yield from (population.model for population in network_plan.populations)
+    yield from (
+        rule.model for projection in network_plan.projections for rule in rules_of(projection).values()
+    )
 
 
 def spans_of(numbers: Indices, populations: tuple[Population, ...]) -> list[Span]:
@@ -49,17 +51,17 @@ def spans_of(numbers: Indices, populations: tuple[Population, ...]) -> list[Span
     return spans
 
 
-def derivation_order(blueprint: Blueprint) -> list[Derived]:
+def derivation_order(network_plan: NetworkPlan) -> list[Derived]:
     """Every receptor and sub-expression, after those that it reads. Raises `SpecError` for a circle."""
     graph: dict[Derived, list[Derived]] = {}
-    for population in blueprint.populations:
+    for population in network_plan.populations:
         equations = equations_of(population.model)
         graph |= {(population.name, receptor): [] for receptor in equations.receptors}
         for name, definition in equations.definitions.items():
             graph[population.name, name] = [(population.name, read.name) for read in names(definition.tree)]
-    for projection in blueprint.projections:
+    for projection in network_plan.projections:
         sides = {
-            side: dict.fromkeys(span.population for span in spans_of(numbers, blueprint.populations))
+            side: dict.fromkeys(span.population for span in spans_of(numbers, network_plan.populations))
             for side, numbers in (("pre", projection.pre), ("post", projection.post))
         }
         read = {f"pre.{OUTPUT}"}
@@ -72,7 +74,7 @@ def derivation_order(blueprint: Blueprint) -> list[Derived]:
         return [node for node in TopologicalSorter(graph).static_order() if node in graph]
     except CycleError as failure:
         cycle: list[Derived] = failure.args[1]
-        origin = next(p.origin for p in blueprint.populations if p.name == cycle[0][0])
+        origin = next(p.origin for p in network_plan.populations if p.name == cycle[0][0])
         path = " → ".join(".".join(node) for node in cycle)
         advice = "give one of them an equation in time"
         raise error(origin, f"these depend on each other at the same instant: {path}; {advice}") from None
@@ -89,12 +91,12 @@ def rule_params(projection: Projection, key: str, phase: Phase) -> Mapping[str, 
 
 
 def parameters(
-    blueprint: Blueprint, phase: Phase
+    network_plan: NetworkPlan, phase: Phase
 ) -> Iterator[tuple[str, str, Equations, Mapping[str, ParameterValue]]]:
     """Each population and rule: its owner's name, its role, its equations, and all its parameters' values."""
-    owners = [(p.name, "units", p.model, unit_params(p, phase)) for p in blueprint.populations] + [
+    owners = [(p.name, "units", p.model, unit_params(p, phase)) for p in network_plan.populations] + [
         (projection.name, key, rule.model, rule_params(projection, key, phase))
-        for projection in blueprint.projections
+        for projection in network_plan.projections
         for key, rule in rules_of(projection).items()
     ]
     for owner, role, model, params in owners:
@@ -103,9 +105,9 @@ def parameters(
         yield owner, role, equations, defaults | dict(params)
 
 
-def active_noises(blueprint: Blueprint, phase: Phase) -> Iterator[tuple[str, str, str]]:
+def active_noises(network_plan: NetworkPlan, phase: Phase) -> Iterator[tuple[str, str, str]]:
     """The population or projection, its role, and the name of each noise that is not multiplied by zero."""
-    for owner, role, equations, values in parameters(blueprint, phase):
+    for owner, role, equations, values in parameters(network_plan, phase):
         zeros = {name for name, value in values.items() if not np.any(value)}
         for name, definition in equations.definitions.items():
             zeros |= {name} if _is_zero(definition.tree, zeros) else set()

@@ -12,11 +12,11 @@ from typing import Literal
 import numpy as np
 
 from nestspec.backends.ode.structure import equations_of, is_discrete, rules_of, spans_of
-from nestspec.plan.parts import Blueprint, Edges, Population, Projection, Rule
+from nestspec.expressions import parse_unit
+from nestspec.plan.types import Edges, NetworkPlan, Population, Projection, Rule
 from nestspec.spec.catalog import Variable
-from nestspec.spec.expressions import parse_unit
-from nestspec.spec.rate.equations import WEIGHT
-from nestspec.spec.units import Quantity, usual_unit
+from nestspec.spec.equations import WEIGHT
+from nestspec.units import Quantity, usual_unit
 
 Array = Literal["y", "c", "links"]
 STEP = 0  # the place in `c` of the step's length, in ms
@@ -25,7 +25,7 @@ CLOCK = 1  # that of the steps taken in the run, which draws depend on
 
 
 @dataclass(frozen=True)
-class Block:
+class VariableBlock:
     array: Array
     start: int
     size: int
@@ -46,12 +46,12 @@ class Space:
     def __init__(self) -> None:
         self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": CLOCK + 1}
 
-    def take(self, array: Array, size: int, unit: str | None = "") -> Block:
+    def take(self, array: Array, size: int, unit: str | None = "") -> VariableBlock:
         start = self.sizes[array]
         self.sizes[array] += size
-        return Block(array, start, size, float(parse_unit(unit or "").quantity(1.0).magnitude))
+        return VariableBlock(array, start, size, float(parse_unit(unit or "").quantity(1.0).magnitude))
 
-    def each(self, array: Array, size: int, variables: Mapping[str, Variable]) -> dict[str, Block]:
+    def each(self, array: Array, size: int, variables: Mapping[str, Variable]) -> dict[str, VariableBlock]:
         return {name: self.take(array, size, variable.unit) for name, variable in variables.items()}
 
 
@@ -74,7 +74,7 @@ class Units:
 class SynapseRule:
     """A projection's `plasticity` or `dynamics`. A parameter's block has one value for all synapses."""
 
-    def __init__(self, rule: Rule, weight: Block, space: Space) -> None:
+    def __init__(self, rule: Rule, weight: VariableBlock, space: Space) -> None:
         self.rule, self.equations = rule, equations_of(rule.model)
         self.blocks = {WEIGHT: weight} | space.each("c", 1, rule.model.parameters)
         for name, initial in self.equations.initial.items():
@@ -89,12 +89,14 @@ class Synapses:
     A row holds the synapses of one target or, if `by_source`, those of one source.
     """
 
-    def __init__(self, projection: Projection, blueprint: Blueprint, space: Space, by_source: bool) -> None:
+    def __init__(
+        self, projection: Projection, network_plan: NetworkPlan, space: Space, by_source: bool
+    ) -> None:
         self.projection, self.by_source = projection, by_source
         self.shape = rows, columns = len(projection.post), len(projection.pre)
         self.spans = {
-            "pre": spans_of(projection.pre, blueprint.populations),
-            "post": spans_of(projection.post, blueprint.populations),
+            "pre": spans_of(projection.pre, network_plan.populations),
+            "post": spans_of(projection.post, network_plan.populations),
         }
         self.edges = edges = _drawn(projection)
         pairs = edges.post * columns + edges.pre
@@ -122,14 +124,16 @@ class Synapses:
 
 
 class System:
-    def __init__(self, blueprint: Blueprint) -> None:
-        self.blueprint, self.space = blueprint, Space()
+    def __init__(self, network_plan: NetworkPlan) -> None:
+        self.network_plan, self.space = network_plan, Space()
         self.loops = itertools.count()  # numbers the generated loops
-        self.units = {population.name: Units(population, self.space) for population in blueprint.populations}
+        self.units = {
+            population.name: Units(population, self.space) for population in network_plan.populations
+        }
         # In discrete time few units tend to be active, and the rows of silent sources can be passed over.
-        self.discrete = is_discrete(blueprint)
+        self.discrete = is_discrete(network_plan)
         self.synapses = {
-            p.name: Synapses(p, blueprint, self.space, self.discrete) for p in blueprint.projections
+            p.name: Synapses(p, network_plan, self.space, self.discrete) for p in network_plan.projections
         }
 
     def rules(self) -> Iterator[tuple[Synapses, str, SynapseRule]]:
@@ -137,7 +141,7 @@ class System:
             for key, rule in synapses.rules.items():
                 yield synapses, key, rule
 
-    def draw_keys(self) -> Iterator[tuple[Block, tuple[str, ...]]]:
+    def draw_keys(self) -> Iterator[tuple[VariableBlock, tuple[str, ...]]]:
         """Where the key of each draw lies, and the names that it derives from."""
         owners = [(name, "units", units.keys) for name, units in self.units.items()]
         owners += [(synapses.projection.name, key, rule.keys) for synapses, key, rule in self.rules()]
@@ -147,7 +151,7 @@ class System:
     def describe(self, index: int) -> str:
         """A place in `y`, in the spec's words."""
 
-        def holds(block: Block) -> bool:
+        def holds(block: VariableBlock) -> bool:
             return block.array == "y" and block.start <= index < block.start + block.size
 
         for population, units in self.units.items():

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.spec import Chosen, key
 
 

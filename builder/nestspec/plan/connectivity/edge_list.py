@@ -7,14 +7,13 @@ from typing import Annotated
 
 import numpy as np
 
+from nestspec.diagnostics import AlreadyReported, Mistake
+from nestspec.io.edge_lists import Converter, EdgeList, read_edge_list
 from nestspec.plan.connectivity.rule import CHUNK, ConnectionRule, Pairs
-from nestspec.plan.parts import Indices
-from nestspec.spec import Argument, ConnectReader, Node, key
-from nestspec.spec.edge_lists import Converter, EdgeList, read_edge_list
-from nestspec.spec.problems import Mistake, consequence
-from nestspec.spec.selections import Selection
-from nestspec.spec.sources import find_file
-from nestspec.spec.units import PLAIN, Quantity
+from nestspec.plan.types import Indices
+from nestspec.spec import Argument, ConnectReader, Node, find_file, key
+from nestspec.spec.values.selections import Selection
+from nestspec.units import PLAIN, Quantity
 
 
 def _read(reader: ConnectReader, node: Node) -> EdgeList:
@@ -23,19 +22,19 @@ def _read(reader: ConnectReader, node: Node) -> EdgeList:
     edges = read_edge_list(_shortened(file), positions | reader.cells)
     reader.context.attach(node, file)
     pre, post = (edges.columns[name].astype(np.int64) for name in ("pre", "post"))
-    report, before = reader.context.report, len(reader.context.report.errors)
+    diagnostics, before = reader.context.diagnostics, len(reader.context.diagnostics.errors)
     own = np.flatnonzero(_neurons(reader, reader.pre, pre) == _neurons(reader, reader.post, post))
     if len(own) and not reader.autapses:
         advice = 'remove the row, or add "autapses: true" beside the rule'
-        report.add(edges.origin(own[0]), f"a neuron connects to itself{_others(len(own))}; {advice}")
+        diagnostics.add(edges.origin(own[0]), f"a neuron connects to itself{_others(len(own))}; {advice}")
     order = np.lexsort((pre, post))
     twice = np.flatnonzero((np.diff(pre[order]) == 0) & (np.diff(post[order]) == 0))
     if len(twice) and not reader.multapses:
         message = f"repeats the pair of line {edges.lines[order[twice[0]]]}{_others(len(twice))}"
         advice = 'remove one, or add "multapses: true" beside the rule'
-        report.add(edges.origin(order[twice[0] + 1]), f"{message}; {advice}")
-    if len(report.errors) > before:
-        raise consequence()
+        diagnostics.add(edges.origin(order[twice[0] + 1]), f"{message}; {advice}")
+    if len(diagnostics.errors) > before:
+        raise AlreadyReported()
     return edges
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from nestspec.plan.connectivity import subsets
 from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches, check_count
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.spec import ConnectReader, key
 
 

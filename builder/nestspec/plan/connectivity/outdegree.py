@@ -13,7 +13,7 @@ from nestspec.plan.connectivity.rule import (
     check_count,
     none_barred,
 )
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.spec import ConnectReader, key
 
 _BLOCK = 1 << 18  # synapses; the blocks are part of what a seed means

@@ -9,11 +9,11 @@ import numpy as np
 
 from nestspec.plan import sampling
 from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
-from nestspec.plan.parts import Floats, Indices
 from nestspec.plan.streams import States, branch, uniforms
-from nestspec.spec import Argument, ConnectReader, Node, error, forms, key
-from nestspec.spec.settings import declared
-from nestspec.spec.values import Setting
+from nestspec.plan.types import Floats, Indices
+from nestspec.spec import Argument, ConnectReader, Node, declared, error, key
+from nestspec.spec.keys import schema
+from nestspec.spec.values.settings import Setting
 
 _SAMPLED_TARGETS = 200  # from which the count is estimated, when every target has its own probabilities
 _LEAST_GROUP = 16  # targets; below it, going group by group is slower than trying every pair
@@ -22,7 +22,7 @@ _LEAST_GROUP = 16  # targets; below it, going group by group is slower than tryi
 def _read(reader: ConnectReader, node: Node) -> Setting:
     context = reader.context
     variables = context.neuron_variables(reader.pre, "pre.") | context.neuron_variables(reader.post, "post.")
-    settings = declared(reader.section.fields["probability"], context.report, variables=variables)
+    settings = declared(reader.section.fields["probability"], context.diagnostics, variables=variables)
     setting = settings.read(node, reader.scope)
     if setting.is_random:
         raise error(node.origin, "a probability cannot be drawn from a distribution")
@@ -32,9 +32,9 @@ def _read(reader: ConnectReader, node: Node) -> Setting:
 class Probability(ConnectionRule):
     name, placeholder, place = "probability", "p", 4
 
-    probability: Annotated[Setting, forms.PROBABILITY, Argument(_read, forms.Number | list[forms.Case])] = (
-        key("Each pair independently, with this probability.")
-    )
+    probability: Annotated[
+        Setting, schema.PROBABILITY, Argument(_read, schema.Number | list[schema.Case])
+    ] = key("Each pair independently, with this probability.")
 
     @cached_property
     def expected_count(self) -> float:

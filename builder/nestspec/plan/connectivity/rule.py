@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from nestspec.diagnostics import error, quoted
 from nestspec.plan import seeds
 from nestspec.plan.neurons import Neurons
-from nestspec.plan.parts import Indices
 from nestspec.plan.streams import States, streams
-from nestspec.spec.connections import ConnectReader, RuleKind
-from nestspec.spec.problems import error, quoted
-from nestspec.spec.projections import ProjectionSpec
+from nestspec.plan.types import Indices
+from nestspec.spec import ConnectReader, ProjectionSpec, RuleKind
 
 CHUNK = 1 << 16  # synapses drawn at a time: few enough that the work stays in the processor's cache
 

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nestspec.diagnostics import Mistake, error, located
 from nestspec.plan.connectivity.rule import CHUNK, ConnectionRule, Pairs
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.plan.weight_files import WeightFile
-from nestspec.spec import ConnectReader
-from nestspec.spec.problems import Mistake, error, located
-from nestspec.spec.projections import SavedWeights
+from nestspec.spec import ConnectReader, SavedWeights
 
 
 class Saved(ConnectionRule):

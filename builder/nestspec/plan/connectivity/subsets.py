@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from nestspec.plan.parts import Indices
 from nestspec.plan.streams import States, branch, uniforms
+from nestspec.plan.types import Indices
 
 _DENSE = 4  # from one in this many on, ranking all candidates is faster than drawing repeats again
 

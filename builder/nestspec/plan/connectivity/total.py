@@ -7,7 +7,7 @@ import numpy as np
 from nestspec.plan import seeds
 from nestspec.plan.connectivity.indegree import ByTarget
 from nestspec.plan.connectivity.rule import check_count
-from nestspec.plan.parts import Indices
+from nestspec.plan.types import Indices
 from nestspec.spec import ConnectReader, key
 
 

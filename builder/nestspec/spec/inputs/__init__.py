@@ -3,9 +3,9 @@
 from functools import cache
 from typing import Any
 
-from nestspec.spec.forms import Form, Input, keys_of
 from nestspec.spec.inputs import current, poisson, spike_times, value
 from nestspec.spec.inputs.kind import InputKind
+from nestspec.spec.keys.schema import Form, Input, keys_of
 
 # By the key that selects it, in the order in which messages and the reference list them.
 KINDS: dict[str, InputKind] = {

@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from nestspec.spec.forms import OF_RECEPTOR, Amount, Form, key
 from nestspec.spec.inputs.kind import InputKind
+from nestspec.spec.keys.schema import OF_RECEPTOR, Amount, Form, key
 
 
 class Current(Form):

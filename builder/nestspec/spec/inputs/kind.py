@@ -5,19 +5,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
+from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import Origin
-from nestspec.spec import forms
 from nestspec.spec.catalog import Variable
 from nestspec.spec.context import Context
-from nestspec.spec.courses import CourseSpec, is_course, read_course
-from nestspec.spec.nodes import Node
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import consequence, error
-from nestspec.spec.receptors import MAGNITUDE, find_receptor
-from nestspec.spec.section import default_of
-from nestspec.spec.selections import Selection
-from nestspec.spec.settings import SettingReader, declared
-from nestspec.spec.values import Setting
+from nestspec.spec.inputs.time_series import TimeSeriesSpec, is_time_series, read_time_series
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import default_of
+from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.selections import Selection
+from nestspec.spec.values.settings import Setting
+from nestspec.spec.values.value_reader import ValueReader, declared
 
 # The ways in which a backend can play an input. Run directories hold these words.
 Delivery = Literal["poisson", "spikes", "current", "value"]
@@ -29,7 +29,7 @@ class Content:
 
     delivery: Delivery
     amount: Setting | None = None  # the rate, the current or the value
-    course: CourseSpec | None = None  # in place of `amount`
+    time_series: TimeSeriesSpec | None = None  # in place of `amount`
     stamps: tuple[int, ...] | None = None  # of listed spikes: ascending, counted from its start
     params: Mapping[str, Setting] = field(default_factory=dict)  # what else its delivery needs
 
@@ -38,7 +38,7 @@ class Content:
         """In steps, if it has one of its own."""
         if self.stamps is not None:
             return max(self.stamps, default=0)
-        return self.course.steps if self.course else None
+        return self.time_series.steps if self.time_series else None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +52,7 @@ class InputSpec(Content):
 @dataclass(frozen=True)
 class InputKind:
     name: str  # in the names of played inputs, from which their noise is seeded; so it never changes
-    form: type[forms.Form]  # the key that selects it, and any that go with that key; none is required
+    form: type[schema.Form]  # the key that selects it, and any that go with that key; none is required
     brings: Literal["spikes", "current", "value"]  # which settles the port, and whether it has a weight
     read: Callable[["InputReader"], Content]
 
@@ -60,7 +60,7 @@ class InputKind:
     def keys(self) -> tuple[str, ...]:
         """All that it takes, but for its timing."""
         weighted = ("weight", "signed") if self.brings == "spikes" else ()
-        return "to", *forms.keys_of(self.form), "receptor", *weighted
+        return "to", *schema.keys_of(self.form), "receptor", *weighted
 
 
 class InputReader:
@@ -70,20 +70,20 @@ class InputReader:
         self, kind: InputKind, nodes: Mapping[str, Node], origin: Origin, scope: Scope, context: Context
     ) -> None:
         self.kind, self.nodes, self.origin, self.scope, self.context = kind, nodes, origin, scope, context
-        self.fields = forms.keys_of(forms.Input) | forms.keys_of(kind.form)
+        self.fields = schema.keys_of(schema.Input) | schema.keys_of(kind.form)
         self.targets: Selection | None = None  # None if a mistake hides them
         self._port: tuple[str, Variable] | None = None
 
     def read(self, key: str) -> InputSpec:
         """`key` is the one that selects the kind."""
         nodes, context, brings = self.nodes, self.context, self.kind.brings
-        attempt = context.report.attempt
+        attempt = context.diagnostics.attempt
         if context.neuron_models and context.rates != (brings == "value"):
             takers, advice = ("rate units", '"value"') if context.rates else ("spiking neurons", '"current"')
             raise error(nodes[key].origin, f'{takers} take no "{key}"; use {advice}')
         for needed in ("to", "weight"):
             if needed in self.kind.keys and needed not in nodes:
-                context.report.add(self.origin, f'"{needed}" is missing')
+                context.diagnostics.add(self.origin, f'"{needed}" is missing')
         targets = attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
         if targets:
             self.targets = targets
@@ -93,7 +93,7 @@ class InputReader:
         content = attempt(self.kind.read, self)
         weight = attempt(self._weight, signed) if "weight" in nodes else None
         if not (content and targets and self._port):
-            raise consequence()
+            raise AlreadyReported()
         return InputSpec(
             **vars(content), targets=targets, receptor=self._port[0], weight=weight, signed=bool(signed)
         )
@@ -108,26 +108,28 @@ class InputReader:
 
     def amount(self, key: str, delivery: Delivery) -> Content:
         """Likewise, or values that follow data in time."""
-        if not is_course(self.nodes[key], self.scope):
+        if not is_time_series(self.nodes[key], self.scope):
             return Content(delivery, self.setting(key))
         if self.targets is None:
-            raise consequence()
+            raise AlreadyReported()
         amount, size = self._declared(key), self.targets.size
-        return Content(delivery, course=read_course(self.nodes[key], amount, size, self.scope, self.context))
+        return Content(
+            delivery, time_series=read_time_series(self.nodes[key], amount, size, self.scope, self.context)
+        )
 
     def port(self) -> Variable:
         if self._port is None:
-            raise consequence()
+            raise AlreadyReported()
         return self._port[1]
 
     def _node(self, key: str) -> Node:
         return self.nodes.get(key) or default_of(key, self.fields[key], self.origin)
 
-    def _declared(self, key: str, **options: Any) -> SettingReader:
-        port = self.port() if getattr(forms.type_of(self.fields[key]), "unit_of", "") else None
-        return declared(self.fields[key], self.context.report, port, **options)
+    def _declared(self, key: str, **options: Any) -> ValueReader:
+        port = self.port() if getattr(schema.type_of(self.fields[key]), "unit_of", "") else None
+        return declared(self.fields[key], self.context.diagnostics, port, **options)
 
-    def _each_target(self, key: str) -> SettingReader:
+    def _each_target(self, key: str) -> ValueReader:
         variables = self.context.neuron_variables(self.targets or Selection(()))
         length = self.targets.size if self.targets else None
         return self._declared(key, variables=variables, length=length, vectors=self.context.vectors)

@@ -4,17 +4,18 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from nestspec.spec import forms, limits
+from nestspec import limits
+from nestspec.diagnostics import AlreadyReported, error, unknown
 from nestspec.spec.context import Context
 from nestspec.spec.inputs import KINDS, with_kinds
 from nestspec.spec.inputs.kind import InputReader
 from nestspec.spec.inputs.timing import InputTree, fitted, grouped, in_sequence, triggered
 from nestspec.spec.inputs.triggers import read_trigger
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section
 from nestspec.spec.loops import rounds
-from nestspec.spec.nodes import Items, Node, Scalar, Table, as_scalar, describe
-from nestspec.spec.parameters import Parameters, Scope
-from nestspec.spec.problems import consequence, error, unknown
-from nestspec.spec.section import Section
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, as_scalar, describe
+from nestspec.spec.values.parameters import Parameters, Scope
 
 _TIMING = ("start", "duration", "repeat", "period")
 _STRUCTURES = ("sequence", "together", "play", "pause")
@@ -38,12 +39,12 @@ class PatternReader:
         self._inputs: tuple[InputTree, ...] | None = None
         self._pending: list[str] = []
         self._depth = 0
-        self._input_keys = [key for key in with_kinds(forms.Input) if key not in _TIMING]
+        self._input_keys = [key for key in with_kinds(schema.Input) if key not in _TIMING]
         self._used_defaults: set[Node] = set()
 
     def inputs(self) -> tuple[InputTree, ...]:
         if self._inputs is None:
-            found = (self.context.report.attempt(self._input, name) for name in self.library.inputs)
+            found = (self.context.diagnostics.attempt(self._input, name) for name in self.library.inputs)
             self._inputs = tuple(tree for tree in found if tree)
         return self._inputs
 
@@ -51,26 +52,26 @@ class PatternReader:
         if name not in self._patterns:
             node, prefix = self.library.patterns[name]
             self._pending.append(name)
-            self._patterns[name] = self.context.report.attempt(
+            self._patterns[name] = self.context.diagnostics.attempt(
                 self._tree, node, Scope(self.parameters, prefix), {}
             )
             self._pending.pop()
         tree = self._patterns[name]
         if tree is None:
-            raise consequence()
+            raise AlreadyReported()
         return tree
 
     def items(
         self, nodes: Sequence[Node], scopes: Sequence[Scope], defaults: Mapping[str, Node]
     ) -> tuple[InputTree, ...]:
         """All the nodes, once in each scope."""
-        attempt = self.context.report.attempt
+        attempt = self.context.diagnostics.attempt
         found = [attempt(self._tree, node, scope, defaults) for scope in scopes for node in nodes]
         seen: Counter[str] = Counter()
         trees = []
         for tree in found:
             if tree is None:
-                raise consequence()
+                raise AlreadyReported()
             seen[tree.label] += 1
             suffix = f"#{seen[tree.label]}" if seen[tree.label] > 1 else ""
             trees.append(replace(tree, label=tree.label + suffix))
@@ -78,7 +79,7 @@ class PatternReader:
 
     def _input(self, name: str) -> InputTree:
         node, prefix = self.library.inputs[name]
-        section = Section(node, with_kinds(forms.Input), self.context.report)
+        section = Section(node, with_kinds(schema.Input), self.context.diagnostics)
         return replace(self._timed(section, Scope(self.parameters, prefix), {}), label=name)
 
     def _tree(self, node: Node, scope: Scope, defaults: Mapping[str, Node]) -> InputTree:
@@ -92,7 +93,7 @@ class PatternReader:
             self._depth -= 1
 
     def _timed(self, section: Section, scope: Scope, defaults: Mapping[str, Node]) -> InputTree:
-        attempt = self.context.report.attempt
+        attempt = self.context.diagnostics.attempt
         own = [key for key in (*KINDS, *_STRUCTURES) if key in section]
         inherited = [key for key in KINDS if key in defaults]
         choices = [key for key in (*KINDS, *_STRUCTURES) if key in section.fields]
@@ -113,7 +114,7 @@ class PatternReader:
         content = self._content(kind, section, scope, defaults)
         given = {key: value for key, value in timing.items() if value is not None}
         if len(given) < len(timing) or ("trigger" in section and not trigger):
-            raise consequence()
+            raise AlreadyReported()
         tree = fitted(content, given, nodes, self.context.dt or 0)
         return triggered(tree, trigger, section.keys["trigger"]) if trigger else tree
 
@@ -147,7 +148,7 @@ class PatternReader:
             raise error(items.origin, f'expected a list, with "- " before each item, got {describe(items)}')
         defaults = {key: node for key, node in outer.items() if key not in _TIMING}
         each = (
-            Section(section["each"], with_kinds(forms.Defaults), self.context.report)
+            Section(section["each"], with_kinds(schema.Defaults), self.context.diagnostics)
             if "each" in section
             else None
         )
@@ -159,7 +160,7 @@ class PatternReader:
         )
         for key, node in each.nodes.items() if each else ():
             if node not in self._used_defaults and each:
-                self.context.report.warn(each.keys[key], "no item takes this default")
+                self.context.diagnostics.warn(each.keys[key], "no item takes this default")
         return children
 
     def _scopes(self, section: Section, scope: Scope) -> list[Scope]:
@@ -194,4 +195,4 @@ def _section(node: Node, context: Context) -> Section:
     """A pattern's bare name is short for `{play: name}`."""
     if isinstance(node, Scalar) and node.value is not None:
         node = Table({"play": node}, {"play": node.origin}, node.origin)
-    return Section(node, with_kinds(forms.Pattern), context.report)
+    return Section(node, with_kinds(schema.Pattern), context.diagnostics)

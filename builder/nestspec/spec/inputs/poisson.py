@@ -2,8 +2,8 @@
 
 from typing import Annotated
 
-from nestspec.spec.forms import RATE, Amount, Form, key
 from nestspec.spec.inputs.kind import InputKind
+from nestspec.spec.keys.schema import RATE, Amount, Form, key
 
 
 class Poisson(Form):

@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
+from nestspec.diagnostics import AlreadyReported, error
 from nestspec.spec.context import Context
-from nestspec.spec.forms import Form, Number, key
 from nestspec.spec.inputs.kind import Content, InputKind, InputReader
-from nestspec.spec.key_types import Steps
-from nestspec.spec.nodes import Node, as_list
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import consequence, error
+from nestspec.spec.keys.key_types import Steps
+from nestspec.spec.keys.schema import Form, Number, key
+from nestspec.spec.syntax.nodes import Node, as_list
+from nestspec.spec.values.parameters import Scope
 
 
 class SpikeTimes(Form):
@@ -19,9 +19,11 @@ class SpikeTimes(Form):
 
 def _read(reader: InputReader) -> Content:
     node, scope = reader.scope.follow(reader.nodes["spike_times"])
-    stamps = [reader.context.report.attempt(_stamp, item, scope, reader.context) for item in as_list(node)]
+    stamps = [
+        reader.context.diagnostics.attempt(_stamp, item, scope, reader.context) for item in as_list(node)
+    ]
     if None in stamps:
-        raise consequence()
+        raise AlreadyReported()
     return Content("spikes", stamps=tuple(sorted(stamp for stamp in stamps if stamp)))
 
 

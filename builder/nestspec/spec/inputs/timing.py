@@ -3,13 +3,13 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from nestspec import limits
+from nestspec.diagnostics import error, listing
 from nestspec.errors import Origin, SpecError
-from nestspec.spec import limits
 from nestspec.spec.inputs.kind import InputSpec
 from nestspec.spec.inputs.triggers import TriggerSpec
-from nestspec.spec.nodes import Node
-from nestspec.spec.problems import error, listing
-from nestspec.spec.quantities import in_ms
+from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.values.quantities import in_ms
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def fitted(content: InputTree, timing: Mapping[str, int], nodes: Mapping[str, No
     if "period" in timing and "repeat" not in timing:
         raise error(nodes["period"].origin, 'does nothing without "repeat"')
     if "duration" in timing:
-        if content.input and content.input.course:  # data may be cut, but never padded
+        if content.input and content.input.time_series:  # data may be cut, but never padded
             if timing["duration"] > length:
                 held = in_ms(length * dt)
                 raise error(nodes["duration"].origin, f"is longer than the data, which last {held}")

@@ -3,14 +3,15 @@
 import math
 from dataclasses import dataclass
 
-from nestspec.spec import forms, limits
+from nestspec import limits
+from nestspec.diagnostics import AlreadyReported, error
 from nestspec.spec.context import Context
-from nestspec.spec.nodes import Node
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import consequence, error
-from nestspec.spec.quantities import nearest_whole
-from nestspec.spec.section import Section
-from nestspec.spec.selections import Selection
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section
+from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.quantities import nearest_whole
+from nestspec.spec.values.selections import Selection
 
 _CONDITIONS = ("above", "below", "most_active_in")
 
@@ -27,7 +28,7 @@ class TriggerSpec:
 def read_trigger(node: Node, scope: Scope, context: Context) -> TriggerSpec:
     if context.rates:
         raise error(node.origin, 'a trigger counts spikes; for rate units, end a trial with "until"')
-    section, attempt = Section(node, forms.Trigger, context.report), context.report.attempt
+    section, attempt = Section(node, schema.Trigger, context.diagnostics), context.diagnostics.attempt
     if not any(key in section for key in _CONDITIONS):
         section.one_of(_CONDITIONS)
     of = attempt(lambda: context.selection(section["of"], scope))
@@ -35,7 +36,7 @@ def read_trigger(node: Node, scope: Scope, context: Context) -> TriggerSpec:
     rates = {key: context.optional(section, key, scope) for key in ("above", "below") if key in section}
     rivals = context.selection(section["most_active_in"], scope) if "most_active_in" in section else None
     if of is None or window is None or context.dt is None or None in rates.values():
-        raise consequence()
+        raise AlreadyReported()
     if rivals and rivals.shared_with(of) == rivals.size:
         raise error(section["most_active_in"].origin, 'holds no neurons but those under "of" to compare with')
 

@@ -2,10 +2,10 @@
 
 from typing import Annotated
 
-from nestspec.spec.courses import is_course
-from nestspec.spec.forms import OF_RECEPTOR, Form, Value, key
+from nestspec.diagnostics import error
 from nestspec.spec.inputs.kind import Content, InputKind, InputReader
-from nestspec.spec.problems import error
+from nestspec.spec.inputs.time_series import is_time_series
+from nestspec.spec.keys.schema import OF_RECEPTOR, Form, Value, key
 
 
 class AddedValue(Form):
@@ -13,7 +13,7 @@ class AddedValue(Form):
 
 
 def _read(reader: InputReader) -> Content:
-    if reader.port() and is_course(reader.nodes["value"], reader.scope):
+    if reader.port() and is_time_series(reader.nodes["value"], reader.scope):
         raise error(reader.nodes["value"].origin, 'rate units take no input from a file; use "vectors"')
     return Content("value", reader.setting("value"))
 

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from nestspec.spec.evaluation import evaluate
-from nestspec.spec.expressions import Expression, Operation
-from nestspec.spec.problems import Mistake, Report, consequence, error, located
-from nestspec.spec.rate.equations import SUMS, TIME, Equation, Equations
-from nestspec.spec.units import PLAIN, UNITS, Dimension, Quantity, kind_of, power, product
+from nestspec.diagnostics import AlreadyReported, Diagnostics, Mistake, error, located
+from nestspec.expressions import Expression, Operation
+from nestspec.spec.equations import SUMS, TIME, Equation, Equations
+from nestspec.spec.values.evaluation import evaluate
+from nestspec.units import PLAIN, UNITS, Dimension, Quantity, kind_of, power, product
 
 DURATION = UNITS["ms"].dimension
 
@@ -20,7 +20,7 @@ def stand_in(dimension: Dimension) -> Quantity:
 
 
 def check_dimensions(
-    equations: Equations, outside: Mapping[str, Dimension], report: Report
+    equations: Equations, outside: Mapping[str, Dimension], diagnostics: Diagnostics
 ) -> dict[str, Dimension]:
     """The dimension of every name. `outside` has those of a synapse's weight and of its two units."""
     own = {name: value.dimension for name, value in (*equations.defaults.items(), *equations.initial.items())}
@@ -39,16 +39,16 @@ def check_dimensions(
         known[name] = _result(definition, known)
     for equation in equations.changes.values():
         check_draws(equation)
-    before = len(report.errors)
+    before = len(diagnostics.errors)
     for name, update in equations.updates.items():
-        report.attempt(_check_update, name, update, known)
+        diagnostics.attempt(_check_update, name, update, known)
     for name, derivative in equations.derivatives.items():
-        report.attempt(_check_derivative, name, derivative, known)
+        diagnostics.attempt(_check_derivative, name, derivative, known)
     for name, bound in equations.bounds.items():
         for end in filter(None, (bound.low, bound.high)):
-            report.attempt(_check_bound, name, end, known)
-    if len(report.errors) > before:
-        raise consequence()
+            diagnostics.attempt(_check_bound, name, end, known)
+    if len(diagnostics.errors) > before:
+        raise AlreadyReported()
     return {name: quantity.dimension for name, quantity in known.items()}
 
 

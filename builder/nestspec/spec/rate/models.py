@@ -4,21 +4,21 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from nestspec import paths
+from nestspec import limits, paths
+from nestspec.diagnostics import Diagnostics, error, listing, located, unknown
 from nestspec.errors import Origin
-from nestspec.spec import forms, limits
+from nestspec.expressions import names, parse_unit
 from nestspec.spec.catalog import Model, NeuronModel, SynapseModel, Variable
-from nestspec.spec.expressions import names, parse_unit
-from nestspec.spec.nodes import Node, as_table
-from nestspec.spec.parameters import Parameters, Scope, Usage
-from nestspec.spec.problems import Report, error, listing, located, unknown
+from nestspec.spec.equations import OUTPUT, SIDES, WEIGHT, Equations
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section, as_text
 from nestspec.spec.rate.dimensions import check_dimensions
-from nestspec.spec.rate.equations import OUTPUT, SIDES, WEIGHT, Equations
 from nestspec.spec.rate.reading import EquationReader
-from nestspec.spec.reader import parse
-from nestspec.spec.section import Section, as_text
-from nestspec.spec.text import read_text
-from nestspec.spec.units import Dimension, power, product, usual_unit
+from nestspec.spec.syntax.nodes import Node, as_table
+from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.spec.values.parameters import Parameters, Scope, Usage
+from nestspec.text import read_text
+from nestspec.units import Dimension, power, product, usual_unit
 
 
 @cache
@@ -29,23 +29,25 @@ def bundled_files() -> dict[str, Path]:
 def bundled_models() -> dict[str, str]:
     """The description of each bundled rate model, by its name."""
     return {
-        name: as_text(as_table(_parsed(file, Report())).entries["description"]).strip()
+        name: as_text(as_table(_parsed(file, Diagnostics())).entries["description"]).strip()
         for name, file in bundled_files().items()
     }
 
 
-def read_file(file: Path, time_unit: float | None, report: Report) -> Model:
+def read_file(file: Path, time_unit: float | None, diagnostics: Diagnostics) -> Model:
     """A model in a file sees none of the spec's parameters."""
-    return read_model(file.stem, _parsed(file, report), Scope(Parameters({}, Usage(), time_unit)), report)
+    return read_model(
+        file.stem, _parsed(file, diagnostics), Scope(Parameters({}, Usage(), time_unit)), diagnostics
+    )
 
 
-def read_model(name: str, node: Node, scope: Scope, report: Report) -> Model:
-    reader = EquationReader(Section(node, forms.RateModel, report), scope)
+def read_model(name: str, node: Node, scope: Scope, diagnostics: Diagnostics) -> Model:
+    reader = EquationReader(Section(node, schema.RateModel, diagnostics), scope)
     equations = reader.read()
     parameters = {key: _variable(value.dimension) for key, value in equations.defaults.items()}
     if reader.is_synapse:
         return SynapseModel(name, "rate", parameters, WEIGHT in equations.changes, equations=equations)
-    dimensions = check_dimensions(equations, {}, report)
+    dimensions = check_dimensions(equations, {}, diagnostics)
 
     def variables(*groups: Mapping[str, object]) -> dict[str, Variable]:
         return {key: _variable(dimensions[key]) for group in groups for key in group}
@@ -72,7 +74,7 @@ def check_synapse(
     sides: Mapping[str, Mapping[str, NeuronModel]],  # the populations of "pre." and of "post."
     weight: Variable,
     receptor: Variable,
-    report: Report,
+    diagnostics: Diagnostics,
 ) -> None:
     """Whether a synapse's equations fit the units that it joins."""
     outside = {WEIGHT: dimension_of(weight)}
@@ -80,7 +82,7 @@ def check_synapse(
         for name in names(equation.tree):
             for side in filter(name.name.startswith, SIDES):
                 outside[name.name] = _shared(name.name.removeprefix(side), sides[side], equation.origin)
-    dimensions = check_dimensions(equations, outside, report)
+    dimensions = check_dimensions(equations, outside, diagnostics)
     if OUTPUT in dimensions and dimensions[OUTPUT] != dimension_of(receptor):
         found, wanted = (v.unit or "plain numbers" for v in (_variable(dimensions[OUTPUT]), receptor))
         raise error(equations.definitions[OUTPUT].origin, f"gives {found}, but the receptor takes {wanted}")
@@ -107,6 +109,6 @@ def _shared(name: str, models: Mapping[str, NeuronModel], origin: Origin) -> Dim
     return found.pop()
 
 
-def _parsed(file: Path, report: Report) -> Node:
+def _parsed(file: Path, diagnostics: Diagnostics) -> Node:
     with located(Origin(str(file))):
-        return parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, report)
+        return parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, diagnostics)

@@ -7,25 +7,10 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 
+from nestspec.diagnostics import AlreadyReported, Mistake, error, located, nearest, quoted, unknown
 from nestspec.errors import Origin
-from nestspec.spec.evaluation import FUNCTIONS, evaluate
-from nestspec.spec.expressions import (
-    KEYWORDS,
-    Expression,
-    Name,
-    Operation,
-    names,
-    parse,
-    parse_unit,
-    substitute,
-)
-from nestspec.spec.forms import Bound as BoundForm
-from nestspec.spec.nodes import Node, Table, as_list, as_scalar
-from nestspec.spec.parameters import Scope
-from nestspec.spec.problems import Mistake, consequence, error, located, nearest, quoted, unknown
-from nestspec.spec.quantities import flag
-from nestspec.spec.rate.dimensions import DURATION
-from nestspec.spec.rate.equations import (
+from nestspec.expressions import KEYWORDS, Expression, Name, Operation, names, parse, parse_unit, substitute
+from nestspec.spec.equations import (
     DRAWS,
     OUTPUT,
     SIDES,
@@ -38,8 +23,14 @@ from nestspec.spec.rate.equations import (
     check_linear,
     nodes,
 )
-from nestspec.spec.section import Section, check_name
-from nestspec.spec.units import PLAIN, UNITS, Dimension, Quantity, power
+from nestspec.spec.keys.schema import Bound as BoundForm
+from nestspec.spec.keys.section import Section, check_name
+from nestspec.spec.rate.dimensions import DURATION
+from nestspec.spec.syntax.nodes import Node, Table, as_list, as_scalar
+from nestspec.spec.values.evaluation import FUNCTIONS, evaluate
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.quantities import flag
+from nestspec.units import PLAIN, UNITS, Dimension, Quantity, power
 
 _LEFT = re.compile(
     r"\s*(?:(?:(?P<factor>\w+)\s*\*\s*)?d(?P<state>\w+)\s*/\s*dt"
@@ -53,7 +44,7 @@ _CONSTANTS = {"pi": Quantity(math.pi)} | {s: unit.quantity(1.0) for s, unit in U
 
 class EquationReader:
     def __init__(self, section: Section, scope: Scope) -> None:
-        self.section, self.scope, self.report = section, scope, section.report
+        self.section, self.scope, self.diagnostics = section, scope, section.diagnostics
         self.declared: dict[str, str] = {}  # what each name is, in words
         self.derivatives: dict[str, Equation] = {}
         self.updates: dict[str, Equation] = {}
@@ -66,8 +57,8 @@ class EquationReader:
         return self.derivatives | self.updates
 
     def read(self) -> Equations:
-        section, attempt = self.section, self.report.attempt
-        before = len(self.report.errors)
+        section, attempt = self.section, self.diagnostics.attempt
+        before = len(self.diagnostics.errors)
         defaults = self._values("params", "a parameter")
         initial = self._values("state", "a state variable")
         receptors = attempt(self._receptors) or {}
@@ -76,8 +67,8 @@ class EquationReader:
             attempt(self._equation, node)
         if "output" in section and (output := attempt(_expression, section["output"])):
             self.definitions[OUTPUT] = output
-        if len(self.report.errors) > before:
-            raise consequence()
+        if len(self.diagnostics.errors) > before:
+            raise AlreadyReported()
 
         self._settle_kind()
         initial = dict.fromkeys(self.changes, Quantity(0.0)) | initial
@@ -90,8 +81,8 @@ class EquationReader:
         bounds = {name: attempt(self._bound, name, table, defaults) for name in table.entries}
         listed = as_list(section["conditions"]) if "conditions" in section else ()
         conditions = [attempt(_condition, node, defaults) for node in listed]
-        if len(self.report.errors) > before:
-            raise consequence()
+        if len(self.diagnostics.errors) > before:
+            raise AlreadyReported()
         found = Equations(
             derivatives=self.derivatives,
             updates=self.updates,
@@ -120,8 +111,8 @@ class EquationReader:
     def _values(self, key: str, what: str) -> dict[str, Quantity]:
         table, values = self.section.table(key), {}
         for name, node in table.entries.items():
-            self.report.attempt(self._declare, name, what, table.keys[name])
-            if value := self.report.attempt(self.scope.quantity, node, "a number or a quantity"):
+            self.diagnostics.attempt(self._declare, name, what, table.keys[name])
+            if value := self.diagnostics.attempt(self.scope.quantity, node, "a number or a quantity"):
                 values[name] = Quantity(float(value.magnitude), value.dimension)
         return values
 
@@ -130,7 +121,7 @@ class EquationReader:
             return self._declare(as_scalar(node, "a name").text, what, node.origin)
 
         items = as_list(self.section[key]) if key in self.section else ()
-        return [name for item in items if (name := self.report.attempt(declared, item))]
+        return [name for item in items if (name := self.diagnostics.attempt(declared, item))]
 
     def _receptors(self) -> dict[str, Dimension]:
         table = self.section.nodes.get("receptors")
@@ -223,7 +214,7 @@ class EquationReader:
     def _bound(self, name: str, table: Table, defaults: Mapping[str, Quantity]) -> Bound:
         if name not in self.changes:
             raise error(table.keys[name], unknown("variable with an equation", name, self.changes))
-        section = Section(table.entries[name], BoundForm, self.report)
+        section = Section(table.entries[name], BoundForm, self.diagnostics)
         ends = {key: _expression(section[key]) for key in ("min", "max") if key in section}
         if not ends:
             raise error(section.origin, 'needs "min" or "max"')

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
 from nestspec.backends.nest.vector.execution import DT
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 
 # A row's sum grows as the trace decays, and magnifies rounding errors as much. These keep that below 100.
 _TIME_CONSTANTS = 4
@@ -20,13 +20,13 @@ class Deferral:
     """In each step, the weight gains `rate` times a trace of its source."""
 
     trace: int = 0  # among the source's variables
-    rate: Node = e.ZERO  # reads only the row
-    growth: Node = e.ONE  # undoes one step of the trace's decay
-    steps: Node = e.ZERO  # for which the gain may wait; zero if the parameters do not allow it
+    rate: GraphNode = e.ZERO  # reads only the row
+    growth: GraphNode = e.ONE  # undoes one step of the trace's decay
+    steps: GraphNode = e.ZERO  # for which the gain may wait; zero if the parameters do not allow it
 
 
 def deferral(
-    terms: Sequence[Node], weight: Node, row: frozenset[str], source: Mapping[str, Node]
+    terms: Sequence[GraphNode], weight: GraphNode, row: frozenset[str], source: Mapping[str, GraphNode]
 ) -> Deferral:
     """`terms` drive the weight, `row` has the row's symbols, and `source` the source's after one step."""
     if len(terms) != 1:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.backends.nest.nestml import Tree
+from nestspec.backends.nest.models.nestml import Tree
 from nestspec.backends.nest.vector import expression as e
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 
 DT = e.symbol("dt", constant=True)
 _RENAMED = {"abs": "fabs", "ln": "log"}
-_BINARY: Mapping[str, Callable[[Node, Node], Node]] = {
+_BINARY: Mapping[str, Callable[[GraphNode, GraphNode], GraphNode]] = {
     "+": e.add,
     "-": lambda a, b: e.add(a, e.negate(b)),
     "*": e.multiply,
@@ -33,18 +33,18 @@ class UnsupportedError(Exception):
 
 @dataclass(frozen=True)
 class Emission:
-    when: Node
-    arguments: Sequence[Node] = ()
-    count: Node = e.ONE
+    when: GraphNode
+    arguments: Sequence[GraphNode] = ()
+    count: GraphNode = e.ONE
 
 
 class Execution:
-    def __init__(self, program: Mapping[str, Any], values: Mapping[str, Node], depth: int = 0) -> None:
+    def __init__(self, program: Mapping[str, Any], values: Mapping[str, GraphNode], depth: int = 0) -> None:
         self.program = program
         self.values = {"e": e.number(np.e), "pi": e.number(np.pi), **values}
         self.emitted: list[Emission] = []
         # Gives the variables that a step leaves to the adaptive solver, where the condition holds.
-        self.solve: Callable[[Mapping[str, Any], Node], Mapping[str, Node]] | None = None
+        self.solve: Callable[[Mapping[str, Any], GraphNode], Mapping[str, GraphNode]] | None = None
         self.protected: frozenset[str] = frozenset()  # assignments to these are passed over
         self._depth = depth
         self._by_reciprocal = False
@@ -53,7 +53,7 @@ class Execution:
         for name, tree in self.program[block].items():
             self.values[name] = self.real(tree)
 
-    def run(self, statements: Sequence[Tree], condition: Node = e.ONE) -> None:
+    def run(self, statements: Sequence[Tree], condition: GraphNode = e.ONE) -> None:
         for statement in statements:
             match statement:
                 case ["assign", name, tree]:
@@ -76,7 +76,11 @@ class Execution:
                     raise UnsupportedError("a return outside a function")
 
     def branch(
-        self, test: Node, then: Sequence[Tree], otherwise: Sequence[Tree] = (), condition: Node = e.ONE
+        self,
+        test: GraphNode,
+        then: Sequence[Tree],
+        otherwise: Sequence[Tree] = (),
+        condition: GraphNode = e.ONE,
     ) -> None:
         before = dict(self.values)
         self.run(then, e.both(condition, test))
@@ -84,10 +88,10 @@ class Execution:
         self.run(otherwise, e.both(condition, e.apply("!", e.truth(test))))
         self.values = {name: e.select(test, taken[name], self.values[name]) for name in before}
 
-    def real(self, tree: Tree) -> Node:
+    def real(self, tree: Tree) -> GraphNode:
         return e.real(self.value(tree))
 
-    def slope(self, tree: Tree) -> Node:
+    def slope(self, tree: Tree) -> GraphNode:
         """The value of an equation's right side, where dividing by a constant may become a multiplication.
         Elsewhere that rounding would show: `floor(49 * (1 / 49))` is 0."""
         self._by_reciprocal = True
@@ -95,13 +99,13 @@ class Execution:
         self._by_reciprocal = False
         return node
 
-    def _exactly(self, tree: Tree) -> Node:
+    def _exactly(self, tree: Tree) -> GraphNode:
         before, self._by_reciprocal = self._by_reciprocal, False
         node = self.real(tree)
         self._by_reciprocal = before
         return node
 
-    def value(self, tree: Tree) -> Node:
+    def value(self, tree: Tree) -> GraphNode:
         match tree:
             case ["number", value]:
                 return e.number(value)
@@ -128,7 +132,7 @@ class Execution:
                 return _BINARY[operator](*operands) if operator in _BINARY else e.apply(operator, *operands)
         raise UnsupportedError(f"the use of {tree[-1]} in this place")
 
-    def _call(self, name: str, arguments: list[Node]) -> Node:
+    def _call(self, name: str, arguments: list[GraphNode]) -> GraphNode:
         if name in self.program["functions"]:
             if self._depth > _DEEPEST_CALL:
                 raise UnsupportedError("a function that calls itself")
@@ -152,7 +156,7 @@ class Execution:
             raise UnsupportedError(f"{name}() in this place")
         return e.apply(_RENAMED.get(name, name), *arguments)
 
-    def _returned(self, statements: Sequence[Tree]) -> Node:
+    def _returned(self, statements: Sequence[Tree]) -> GraphNode:
         for position, statement in enumerate(statements):
             match statement:
                 case ["return", tree]:
@@ -168,7 +172,7 @@ class Execution:
         raise UnsupportedError("a function that returns nothing")
 
 
-def with_parameters(program: Mapping[str, Any], values: Mapping[str, Node]) -> Execution:
+def with_parameters(program: Mapping[str, Any], values: Mapping[str, GraphNode]) -> Execution:
     """An execution in which parameter k is `parameter[k]`, and the internals are known."""
     parameters = {
         name: e.symbol(f"parameter[{k}]", constant=True) for k, name in enumerate(program["parameters"])

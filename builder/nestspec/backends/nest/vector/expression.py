@@ -14,9 +14,9 @@ import numpy as np
 
 
 @dataclass(frozen=True, eq=False)
-class Node:
+class GraphNode:
     operator: str  # "number", "symbol", a key of OPERATIONS, or a function in nest_models/integration/
-    operands: tuple["Node", ...]
+    operands: tuple["GraphNode", ...]
     value: Any  # a number's value, or a symbol's name
     varying: frozenset[str]  # the symbols in it that are not constants
 
@@ -54,38 +54,38 @@ OPERATIONS: Mapping[str, Callable[..., Any]] = {
     },
     **{name: getattr(np, name) for name in ("cos", "cosh", "sin", "sinh", "tan", "tanh")},
 }
-_NODES: "weakref.WeakValueDictionary[tuple[Any, ...], Node]" = weakref.WeakValueDictionary()
+_NODES: "weakref.WeakValueDictionary[tuple[Any, ...], GraphNode]" = weakref.WeakValueDictionary()
 
 
-def _node(operator: str, operands: tuple[Node, ...], value: Any, varying: frozenset[str]) -> Node:
+def _node(operator: str, operands: tuple[GraphNode, ...], value: Any, varying: frozenset[str]) -> GraphNode:
     key = (operator, operands, repr(value), varying)
-    return _NODES.setdefault(key, Node(operator, operands, value, varying))
+    return _NODES.setdefault(key, GraphNode(operator, operands, value, varying))
 
 
-def number(value: float) -> Node:
+def number(value: float) -> GraphNode:
     return _node("number", (), float(value), frozenset())
 
 
-def symbol(name: str, *, constant: bool = False) -> Node:
+def symbol(name: str, *, constant: bool = False) -> GraphNode:
     return _node("symbol", (), name, frozenset() if constant else frozenset([name]))
 
 
 ZERO, ONE = number(0), number(1)
 
 
-def apply(operator: str, *operands: Node) -> Node:
+def apply(operator: str, *operands: GraphNode) -> GraphNode:
     if all(operand.operator == "number" for operand in operands):
         with np.errstate(all="ignore"):
             return number(OPERATIONS[operator](*(operand.value for operand in operands)))
     return call(operator, *operands)
 
 
-def call(function: str, *operands: Node) -> Node:
+def call(function: str, *operands: GraphNode) -> GraphNode:
     """Left to the compiled code, even if the operands are numbers."""
     return _node(function, operands, None, frozenset().union(*(operand.varying for operand in operands)))
 
 
-def split(node: Node) -> tuple[Node, Node]:
+def split(node: GraphNode) -> tuple[GraphNode, GraphNode]:
     """A product's constant factor, and the rest."""
     if not node.varying:
         return node, ONE
@@ -94,28 +94,28 @@ def split(node: Node) -> tuple[Node, Node]:
     return ONE, node
 
 
-def _times(a: Node, b: Node) -> Node:
+def _times(a: GraphNode, b: GraphNode) -> GraphNode:
     if a.is_number(0) or b.is_number(0):
         return ZERO
     return b if a is ONE else a if b is ONE else apply("*", a, b)
 
 
-def multiply(a: Node, b: Node) -> Node:
+def multiply(a: GraphNode, b: GraphNode) -> GraphNode:
     (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
     return _times(_times(factor_a, factor_b), _times(rest_a, rest_b))
 
 
-def divide(a: Node, b: Node) -> Node:
+def divide(a: GraphNode, b: GraphNode) -> GraphNode:
     (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
     factor = factor_a if factor_b is ONE or a.is_number(0) else apply("/", factor_a, factor_b)
     return _times(factor, rest_a if rest_b is ONE else apply("/", rest_a, rest_b))
 
 
-def negate(a: Node) -> Node:
+def negate(a: GraphNode) -> GraphNode:
     return multiply(number(-1), a)
 
 
-def add(a: Node, b: Node) -> Node:
+def add(a: GraphNode, b: GraphNode) -> GraphNode:
     if a.is_number(0) or b.is_number(0):
         return b if a.is_number(0) else a
     (factor_a, rest_a), (factor_b, rest_b) = split(a), split(b)
@@ -128,18 +128,18 @@ def add(a: Node, b: Node) -> Node:
     return apply("+", a, b)
 
 
-def power(base: Node, exponent: Node) -> Node:
+def power(base: GraphNode, exponent: GraphNode) -> GraphNode:
     if base.varying and exponent.operator == "number" and exponent.value in (1, 2, 3, 4):
         return base if exponent is ONE else multiply(power(base, number(exponent.value - 1)), base)
     return apply("pow", base, exponent)
 
 
-def exp(node: Node) -> Node:
+def exp(node: GraphNode) -> GraphNode:
     """As a power of two, so that the change of base joins the exponent's own constant factor."""
     return apply("exp2", multiply(number(1 / math.log(2)), node))
 
 
-def truth(node: Node) -> Node:
+def truth(node: GraphNode) -> GraphNode:
     """Truth values are 0 and 1 where they are stored or known, and masks otherwise."""
     if node.is_truth:
         return node
@@ -148,32 +148,32 @@ def truth(node: Node) -> Node:
     return apply("!=", node, ZERO)
 
 
-def real(node: Node) -> Node:
+def real(node: GraphNode) -> GraphNode:
     return select(node, ONE, ZERO) if node.is_truth else node
 
 
-def select(condition: Node, yes: Node, no: Node) -> Node:
+def select(condition: GraphNode, yes: GraphNode, no: GraphNode) -> GraphNode:
     condition = truth(condition)
     if yes is no or condition.operator == "number":
         return no if condition.is_number(0) else yes
     return apply("select", condition, yes, no)
 
 
-def both(a: Node, b: Node) -> Node:
+def both(a: GraphNode, b: GraphNode) -> GraphNode:
     a, b = truth(a), truth(b)
     if "number" in (a.operator, b.operator):
         return ZERO if ZERO in (a, b) else b if a is ONE else a
     return apply("&", a, b)
 
 
-def either(a: Node, b: Node) -> Node:
+def either(a: GraphNode, b: GraphNode) -> GraphNode:
     a, b = truth(a), truth(b)
     if "number" in (a.operator, b.operator):
         return ONE if ONE in (a, b) else b if a is ZERO else a
     return apply("|", a, b)
 
 
-def evaluate(node: Node, symbols: Mapping[str, Any]) -> Any:
+def evaluate(node: GraphNode, symbols: Mapping[str, Any]) -> Any:
     """The value of a small formula, for numbers or arrays."""
     if not node.operands:
         return node.value if node.operator == "number" else symbols[node.value]

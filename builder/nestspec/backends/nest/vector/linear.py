@@ -1,10 +1,10 @@
 """The shapes of formulas that decide how a synapse's variables can be advanced."""
 
 from nestspec.backends.nest.vector import expression as e
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 
 
-def terms(node: Node) -> list[Node]:
+def terms(node: GraphNode) -> list[GraphNode]:
     """The summands, with constant factors multiplied out."""
     factor, rest = e.split(node)
     if rest.operator not in ("+", "-"):
@@ -14,7 +14,7 @@ def terms(node: Node) -> list[Node]:
     return [e.multiply(factor, term) for part in (first, second) for term in terms(part)]
 
 
-def factors(node: Node) -> list[Node]:
+def factors(node: GraphNode) -> list[GraphNode]:
     return (
         [factor for operand in node.operands for factor in factors(operand)]
         if node.operator == "*"
@@ -22,11 +22,11 @@ def factors(node: Node) -> list[Node]:
     )
 
 
-def total(nodes: list[Node]) -> Node:
+def total(nodes: list[GraphNode]) -> GraphNode:
     return e.add(total(nodes[:-1]), nodes[-1]) if nodes else e.ZERO
 
 
-def affine(summands: list[Node], variable: Node) -> tuple[Node, Node] | None:
+def affine(summands: list[GraphNode], variable: GraphNode) -> tuple[GraphNode, GraphNode] | None:
     """`a` and `b` of `a * variable + b`, where `a` is constant and `b` does not hold the variable."""
     with_it = [e.split(term) for term in summands if variable.value in term.varying]
     if any(rest is not variable for _, rest in with_it):
@@ -36,7 +36,7 @@ def affine(summands: list[Node], variable: Node) -> tuple[Node, Node] | None:
     )
 
 
-def solution(variable: Node, a: Node, b: Node, time: Node) -> Node:
+def solution(variable: GraphNode, a: GraphNode, b: GraphNode, time: GraphNode) -> GraphNode:
     """Of `x' = a x + b`, after `time`."""
     if a.is_number(0):
         return e.add(variable, e.multiply(b, time))
@@ -45,7 +45,7 @@ def solution(variable: Node, a: Node, b: Node, time: Node) -> Node:
     return e.add(e.multiply(e.exp(exponent), variable), e.multiply(gain, b))
 
 
-def is_bound(node: Node, variable: Node) -> bool:
+def is_bound(node: GraphNode, variable: GraphNode) -> bool:
     """Whether a formula only holds a variable within constant limits, so that once is as good as often."""
     if node.operator in ("min", "max"):
         varying = [operand for operand in node.operands if operand.varying]

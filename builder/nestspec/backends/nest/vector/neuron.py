@@ -12,11 +12,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from nestspec.backends.nest.compiler import render
-from nestspec.backends.nest.nestml import Nestml
+from nestspec.backends.nest.models.nestml import Nestml
+from nestspec.backends.nest.toolchain.compiler import render
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector.execution import DT, Execution, with_parameters
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 from nestspec.backends.nest.vector.printing import Printer, scope
 
 _STEP_SIZE = "nestspec_step_size"  # the adaptive solver's, kept among the state
@@ -49,7 +49,7 @@ def neuron_code(model: Nestml, program: Mapping[str, Any]) -> NeuronCode:
     return NeuronCode(source, tuple(program["parameters"]), tuple(writer.places))
 
 
-def _mask(condition: Node) -> Node:
+def _mask(condition: GraphNode) -> GraphNode:
     condition = e.truth(condition)
     if condition.operator == "number":
         return e.apply("==" if condition.value else "!=", _TIME, _TIME)
@@ -84,7 +84,7 @@ class _Writer:
         execution.run([self._program["convolutions"]])
         return scope("\n".join([*self._solvers, self._changes(execution, self.places)]))
 
-    def conditions(self, places: Mapping[str, str], only: Node = e.ONE) -> str:
+    def conditions(self, places: Mapping[str, str], only: GraphNode = e.ONE) -> str:
         blocks = []
         for block in self._program["conditions"]:
             execution = self.start(places)
@@ -113,7 +113,9 @@ class _Writer:
         execution.run(block["body"])
         return not execution.emitted and all(execution.values[name] is before[name] for name in self.places)
 
-    def _solve(self, execution: Execution, step: Mapping[str, Any], condition: Node) -> dict[str, Node]:
+    def _solve(
+        self, execution: Execution, step: Mapping[str, Any], condition: GraphNode
+    ) -> dict[str, GraphNode]:
         """The solver's loop comes before the step's formulas, which then read its results."""
         values, printer, array = execution.values, self.printer, f"solved{len(self._solvers)}"
         has_events = values.get("nestspec_conditions_within_step") is e.ONE

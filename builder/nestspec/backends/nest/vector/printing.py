@@ -4,25 +4,25 @@ import math
 from collections.abc import Mapping
 
 from nestspec.backends.nest.vector import expression as e
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 
 
 class Printer:
     """Collects what depends on parameters alone, to be computed once by the code of `derive`."""
 
     def __init__(self) -> None:
-        self.constants: dict[Node, int] = {}
+        self.constants: dict[GraphNode, int] = {}
 
-    def assignments(self, targets: Mapping[str, Node], *, hoist: bool = True) -> str:
+    def assignments(self, targets: Mapping[str, GraphNode], *, hoist: bool = True) -> str:
         """As if all values were computed before any target is assigned.
 
         A target is stored as soon as nothing more reads it, and symbols are then loaded anew. That keeps few
         values in registers.
         """
         lines: list[str] = []
-        names: dict[Node, str] = {}
+        names: dict[GraphNode, str] = {}
 
-        def name(node: Node) -> str:
+        def name(node: GraphNode) -> str:
             if node not in names:
                 is_hoisted = hoist and not node.varying
                 code = self._constant(node) if is_hoisted else _code(node, [*map(name, node.operands)])
@@ -43,14 +43,14 @@ class Printer:
         """Call it last."""
         return self.assignments({f"constant[{k}]": node for node, k in self.constants.items()}, hoist=False)
 
-    def _constant(self, node: Node) -> str:
+    def _constant(self, node: GraphNode) -> str:
         if node.operator == "number":
             return _code(node, [])
         value = f"T(constant[{self.constants.setdefault(e.real(node), len(self.constants))}])"
         return f"{value} != T(0.0)" if node.is_truth else value
 
 
-def _code(node: Node, operands: list[str]) -> str:
+def _code(node: GraphNode, operands: list[str]) -> str:
     if node.operator == "symbol":
         return str(node.value)
     if node.operator == "number":

@@ -9,13 +9,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from nestspec.backends.nest.compiler import render
-from nestspec.backends.nest.nestml import Nestml
+from nestspec.backends.nest.models.nestml import Nestml
+from nestspec.backends.nest.toolchain.compiler import render
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
 from nestspec.backends.nest.vector.deferral import Deferral, deferral
 from nestspec.backends.nest.vector.execution import DT, Execution, UnsupportedError, with_parameters
-from nestspec.backends.nest.vector.expression import Node
+from nestspec.backends.nest.vector.expression import GraphNode
 from nestspec.backends.nest.vector.printing import Printer
 
 _NOTHING = e.number(-0.0)  # delivering this is no spike; see simd.h
@@ -32,12 +32,12 @@ class RuleCode:
 class _Formulas:
     """What a model does to each variable, given a symbol for each."""
 
-    old: Mapping[str, Node]
-    presynaptic: Mapping[str, Node]
-    postsynaptic: Mapping[str, Node]
-    slope: Mapping[str, Node]
-    bounded: Mapping[str, Node]
-    delivered: Node
+    old: Mapping[str, GraphNode]
+    presynaptic: Mapping[str, GraphNode]
+    postsynaptic: Mapping[str, GraphNode]
+    slope: Mapping[str, GraphNode]
+    bounded: Mapping[str, GraphNode]
+    delivered: GraphNode
 
 
 def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True) -> _Formulas:
@@ -46,7 +46,7 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
     seen = {port: e.symbol(f"seen[{k}]") for k, port in enumerate(model.continuous_ports)}
     bodies = {block["port"]: block for block in program["receive"]}
 
-    def run(block: Mapping[str, Any] | None, **more: Node) -> Execution:
+    def run(block: Mapping[str, Any] | None, **more: GraphNode) -> Execution:
         execution = with_parameters(program, {**old, **seen, **more})
         execution.values |= {"timestep()": _ELAPSED}
         execution.protected = frozenset() if learning else frozenset([model.weight])
@@ -86,7 +86,11 @@ def _formulas(model: Nestml, names: Mapping[str, str], *, learning: bool = True)
 
 
 def _one_sided(
-    formulas: _Formulas, own: Mapping[str, Node], other: Mapping[str, Node], names: set[str], also: set[str]
+    formulas: _Formulas,
+    own: Mapping[str, GraphNode],
+    other: Mapping[str, GraphNode],
+    names: set[str],
+    also: set[str],
 ) -> set[str]:
     """Those of `names` that one side's events change, and that depend only on each other and on `also`."""
     names = {name for name in names if other[name] is formulas.old[name] is formulas.bounded[name]}
@@ -134,13 +138,13 @@ class _Rule:
             self.names[n] for n in places["row"] if self.formulas.slope[n].varying & self.seen
         }
 
-    def at(self, place: str, values: Mapping[str, Node]) -> dict[str, Node]:
+    def at(self, place: str, values: Mapping[str, GraphNode]) -> dict[str, GraphNode]:
         return {self.names[name]: values[name] for name in self.places[place]}
 
-    def driven_terms(self, name: str) -> list[Node]:
+    def driven_terms(self, name: str) -> list[GraphNode]:
         return [term for term in linear.terms(self.formulas.slope[name]) if term.varying & self.continuous]
 
-    def advanced(self, place: str, time: Node) -> dict[str, Node]:
+    def advanced(self, place: str, time: GraphNode) -> dict[str, GraphNode]:
         """The exact solutions, without a synapse's driven terms. A continuous input holds for one step."""
         result = {}
         for name in self.places[place]:
@@ -155,7 +159,7 @@ class _Rule:
             result[self.names[name]] = linear.solution(variable, *line, time)
         return result
 
-    def driven(self) -> dict[str, Node]:
+    def driven(self) -> dict[str, GraphNode]:
         return {
             self.names[name]: e.add(
                 self.formulas.old[name], e.multiply(DT, linear.total(self.driven_terms(name)))
@@ -175,7 +179,7 @@ class _Rule:
             self.driven_terms(weight), self.formulas.old[weight], self.row, self.advanced("source", DT)
         )
 
-    def gate(self) -> Node:
+    def gate(self) -> GraphNode:
         """False for a row in which every driven term has a factor of zero."""
         gate = e.ZERO
         for term in (term for name in self.places["synapse"] for term in self.driven_terms(name)):
@@ -200,7 +204,7 @@ def rule_code(model: Nestml) -> RuleCode:
     frozen, rule = (_Rule(model, places, learning=learning) for learning in (False, True))
     printer = Printer()
 
-    def stages(*steps: Mapping[str, Node]) -> str:
+    def stages(*steps: Mapping[str, GraphNode]) -> str:
         return "\n".join(f"{{\n{code}\n}}" for step in steps if (code := printer.assignments(step)))
 
     def of_synapses(rule: _Rule) -> dict[str, str]:

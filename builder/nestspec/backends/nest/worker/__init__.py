@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from nestspec.backends.nest.cache import cached, digest, digest_of_files
+from nestspec.backends.nest.toolchain.cache import cached, digest, digest_of_files
 from nestspec.errors import RunError
 
 _MPI_VARIABLES = ("OMPI_", "PMIX_", "PMI_", "SLURM_", "HYDRA_", "I_MPI_")  # a worker is not one of the ranks

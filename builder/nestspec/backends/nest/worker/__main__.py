@@ -9,7 +9,7 @@ _MODULES = {
     "describe": "description",
     "solve": "generation",
     "generate": "generation",
-    "survey": "survey",
+    "builtin_models": "builtin_models",
     "defaults": "defaults",
 }
 

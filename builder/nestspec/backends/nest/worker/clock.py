@@ -6,7 +6,7 @@ not at others.
 
 from typing import Any
 
-from nestspec.backends.nest.worker.plain import _apply, _find, _parse, _wrap
+from nestspec.backends.nest.worker.strip_units import _apply, _find, _parse, _wrap
 
 _ROUNDING = "2e-15 * t"  # some ten roundings of t
 _SIGNS = {">": "+", "<=": "+", ">=": "-", "<": "-"}

@@ -13,10 +13,10 @@ from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
 from nestspec.backends.nest.worker.clock import with_decimal_times
+from nestspec.backends.nest.worker.lint import lint
 from nestspec.backends.nest.worker.parsing import MistakeError, line_of, nodes, parse
-from nestspec.backends.nest.worker.pitfalls import find_pitfalls
-from nestspec.backends.nest.worker.plain import conditions_in, without_conditions, without_units
 from nestspec.backends.nest.worker.program import Converter, declarations, name_of
+from nestspec.backends.nest.worker.strip_units import conditions_in, without_conditions, without_units
 from nestspec.backends.nest.worker.units import coherent_name, scale
 
 _WEIGHT_UNITS = ("mV", "pA", "nS", "pF")
@@ -31,8 +31,8 @@ def describe(text: str) -> dict[str, Any]:
 
 def _describe(text: str) -> dict[str, Any]:
     model = parse(text, check=True)
-    if pitfalls := sorted(find_pitfalls(model)):
-        raise MistakeError(*pitfalls)
+    if findings := sorted(lint(model)):
+        raise MistakeError(*findings)
     lines = text.split("\n")
     inlines = [inline for block in model.get_equations_blocks() for inline in block.get_inline_expressions()]
     ports = [port for block in model.get_input_blocks() for port in block.get_input_ports()]

@@ -17,10 +17,10 @@ from pynestml.utils.model_parser import ModelParser
 
 from nestspec.backends.nest.worker import workarounds
 from nestspec.backends.nest.worker.parsing import MistakeError, parse, raise_logged
-from nestspec.backends.nest.worker.plain import with_switches
 from nestspec.backends.nest.worker.program import Converter, Tree
 from nestspec.backends.nest.worker.standard_code import StandardCode, Templates
 from nestspec.backends.nest.worker.stepping import Step, Stepping
+from nestspec.backends.nest.worker.strip_units import with_switches
 
 _SOLVERS = {
     "euler": {"solver": "numeric", "numeric_solver": "forward-Euler"},

@@ -1,0 +1,101 @@
+"""Whether a network can run, on which engine, and at what cost. Nothing here compiles or imports NEST."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from nestspec.backends.conditions import breaches
+from nestspec.backends.nest.checks import conditions, engines, widths
+from nestspec.backends.nest.checks.lint import lint, rate_limits
+from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
+from nestspec.backends.nest.vector.rule import bounds_weight
+from nestspec.backends.setups import setups
+from nestspec.errors import Problem, SpecError
+from nestspec.plan.types import NetworkPlan, Population, Rule
+
+# Measured; see docs/performance.md.
+_BYTES_AT_START = 170e6
+_BYTES_PER_NEURON = {"vector": 1_500, "standard": 5_000}
+_BYTES_PER_SYNAPSE = {"vector": (12, 20), "standard": (50, 180)}  # static, and with a rule
+_RANDOM_BUILTINS = ("gif_", "pp_")
+
+
+@dataclass(frozen=True)
+class Preflight:
+    engine: str  # vector or standard
+    twins: tuple[str, ...]
+    notes: tuple[str, ...]
+    resume_notes: tuple[str, ...]
+    memory: int  # bytes, estimated
+    method: str
+    warnings: tuple[Problem, ...]
+    rate_limits: Mapping[str, float]  # Hz, by population
+
+
+def preflight(network_plan: NetworkPlan) -> Preflight:
+    used = list(setups(network_plan))
+    problems = breaches(verdict for setup in used for verdict in conditions.verdicts(setup, network_plan.dt))
+    choice = engines.choose(network_plan)
+    problems += choice.problems
+    method, notes = network_plan.method, list(choice.notes)
+    if not any(population.model.kind == "nestml" for population in network_plan.populations):
+        method = "NEST's own"
+        if network_plan.method != "euler":
+            notes.append(f"The method {network_plan.method} is not used: the network has no NESTML neurons.")
+    if problems:
+        raise SpecError(problems)
+    notes += _unbounded_sums(choice.network_plan)
+    notes += (f"{p.message} ({p.origin})." for p in widths.crowded(network_plan, choice.nodes, 1))
+    return Preflight(
+        engine=choice.engine,
+        twins=choice.twins,
+        notes=tuple(notes),
+        resume_notes=tuple(dict.fromkeys(_resume_notes(network_plan))),
+        memory=_memory(choice),
+        method=method,
+        warnings=lint(network_plan, used),
+        rate_limits=rate_limits(network_plan, used),
+    )
+
+
+def _unbounded_sums(network_plan: NetworkPlan) -> Iterator[str]:
+    for projection in network_plan.projections:
+        rule = projection.plasticity
+        if rule and rule.normalize and (source := source_of(rule.model)) and not bounds_weight(source):
+            yield (
+                f'`{rule.normalize.key}` keeps the weights of "{projection.name}" within no bounds, not even '
+                f"zero: {source.name} sets none in its update block ({rule.normalize.origin})."
+            )
+
+
+def _resume_notes(network_plan: NetworkPlan) -> Iterator[str]:
+    parts: list[Population | Rule] = [
+        *network_plan.populations,
+        *filter(None, map(rule_of, network_plan.projections)),
+    ]
+    for part in parts:
+        name, source = part.model.name, source_of(part.model)
+        unusual = " ".join(what for _, what in source.unsupported) if source else ""
+        # `delta` is the escape noise of iaf_psc_exp.
+        random_builtin = not source and (name.lower().startswith(_RANDOM_BUILTINS) or "delta" in part.params)
+        if random_builtin or "random_" in unusual:
+            yield f"{name} draws from NEST's own random numbers, which a resumed run starts afresh."
+        if "delayed" in unusual:
+            yield f"{name} has delayed variables, whose past a resumed run has lost."
+
+
+def _memory(choice: engines.Choice) -> int:
+    network_plan = choice.network_plan
+
+    def kind(population: Population) -> str:
+        return "vector" if choice.is_pooled(population) else "standard"
+
+    total = _BYTES_AT_START + sum(_BYTES_PER_NEURON[kind(p)] * p.size for p in network_plan.populations)
+    for projection in network_plan.projections:
+        for _, target, positions in populations_of(network_plan, projection.post):
+            count = projection.wiring.expected_count * len(positions) / len(projection.post)
+            total += count * _BYTES_PER_SYNAPSE[kind(target)][rule_of(projection) is not None]
+    # The kernel has a copy of the frames for each input of the present phase, even of the same file.
+    frames = (
+        sum(s.time_series.columns.nbytes for s in p.inputs if s.time_series) for p in network_plan.phases
+    )
+    return int(total + max(frames, default=0))

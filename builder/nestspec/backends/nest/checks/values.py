@@ -1,0 +1,36 @@
+"""A model's values in one setup: those that the spec gives, and the model's own for the rest."""
+
+import functools
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from nestspec.backends.nest import worker
+from nestspec.backends.nest.lookup import source_of
+from nestspec.backends.nest.models.builtin import DEFAULT_TAU_MINUS
+from nestspec.backends.nest.toolchain.installation import installation
+from nestspec.backends.nest.vector.execution import declared_values
+from nestspec.backends.setups import Setup
+
+
+@functools.cache
+def _defaults() -> Mapping[str, Mapping[str, float]]:
+    answer: Mapping[str, Mapping[str, float]] = worker.ask("defaults", installation=installation().identity)
+    return answer
+
+
+def values_of(setup: Setup, dt: float) -> dict[str, Any]:
+    if source := source_of(setup.model):
+        return declared_values(source.program, setup.given, dt)
+    return {"tau_minus": DEFAULT_TAU_MINUS, **_defaults().get(setup.model.name, {}), **setup.given}
+
+
+def variables_in(tree: Any) -> Iterator[str]:
+    """Those that an expression reads, or any part of a program."""
+    match tree:
+        case ["variable", str(name)]:
+            yield name
+        case list():
+            for part in tree:
+                yield from variables_in(part)
+        case dict():
+            yield from variables_in(list(tree.values()))

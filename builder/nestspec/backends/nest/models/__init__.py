@@ -1,0 +1,1 @@
+"""The models that a spec can name: NESTML files, and those built into NEST and PyNN."""

@@ -1,0 +1,99 @@
+"""A NESTML model that has passed its checks."""
+
+import functools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from nestspec.backends.nest import worker
+from nestspec.diagnostics import Mistake
+from nestspec.errors import Origin, Problem, SpecError
+from nestspec.text import read_text
+
+Tree = list[Any]  # an expression or a statement; see worker/program.py
+_LARGEST_FILE = 1 << 20  # bytes
+
+
+@dataclass(frozen=True)
+class SpikePort:
+    name: str
+    sense: str | None  # excitatory or inhibitory
+    unit: str  # of its weights
+    line: int
+
+
+@dataclass(frozen=True, eq=False)
+class Nestml:
+    file: Path
+    text: str
+    name: str
+    line: int
+    plain: str  # the text without units
+    program: Mapping[str, Any]
+    # Each with its `unit`, `type` and `per_weight`.
+    parameters: Mapping[str, Mapping[str, Any]]
+    state: Mapping[str, Mapping[str, Any]]
+    observables: Mapping[str, Mapping[str, Any]]  # recordable inline expressions
+    continuous_ports: Mapping[str, Mapping[str, Any]]
+    spike_ports: tuple[SpikePort, ...]
+    assigned: list[str]  # the variables that its code or its equations change
+    emits_weight: bool  # true of a synapse model
+    unsupported: list[tuple[int, str]]  # by the vector engine: line, and what stands there
+    conditions: list[Mapping[str, Any]]  # each `[[…]]`, which `plain` lacks: its `line`, `text` and `tree`
+    kernels: Mapping[str, Mapping[str, Tree]]  # `functions` of time, and `slopes`, by variable
+
+    def origin(self, line: int = 0) -> Origin:
+        return _origin(self.file, self.text, line or self.line)
+
+    def checked(self, answer: Mapping[str, Any]) -> Mapping[str, Any]:
+        return _checked(self.file, self.text, answer)
+
+    # Of a synapse model
+
+    @property
+    def weight(self) -> str:
+        return "w" if "w" in self.state or "w" in self.parameters else "weight"
+
+    @property
+    def postsynaptic_port(self) -> str | None:
+        return next((port.name for port in self.spike_ports if "post" in port.name.lower()), None)
+
+    @property
+    def presynaptic_port(self) -> str:
+        return next(port.name for port in self.spike_ports if port.name != self.postsynaptic_port)
+
+    @property
+    def watched(self) -> list[str]:
+        """The target's variable behind each continuous port: `post_V_m` and `V_m_post` stand for `V_m`."""
+        return [re.sub(r"^post_|_post$", "", port) for port in self.continuous_ports]
+
+
+def _origin(file: Path, text: str, line: int, column: int = 0) -> Origin:
+    lines = text.split("\n")
+    return Origin(str(file), line, column, text=lines[line - 1] if 0 < line <= len(lines) else "")
+
+
+def _checked(file: Path, text: str, answer: Mapping[str, Any]) -> Mapping[str, Any]:
+    if "mistakes" in answer:
+        raise SpecError(
+            Problem(_origin(file, text, line, column), why) for line, column, why in answer["mistakes"]
+        )
+    return answer
+
+
+def read(file: Path) -> Nestml:
+    """Raises `SpecError`, pointing into the file, for a mistake in it."""
+    try:
+        text = read_text(file, _LARGEST_FILE)
+    except Mistake as mistake:
+        raise SpecError([Problem(Origin(str(file)), str(mistake))]) from None
+    return _described(file, text.rstrip("\n") + "\n")
+
+
+@functools.lru_cache(maxsize=256)
+def _described(file: Path, text: str) -> Nestml:
+    answer = dict(_checked(file, text, worker.ask("describe", text=text)))
+    answer["spike_ports"] = tuple(SpikePort(**port) for port in answer["spike_ports"])
+    return Nestml(file, text, **answer)

@@ -1,0 +1,1 @@
+"""Writes a network's equations as Python source, for Numba to compile."""

@@ -1,0 +1,1 @@
+"""Turns users' files into arrays: tables, edge lists, sounds and saved weights. Knows no spec."""

@@ -1,0 +1,208 @@
+"""Makes the network plan of a checked spec."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from nestspec.diagnostics import Diagnostics
+from nestspec.plan.inputs import inputs
+from nestspec.plan.neurons import Numbering
+from nestspec.plan.sampling import per_neuron, vector_item, vector_items
+from nestspec.plan.spike_counters import SpikeCounters
+from nestspec.plan.types import (
+    NetworkPlan,
+    Normalization,
+    ParameterValue,
+    Phase,
+    Population,
+    Projection,
+    Recording,
+    Rule,
+    Signal,
+    Until,
+)
+from nestspec.plan.wiring import ProjectionWiring
+from nestspec.spec import (
+    CheckedSpec,
+    NeuronParams,
+    ParamValues,
+    PhaseSpec,
+    PopulationSpec,
+    ProjectionSpec,
+    RuleSpec,
+    SavedWeights,
+)
+from nestspec.spec.values.selections import Selection
+from nestspec.spec.values.settings import Setting
+
+_LARGEST_TRIED_INDEGREE = 1e6
+
+
+class Planner:
+    """Notes in the diagnostics the mistakes that show only in drawn values."""
+
+    def __init__(self, checked: CheckedSpec, numbering: Numbering, diagnostics: Diagnostics) -> None:
+        self.checked, self.numbering, self.diagnostics = checked, numbering, diagnostics
+        self.seed = checked.simulation.seed
+        self.spike_counters = SpikeCounters(numbering)
+        self.phases = [phase for phase, _ in checked.protocol.innermost()]
+        self.counts = {phase.name: count for phase, count in checked.protocol.innermost()}
+        self.usual = ParamValues(
+            {population.name: population.params for population in checked.populations},
+            {(p.name, key): rule.params for p in checked.projections for key, rule in p.rules.items()},
+        )
+        changed = [phase.params for phase in self.phases if phase.params]
+        self.varied_neurons = _varied(self.usual.populations, [params.populations for params in changed])
+        self.varied_rules = _varied(self.usual.rules, [params.rules for params in changed])
+
+    def network(self) -> NetworkPlan:
+        checked, simulation = self.checked, self.checked.simulation
+        vectors = {v.name: self.diagnostics.attempt(vector_items, v, self.seed) for v in checked.vectors}
+        self.diagnostics.raise_errors()  # all that uses a vector would fail with it
+        return NetworkPlan(
+            dt=simulation.dt,
+            seed=self.seed,
+            method=simulation.method,
+            engine=simulation.engine,
+            populations=tuple(map(self._population, checked.populations)),
+            projections=tuple(map(self._projection, checked.projections)),
+            phases=tuple(map(self._phase, self.phases)),
+            recording=self._recording(),
+            origin=simulation.origin,
+            tolerances=simulation.tolerances,
+            method_given=simulation.method_given,
+            vectors={name: values for name, values in vectors.items() if values is not None},
+        )
+
+    def _population(self, population: PopulationSpec) -> Population:
+        neurons, given = self.numbering.population(population.name), {**population.params, **population.init}
+        initial = {
+            name: self.diagnostics.attempt(per_neuron, setting, neurons, self.seed, "init", name, 0)
+            for name, setting in population.init.items()
+        }
+        return Population(
+            name=population.name,
+            model=population.model,
+            first=population.first,
+            size=population.size,
+            groups=population.groups,
+            params=self._drawn(population.name, population.params),
+            origin=population.origin,
+            initial={name: values for name, values in initial.items() if values is not None},
+            origins=population.origins,
+            drawn=frozenset(name for name, v in given.items() if isinstance(v, Setting) and v.is_random),
+        )
+
+    def _drawn(self, population: str, params: NeuronParams) -> dict[str, ParameterValue]:
+        neurons = self.numbering.population(population)
+        drawn = {
+            name: self.diagnostics.attempt(per_neuron, value, neurons, self.seed, "params", name)
+            if isinstance(value, Setting)
+            else value
+            for name, value in params.items()
+        }
+        return {name: value for name, value in drawn.items() if value is not None}
+
+    def _projection(self, projection: ProjectionSpec) -> Projection:
+        pre, post = self.numbering(projection.pre), self.numbering(projection.post)
+        wiring = ProjectionWiring(projection, pre, post, self.seed, self.checked.simulation.dt)
+        self.diagnostics.attempt(_try_out, wiring)
+        return Projection(
+            name=projection.name,
+            pre=pre.numbers,
+            post=post.numbers,
+            receptor=projection.receptor,
+            weight_unit=projection.weight_unit,
+            signed=projection.signed,
+            wiring=wiring,
+            plasticity=_rule(projection.rules.get("plasticity")),
+            dynamics=_rule(projection.rules.get("dynamics")),
+            origin=projection.origin,
+        )
+
+    def _phase(self, phase: PhaseSpec) -> Phase:
+        params = phase.params or self.usual
+        rules: dict[str, dict[str, Mapping[str, float]]] = {"plasticity": {}, "dynamics": {}}
+        for (projection, key), names in self.varied_rules.items():
+            rules[key][projection] = {name: params.rules[projection, key][name] for name in names}
+        items = phase.until.items if phase.until else {}
+        values = {name: vector_item(item, self.seed) for name, item in items.items()}
+        return Phase(
+            name=phase.name,
+            steps=phase.steps,
+            reset=phase.reset,
+            learning=phase.learning,
+            inputs=self.diagnostics.attempt(inputs, phase, self.numbering, self.spike_counters, self.seed)
+            or (),
+            population_params={
+                population: self._drawn(
+                    population, {name: params.populations[population][name] for name in names}
+                )
+                for population, names in self.varied_neurons.items()
+            },
+            plasticity_params=rules["plasticity"],
+            dynamics_params=rules["dynamics"],
+            assigns=any(assignment.settings for assignment in phase.assignments),
+            origin=phase.origin,
+            count=self.counts[phase.name],
+            until=Until(phase.until, values) if phase.until else None,
+            clamped=phase.clamped,
+            restore=phase.restore,
+        )
+
+    def _recording(self) -> Recording:
+        record = self.checked.record
+        signals = tuple(
+            Signal(
+                selection=signal.selection,
+                population=signal.span.population,
+                indices=np.arange(signal.span.start, signal.span.stop),
+                variable=signal.variable,
+                unit=signal.unit,
+                every=signal.every,
+                origin=signal.origin,
+                phases=signal.phases,
+            )
+            for signal in record.signals
+        )
+        return Recording(
+            np.sort(self.numbering(record.spikes or Selection(())).numbers),
+            signals,
+            record.weights,
+            record.weights_after,
+        )
+
+
+def _varied(
+    usual: Mapping[Any, Mapping[str, Any]], others: list[Mapping[Any, Mapping[str, Any]]]
+) -> dict[Any, list[str]]:
+    """By owner, the parameters to which some phase gives another value."""
+    found = {
+        owner: [
+            name for name, value in params.items() if any(other[owner][name] != value for other in others)
+        ]
+        for owner, params in usual.items()
+    }
+    return {owner: names for owner, names in found.items() if names}
+
+
+def _rule(rule: RuleSpec | None) -> Rule | None:
+    if rule is None:
+        return None
+    normalize = Normalization(**vars(rule.normalize)) if rule.normalize else None
+    origins = {name: node.origin for name, node in rule.written.entries.items()}
+    return Rule(rule.model, rule.params, rule.origin, normalize, rule.every, origins)
+
+
+def _try_out(wiring: ProjectionWiring) -> None:
+    """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build."""
+    projection = wiring.projection
+    values = (projection.weight, projection.delay, *projection.connect.arguments.values())
+    if any(
+        isinstance(v, SavedWeights) or (isinstance(v, Setting) and not isinstance(v.value, float))
+        for v in values
+    ):
+        is_cheap = wiring.expected_count < wiring.post.size * _LARGEST_TRIED_INDEGREE
+        for _ in wiring.draw(wiring.rule.sample_targets()) if is_cheap else ():
+            pass

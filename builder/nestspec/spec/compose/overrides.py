@@ -1,0 +1,156 @@
+"""Applies an override: a value for a parameter, or for any key by its dotted path."""
+
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from nestspec import limits
+from nestspec.diagnostics import Diagnostics, error, quoted, unknown
+from nestspec.errors import Origin, Problem, SpecError
+from nestspec.spec.compose.merging import entries_at
+from nestspec.spec.keys.schema import Document, Simulation, keys_of
+from nestspec.spec.keys.section import as_text
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, describe, is_null
+from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.text import plain_spaces
+from nestspec.wording import option
+
+_FROM_COMPONENTS = ("models", "vectors", "populations", "projections", "inputs", "patterns")
+_NAMED = (*_FROM_COMPONENTS, "components", "protocol", "measures")
+
+
+@dataclass(frozen=True)
+class Given:
+    """An override's value, with what its errors name as its place. By default that is `--set`."""
+
+    value: object
+    by: str
+
+
+def apply_override(document: Table, name: str, value: object) -> Table:
+    value, place = (value.value, value.by) if isinstance(value, Given) else (value, option("overrides"))
+    origin = Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
+    node = _from_text(value, origin) if isinstance(value, str) else _from_python(value, origin, 0)
+    steps = re.sub(r"\[(\d+)\](?=\.|$)", r".[\1]", name.strip()).split(".")
+    if len(steps) > limits.NESTING:
+        raise error(origin, f"nested more deeply than the limit of {limits.NESTING}")
+    result = _assign(document, _full_path(document, steps, origin), node, origin, "")
+    assert isinstance(result, Table)
+    return result
+
+
+def _from_text(text: str, origin: Origin) -> Node:
+    diagnostics = Diagnostics()
+    node = diagnostics.attempt(parse, plain_spaces(text), origin.file, Path.cwd(), diagnostics, origin.key)
+    if node is None or diagnostics.errors:
+        raise SpecError(
+            Problem(replace(p.origin, line=0, column=0, key=origin.key), p.message)
+            for p in diagnostics.errors
+        )
+    if is_null(node) and not as_text(node):
+        raise error(origin, 'has no value; to delete the key, write "null"')
+    return _unplaced(node)
+
+
+def _unplaced(node: Node) -> Node:
+    """Lines and columns mean nothing on a command line."""
+    origin = Origin(node.origin.file, key=node.origin.key)
+    if isinstance(node, Scalar):
+        return replace(node, origin=origin)
+    if isinstance(node, Items):
+        return Items(tuple(map(_unplaced, node.items)), origin)
+    entries = {key: _unplaced(child) for key, child in node.entries.items()}
+    return Table(entries, {key: child.origin for key, child in entries.items()}, origin)
+
+
+def _from_python(value: object, origin: Origin, depth: int) -> Node:
+    def inner(child: object, suffix: str) -> Node:
+        return _from_python(child, replace(origin, key=origin.key + suffix), depth + 1)
+
+    if depth > limits.NESTING:
+        raise error(replace(origin, key=""), f"nested more deeply than the limit of {limits.NESTING}")
+    if type(value) is np.ndarray or isinstance(value, np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        entries = {str(key): inner(child, f".{key}") for key, child in value.items()}
+        return Table(entries, {key: child.origin for key, child in entries.items()}, origin)
+    if isinstance(value, list | tuple | range):
+        return Items(tuple(inner(child, f"[{i}]") for i, child in enumerate(value)), origin)
+    if value is None or isinstance(value, bool):
+        return Scalar(value, "null" if value is None else str(value).lower(), origin, Path.cwd())
+    if isinstance(value, numbers.Real):
+        number = int(value) if isinstance(value, numbers.Integral) else float(value)
+        return Scalar(number, repr(number), origin, Path.cwd())
+    if isinstance(value, str | Path):
+        return Scalar(str(value), str(value), origin, Path.cwd())
+    raise error(origin, f'cannot use a {type(value).__name__}; give a number, or text such as "20 ms"')
+
+
+def _parameter_names(document: Node | None) -> list[str]:
+    return list(entries_at(document, "parameters")) + [
+        f"{name}.{inner}"
+        for name, component in entries_at(document, "components").items()
+        for inner in _parameter_names(entries_at(component).get("use"))
+    ]
+
+
+def _full_path(document: Table, steps: list[str], origin: Origin) -> list[str]:
+    """Spell out the short forms: `drive`, `fast.clusters` and `projections.fast.E_to_E.weight`."""
+    parameters = _parameter_names(document)
+    if ".".join(steps) in parameters:
+        steps = ["parameters", *steps]
+    section, *rest = steps
+    if section not in keys_of(Document):
+        known = [*parameters, *(f"simulation.{key}" for key in keys_of(Simulation))]
+        if rest and section not in entries_at(document, "components"):
+            known += [".".join([key, *rest]) for key in keys_of(Document)]
+        raise error(origin, unknown("parameter", ".".join(steps), known))
+    if section in ("extends", "nestspec"):
+        raise error(origin, f'"{section}" can only be changed in the file')
+    if section == "parameters" and rest and rest[0] not in parameters:
+        if ".".join(rest) not in parameters:
+            raise error(origin, unknown("parameter", ".".join(rest), parameters))
+        # The outermost `with` wins over all inner ones, and over the default.
+        return ["components", rest[0], "with", *rest[1:]]
+    path: list[str] = []
+    while (
+        section in _FROM_COMPONENTS and len(rest) > 1 and rest[0] not in entries_at(document, *path, section)
+    ):
+        if rest[0] not in entries_at(document, *path, "components"):
+            break
+        path += ["components", rest.pop(0), "use"]
+    return [*path, section, *rest]
+
+
+def _assign(node: Node | None, steps: list[str], value: Node, origin: Origin, parent: str) -> Node:
+    if not steps:
+        return value
+    if isinstance(node, Items):
+        index = steps[0].strip("[]")
+        if not re.fullmatch(r"[0-9]{1,9}", index) or int(index) >= len(node.items):
+            raise error(origin, f'"{parent}" is a list of {len(node.items)}, counted from 0')
+        items = list(node.items)
+        items[int(index)] = _assign(items[int(index)], steps[1:], value, origin, steps[0])
+        return Items(tuple(item for item in items if item is not value or not is_null(value)), node.origin)
+    if node is None or is_null(node):
+        node = Table({}, {}, origin)
+    if not isinstance(node, Table):
+        raise error(origin, f'"{parent}" is {describe(node)}, which has no keys; set it as a whole')
+    # A key may hold dots itself, as a selection does.
+    spellings = {n: ".".join(steps[:n]).replace(".[", "[") for n in range(len(steps), 0, -1)}
+    length = next((n for n, key in spellings.items() if key in node.entries), None)
+    if length is None:
+        length = len(steps) if parent == "with" else 1
+        if is_null(value) or (parent in (*_NAMED, "phases", "signals") and len(steps) > 1):
+            raise error(
+                origin, unknown("name", steps[0], node.entries, f'under "{parent}"' if parent else "")
+            )
+    key, rest = spellings[length], steps[length:]
+    if not rest and is_null(value):
+        return node.without(key)
+    child = _assign(node.entries.get(key), rest, value, origin, key)
+    return node.with_entry(key, child, node.keys[key] if key in node.entries else origin)

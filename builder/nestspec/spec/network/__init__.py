@@ -1,0 +1,1 @@
+"""Reads what a network is made of: populations, projections and vectors."""

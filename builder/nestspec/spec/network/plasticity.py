@@ -1,0 +1,127 @@
+"""Reads a projection's `plasticity` and `dynamics`."""
+
+import re
+from dataclasses import dataclass, replace
+
+from nestspec.diagnostics import AlreadyReported, error, unknown
+from nestspec.errors import Origin
+from nestspec.spec.catalog import SynapseModel, Variable
+from nestspec.spec.context import Context
+from nestspec.spec.keys import schema
+from nestspec.spec.keys.section import Section
+from nestspec.spec.syntax.nodes import Node, Table
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.value_reader import ValueReader, declared
+
+
+@dataclass(frozen=True)
+class NormalizeSpec:
+    """`normalize`, or with the mode "competition" that key."""
+
+    sums: str
+    mode: str
+    every: int  # steps
+    origin: Origin
+    limit: float = 0.0
+    gain: float = 0.0
+
+
+@dataclass(frozen=True)
+class RuleSpec:
+    model: SynapseModel
+    params: dict[str, float]
+    normalize: NormalizeSpec | None
+    origin: Origin
+    written: Table  # `params`, for a phase's `with` to read again
+    every: int = 1  # steps, between those of a rule for rate units
+
+
+def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> RuleSpec:
+    """`weight_unit` is None if a mistake hides it."""
+    diagnostics = context.diagnostics
+    section = Section(node, schema.Plasticity if key == "plasticity" else schema.Dynamics, diagnostics)
+    normalize = None
+    if "normalize" in section:
+        with context.usage.fixing("a normalization"):
+            normalize = diagnostics.attempt(_normalize, section["normalize"], scope, context)
+    if "competition" in section:
+        section.refuse(["normalize"], 'and "competition" exclude each other; keep one')
+        with context.usage.fixing("a competition"):
+            normalize = diagnostics.attempt(_competition, section["competition"], weight_unit, scope, context)
+    model = context.models.find(section["model"], scope, SynapseModel)
+    origin = section["model"].origin
+    if context.neuron_models and context.rates != (model.kind == "rate"):
+        own, here = ("spiking neurons", "rate units") if context.rates else ("rate units", "spiking neurons")
+        raise error(origin, f"{model.name} is a synapse between {own}, but these are {here}")
+    every = 1
+    if context.rates:
+        with context.usage.fixing("a rule's step"):
+            every = context.read(section, "every", scope) if "every" in section else 1
+        advice = "use sum_incoming(w) or sum_outgoing(w) in the rule's equations"
+        section.refuse(["normalize", "competition"], f"goes with spiking neurons; {advice}")
+    else:
+        section.refuse(["every"], "goes with rate units; a rule for spiking neurons acts at each spike")
+    if model.learns != (key == "plasticity"):
+        kind, place = ("a learning rule", "plasticity") if model.learns else ("no learning rule", "dynamics")
+        raise error(origin, f'{model.name} is {kind}; put it under "{place}"')
+    if weight_unit is not None and model.weight_unit not in (None, weight_unit):
+        own, given = (unit or "plain numbers" for unit in (model.weight_unit, weight_unit))
+        raise error(origin, f"{model.name} works with weights in {own}, but the targets take {given}")
+    table = section.table("params")
+    return RuleSpec(
+        model,
+        read_rule_params(model, table, weight_unit, scope, context),
+        normalize,
+        section.origin,
+        table,
+        every,
+    )
+
+
+def read_rule_params(
+    model: SynapseModel, table: Table, weight_unit: str | None, scope: Scope, context: Context
+) -> dict[str, float]:
+    params = {}
+    for key, node in table.entries.items():
+        variable = model.parameters.get(key)
+        if variable is None:
+            context.diagnostics.add(
+                table.keys[key], unknown("parameter", key, model.parameters, f"of {model.name}")
+            )
+            continue
+        if variable.type == "array":
+            context.diagnostics.add(
+                table.keys[key], f'"{key}" of {model.name} is an array, and cannot be set'
+            )
+            continue
+        if variable.unit and "weight" in variable.unit:
+            if weight_unit is None:
+                continue
+            inner = weight_unit if re.fullmatch(r"\w*", weight_unit) else f"({weight_unit})"
+            variable = replace(variable, unit=variable.unit.replace("weight", inner or "1"))
+        value = context.diagnostics.attempt(ValueReader(variable, context.diagnostics).constant, node, scope)
+        if value is not None:
+            params[key] = value
+    return params
+
+
+def _normalize(node: Node, scope: Scope, context: Context) -> NormalizeSpec:
+    section = Section(node, schema.Normalize, context.diagnostics)
+    sums, mode = (context.diagnostics.attempt(section.choice, key) or "" for key in ("sums", "mode"))
+    return NormalizeSpec(sums, mode, context.read(section, "every", scope), section.origin)
+
+
+def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> NormalizeSpec:
+    section, attempt = Section(node, schema.Competition, context.diagnostics), context.diagnostics.attempt
+
+    def amount(key: str, unit: str | None) -> float:
+        if unit is None:
+            raise AlreadyReported()
+        return declared(section.fields[key], context.diagnostics, Variable(unit)).constant(
+            section[key], scope
+        )
+
+    sums = attempt(section.choice, "sums") or ""
+    limit, gain = attempt(amount, "limit", weight_unit) or 0.0, attempt(amount, "gain", "") or 0.0
+    every = context.read(section, "every", scope)
+    return NormalizeSpec(sums, "competition", every, section.origin, limit, gain)

@@ -1,0 +1,1 @@
+"""Reads how a network is run: `simulation`, `protocol` and `record`."""

@@ -1,0 +1,25 @@
+"""The files other than YAML on which a spec depends: models, edge lists, arrays, sounds and start weights."""
+
+import hashlib
+from dataclasses import dataclass
+from pathlib import Path
+
+from nestspec.diagnostics import Mistake
+
+# By these a parameter is known to be a path.
+DATA_SUFFIXES = (".csv", ".npy", ".tsv", ".txt", ".wav", ".aif", ".aiff", ".flac", ".mp3", ".ogg", ".opus")
+
+
+@dataclass(frozen=True)
+class DataFile:
+    path: Path
+    digest: str  # of its contents when the spec was loaded
+    is_weights: bool = False  # the spec names the run that holds it, not the file
+
+
+def digest_of(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError as failure:
+        raise Mistake(f"cannot read {path}: {failure.strerror}") from None

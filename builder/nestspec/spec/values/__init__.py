@@ -1,0 +1,1 @@
+"""What stands under a key: parameters, quantities, formulas, distributions and selections."""
