@@ -164,3 +164,23 @@ VOLTAGE_RULE = {
     "patterns.pulses.repeat": 2,
     "record.weights": ["learning", "balancing", "by_voltage"],
 }
+
+
+def ring_of_twins():
+    """Each twin of a neuron, driven, and connected to the next."""
+    weights = dict.fromkeys(("iaf_psc_delta", "izhikevich"), "1 mV")
+    weights |= dict.fromkeys(("iaf_psc_exp", "iaf_psc_alpha", "hh_psc_alpha"), "300 pA")
+    weights |= {f"{family}_cond_{shape}": "30 nS" for family in ("iaf", "aeif") for shape in ("exp", "alpha")}
+    weights["parrot_neuron"] = 1
+    names = list(weights)
+    wiring = {"connect": {"indegree": 3}, "delay": {"uniform": ["0.3 ms", "2 ms"]}}
+    return {
+        "populations": {name: {"model": name, "size": 21} for name in names},
+        "projections": {
+            f"onto_{name}": {"from": names[k - 1], "to": name, "weight": weights[name], **wiring}
+            for k, name in enumerate(names)
+        },
+        "inputs": {name: {"to": name, "poisson": "3 kHz", "weight": weights[name]} for name in names[:-1]},
+        "protocol": {"run": {"duration": "50 ms", "repeat": 2}},
+        "record": {"spikes": names, "signals": {name: {"variables": ["V_m"]} for name in names[:-1]}},
+    }

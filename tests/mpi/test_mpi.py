@@ -10,7 +10,7 @@ import time
 import numpy as np
 import pytest
 import yaml
-from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, write
+from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, ring_of_twins, write
 
 import nestspec
 from nestspec.backends.nest import libraries
@@ -67,6 +67,13 @@ def test_the_vector_engine_gives_the_same_bits_on_any_layout(tmp_path):
     ]
     assert sum(map(len, results[0]["spikes"][0])) > 100
     assert all(result == results[0] for result in results)
+
+
+def test_twins_give_the_same_bits_on_any_layout(tmp_path):
+    spec = write(tmp_path, ring_of_twins())
+    one, four = (everything(run(spec, tmp_path / str(n), ranks=n, threads=n)) for n in (1, 2))
+    assert sum(map(len, one["spikes"][0])) > 100
+    assert one == four
 
 
 def test_the_standard_engine_differs_between_layouts_by_rounding_at_most(tmp_path):

@@ -222,6 +222,7 @@ class Experiment:
         trial = {"duration": f"{TRIAL} ms"}
         signals = {"cells": {"variables": list(dict.fromkeys(self.variables))}} if self.variables else {}
         return {
+            "simulation": {"engine": "standard"},  # no twins
             "parameters": {"nudge": 0} if nudge else {},
             "populations": {
                 "cells": {"model": self.name, "size": self.size, "params": params},

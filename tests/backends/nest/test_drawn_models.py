@@ -16,7 +16,7 @@ CASES = [
     pytest.param(*case, marks=() if case in QUICK else pytest.mark.models)
     for seed in range(12)
     for engine in ("vector", "standard")[: 1 + (seed < 4)]
-    for method in ("euler", "mixed", "rk45")[: 2 + (engine == "standard")]
+    for method in ("euler", "mixed", "rk45")
     if (case := (seed, engine, method))
 ]
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 from scipy.linalg import expm
-from simulating import DT, both_engines, ms, simulate, source, steps, trace, write
+from simulating import DT, SHIPPED, both_engines, ms, simulate, source, steps, trace, write
 
 import nestspec
 
@@ -99,8 +99,9 @@ def test_coefficients_may_be_zero_or_change_from_step_to_step(tmp_path, engine, 
     assert trace(run, "cells", "gated")[-1] == pytest.approx(gated, rel=1e-11)
 
 
-def test_rk45_follows_a_linear_equation_that_reads_the_time(tmp_path):
-    run = run_model(tmp_path, LINEAR, "standard", "rk45", 1, {}, ["filtered"])
+@both_engines
+def test_rk45_follows_a_linear_equation_that_reads_the_time(tmp_path, engine):
+    run = run_model(tmp_path, LINEAR, engine, "rk45", 1, {}, ["filtered"])
     t, omega = np.arange(1, 111) * DT, 2 * np.pi / 1.7
     wave = np.sin(omega * t) + 10 * omega * (np.exp(-t / 10) - np.cos(omega * t))
     assert trace(run, "cells", "filtered")[:, 0] == pytest.approx(wave / (1 + 100 * omega**2), abs=1e-6)
@@ -230,9 +231,8 @@ AWKWARD = """model awkward:
 """
 
 
-@pytest.mark.parametrize(
-    ("engine", "method"), [("vector", "mixed"), ("standard", "mixed"), ("standard", "rk45")]
-)
+@both_engines
+@pytest.mark.parametrize("method", ["mixed", "rk45"])
 def test_equations_may_hold_pi_the_time_functions_and_logic(tmp_path, engine, method):
     def slope(t, V, lag=0):
         since = max(t - lag - 1, 0)
@@ -255,6 +255,42 @@ def test_equations_may_hold_pi_the_time_functions_and_logic(tmp_path, engine, me
     assert trace(run, "cells", "chosen")[-1] == pytest.approx([33, 44, 44])
     assert trace(run, "cells", "drive")[:, 0] == pytest.approx(10 * np.sin(2 * np.pi * times / 5), abs=1e-12)
     assert trace(run, "cells", "swing")[:, 0] == pytest.approx(1 - np.cos(times), abs=1e-12)
+
+
+def test_a_hodgkin_huxley_model_that_nestml_ships_follows_scipy(tmp_path):
+    """That of Wang & Buzsáki (1996), whose rate forward Euler gets wrong by a quarter."""
+
+    def slopes(_, state, current):
+        V, h, n = state
+        alpha_m, beta_m = 0.1 * (V + 35) / -np.expm1(-0.1 * (V + 35)), 4 * np.exp(-(V + 60) / 18)
+        alpha_h, beta_h = 0.35 * np.exp(-(V + 58) / 20), 5 / (np.exp(-0.1 * (V + 28)) + 1)
+        alpha_n, beta_n = 0.05 * (V + 34) / -np.expm1(-0.1 * (V + 34)), 0.625 * np.exp(-(V + 44) / 80)
+        m = alpha_m / (alpha_m + beta_m)
+        channels = 3500 * m**3 * h * (55 - V) + 900 * n**4 * (-90 - V) + 10 * (-65 - V)
+        return (channels + current) / 100, alpha_h * (1 - h) - beta_h * h, alpha_n * (1 - n) - beta_n * n
+
+    currents = [0, 30, 100, 400]
+    spec = {
+        "simulation": {"method": "rk45", "engine": "vector"},
+        "models": {"own": str(SHIPPED / "neurons/wb_cond_exp_neuron.nestml")},
+        "populations": {
+            "cells": {
+                "model": "own",
+                "size": 4,
+                "params": {"I_e": [f"{current} pA" for current in currents]},
+                "init": {"V_m": "-65 mV", "Inact_h": 0.8, "Act_n": 0.1},
+            }
+        },
+        "protocol": {"run": {"duration": "100 ms"}},
+        "record": {"signals": {"cells": {"variables": ["V_m"]}}},
+    }
+    times = np.arange(1, 1001) * DT
+    for current, found in zip(currents, trace(simulate(tmp_path, spec), "cells").T, strict=True):
+        solution = solve_ivp(
+            slopes, (0, 101), [-65, 0.8, 0.1], "DOP853", times, args=(current,), rtol=1e-10, atol=1e-10
+        )
+        assert found == pytest.approx(solution.y[0], abs=0.5)  # an upstroke takes 1 µs for as much
+        assert (found.max() > 0) == (current > 0)
 
 
 def test_a_synapse_may_have_coupled_traces_with_equal_time_constants(tmp_path):

@@ -1,11 +1,15 @@
 """The twins of NEST's neurons, against plain PyNEST."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
-from simulating import DT, everything, ms, simulate, steps, trace, write
+from promises.store_runs import Interrupting
+from simulating import DT, everything, ms, ring_of_twins, simulate, steps, trace, write
 
 import nestspec
 from nestspec.backends.nest.models.catalog import NestCatalog
+from nestspec.runner.pacing import ChunkSizes
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SIZE, STEPS = 37, 3000
@@ -206,19 +210,14 @@ def test_a_script_gets_nests_own_nodes_unless_the_spec_needs_twins(tmp_path):
     assert nestspec.build(write(tmp_path, spec | {"projections": {"link": link}})).engine == "vector"
 
 
-def test_an_adaptive_neuron_depends_on_no_neighbour(tmp_path):
-    """Threads deal the neurons to other lanes, beside other neighbours."""
-    drive = {"I_e": {"uniform": ["0 pA", "1500 pA"]}}
-    spec = {
-        "populations": {
-            m: {"model": m, "size": 41, "params": drive} for m in ("hh_psc_alpha", "aeif_cond_exp")
-        },
-        "protocol": {"run": {"duration": "60 ms"}},
-        "record": {
-            "spikes": ["hh_psc_alpha", "aeif_cond_exp"],
-            "signals": {m: {"variables": ["V_m"]} for m in ("hh_psc_alpha", "aeif_cond_exp")},
-        },
-    }
-    one, three = (everything(simulate(tmp_path, spec, threads=threads)) for threads in (1, 3))
-    assert any(one["spikes"][0])
-    assert one == three
+def test_twins_give_the_same_bits_on_any_threads_and_across_a_resume(tmp_path):
+    """Threads deal the neurons to other lanes, so an adaptive solver has other neighbours."""
+    spec = write(tmp_path, ring_of_twins())
+    whole = nestspec.run(spec, tmp_path / "whole", figure=False)
+    assert len(whole.provenance["twins"]) == 10
+    assert all(any(steps(whole, name)) for name in ring_of_twins()["populations"])
+    with mock.patch.object(ChunkSizes, "of", return_value=77), pytest.raises(nestspec.RunStopped):
+        nestspec.run(spec, tmp_path / "cut", threads=3, figure=False, progress=Interrupting())
+    resumed = nestspec.run(spec, tmp_path / "cut", threads=2, figure=False, resume=True)
+    assert resumed.provenance["attempts"][1]["first_step"] > 0
+    assert everything(resumed) == everything(whole)

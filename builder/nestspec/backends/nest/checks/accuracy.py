@@ -22,7 +22,7 @@ from nestspec.plan.types import NetworkPlan, Population
 _CONVOLUTION = "convolve()"  # stands for each, as a kernel's time constants do not depend on what it drives
 _ADVICE = {
     "mixed": '"method: mixed" solves these linear equations exactly',
-    "rk45": '"method: rk45" integrates such equations accurately, on the standard engine',
+    "rk45": '"method: rk45" integrates such equations accurately',
 }
 
 
