@@ -9,13 +9,15 @@ from nestspec.reproduction import experiment, findings, stages
 from nestspec.spec import bundled_specs
 from nestspec.spec.syntax.search_paths import find_spec
 
+SCALED_DOWN = {"potjans2014": {"scale": 0.001}}  # too large for a test to build whole
+
 
 @pytest.mark.parametrize("name", bundled_specs())
 def test_every_spec_loads_and_builds(name):
     checked = nestspec.check(name)
     if checked.trials:  # a mere component is warned that it neither runs nor records
         assert checked.warnings == ()
-    network = nestspec.build(name)
+    network = nestspec.build(nestspec.load_spec(name, SCALED_DOWN.get(name.partition("/")[0], {})))
     if hasattr(network, "populations"):
         assert len(network.populations) == checked.populations
 
