@@ -24,7 +24,7 @@ def too_short(
     *,
     step: float,
     least_steps: int,
-    AlreadyReported: str,
+    consequence: str,
 ) -> Problem | None:
     """`values` has the parameters and the initial state; `variables` are those that the method steps."""
     if not variables:
@@ -54,7 +54,7 @@ def too_short(
         setup.origin(next(iter(causes), None)),
         f"{setup.where(causes, int(neurons[worst]) if differs else None)}{variable} of {setup.model.name} "
         f"starts with a time constant of {1 / rates[worst]:.3g} ms, which is below {steps} of {step:g} ms. "
-        f"{AlreadyReported}",
+        f"{consequence}",
     )
 
 

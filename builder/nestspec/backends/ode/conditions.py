@@ -63,7 +63,7 @@ def short_time_constant(setup: Setup, method: str, dt: float) -> Problem | None:
             slopes,
             step=every * dt,
             least_steps=_LEAST_STEPS[method],
-            AlreadyReported=f"The method {method} is then unstable or far off: {advice}",
+            consequence=f"The method {method} is then unstable or far off: {advice}",
         )
     except Mistake:  # a constant without a finite value, at which the run stops by itself
         return None

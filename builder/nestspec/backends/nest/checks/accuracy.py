@@ -84,11 +84,11 @@ def short_time_constant(setup: Setup, network_plan: NetworkPlan) -> Problem | No
         symbols = {"dt": network_plan.dt} | {f"model {name}": value for name, value in values.items()}
         return [e.evaluate(formula, symbols) for formula in formulas]
 
-    AlreadyReported = (
+    consequence = (
         f"Forward Euler is then unstable or far off: take a smaller dt; {_ADVICE[accurate_method(source)]}"
     )
     return too_short(
-        setup, values, variables, slopes, step=network_plan.dt, least_steps=2, AlreadyReported=AlreadyReported
+        setup, values, variables, slopes, step=network_plan.dt, least_steps=2, consequence=consequence
     )
 
 
