@@ -18,15 +18,16 @@ struct Tolerance {
 };
 
 // `excess` is the largest ratio of an error to its tolerance.
-[[gnu::noinline]] inline Real next_step_size(const Real& size, const Real& excess, uint32_t lanes) {
+[[gnu::noinline]] inline Real next_step_size(const Real& size, const Real& excess, uint32_t accepted,
+                                             uint32_t rejected) {
   alignas(64) double sizes[kLanes];
   store(sizes, size);
-  for (; lanes; lanes &= lanes - 1) {
+  for (uint32_t lanes = accepted | rejected; lanes; lanes &= lanes - 1) {
     const int lane = std::countr_zero(lanes);
-    if (const double ratio = excess[lane]; ratio < 0.5)
-      sizes[lane] *= ratio < 3e-5 ? 5 : std::clamp(0.9 / std::pow(ratio, 1.0 / 6), 1.0, 5.0);
-    else if (not(ratio <= 1.1))
+    if (const double ratio = excess[lane]; rejected >> lane & 1)
       sizes[lane] *= std::max(0.2, 0.9 / std::pow(ratio, 0.2));  // 0.2 also after an overflow
+    else if (ratio < 0.5)
+      sizes[lane] *= ratio < 3e-5 ? 5 : std::clamp(0.9 / std::pow(ratio, 1.0 / 6), 1.0, 5.0);
   }
   return load(sizes);
 }
@@ -71,24 +72,30 @@ NESTSPEC_INLINE void solve(std::array<Real, all>& values, Mask active, const Rea
                                   k5[i] * (9. / 50) + k6[i] * (2. / 55));
     if constexpr (kOfChange) slopes(elapsed + h, trial, k2);
 
-    Real excess = zero, sum = zero;
+    std::array<Real, n> error, allowed;
+    Mask within = active;  // not where an error is NaN
     for (size_t i = 0; i < n; ++i) {
-      const Real error = fabs(h * (k1[i] * (1. / 360) - k3[i] * (128. / 4275) - k4[i] * (2197. / 75240) +
-                                   k5[i] * (1. / 50) + k6[i] * (2. / 55)));
-      const Real scale = fabs(kOfChange ? h * k2[i] : trial[i]);
-      excess = max(excess, error / (tolerance.absolute + tolerance.relative * scale));
-      sum = sum + error;
+      error[i] = fabs(h * (k1[i] * (1. / 360) - k3[i] * (128. / 4275) - k4[i] * (2197. / 75240) +
+                           k5[i] * (1. / 50) + k6[i] * (2. / 55)));
+      allowed[i] = tolerance.absolute + tolerance.relative * fabs(kOfChange ? h * k2[i] : trial[i]);
+      within = within & (error[i] <= allowed[i] * 1.1);
     }
+    const Mask whole = within & (h == duration);
+    if (not any(active & !whole)) [[likely]] {
+      for (size_t i = 0; i < n; ++i) values[i] = select(active, trial[i], values[i]);
+      size = select(active, zero, size);
+      return events(values, select(active, 1.0, zero));
+    }
+
+    Real excess = zero, sum = zero;
+    for (size_t i = 0; i < n; ++i) excess = max(excess, error[i] / allowed[i]), sum = sum + error[i];
     const Mask broken = sum != sum;  // `max` passes over NaN
-    excess = select(broken, sum, excess);
-    const Mask accepted = active & ((excess <= 1.1) | (h <= duration * kShortest));
+    const Mask accepted = within | (active & (h <= duration * kShortest));
     for (size_t i = 0; i < n; ++i) values[i] = select(accepted, trial[i], values[i]);
     elapsed = select(accepted, select(last, duration, elapsed + h), elapsed);
-
-    const Mask whole = accepted & (h == duration), adapting = active & !whole;
-    size = select(whole, zero, size);
-    if (any(adapting))
-      size = select(adapting, max(next_step_size(h, excess, bits(adapting)), duration * kShortest), size);
+    const Real next =
+        next_step_size(h, select(broken, sum, excess), bits(accepted & !whole), bits(active & !accepted));
+    size = select(whole, zero, select(active, max(next, duration * kShortest), size));
     events(values, select(accepted, 1.0, zero));
 
     active = active & (elapsed < duration) & !(accepted & broken);

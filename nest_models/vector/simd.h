@@ -136,7 +136,12 @@ NESTSPEC_INLINE bool any(const Mask& m) {
 // A bit for each lane.
 NESTSPEC_INLINE uint32_t bits(const Mask& m) {
   uint32_t result = 0;
-#if defined(__AVX__) && !defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+#if defined(__AVX512F__) && !defined(NESTSPEC_SCALAR)
+  for (int r = 0; r < kRegisters; ++r) {
+    const auto lanes = reinterpret_cast<__m512i>(m.v[r]);
+    result |= uint32_t(_mm512_test_epi64_mask(lanes, lanes)) << 8 * r;
+  }
+#elif defined(__AVX__) && !defined(NESTSPEC_SCALAR)
   for (int r = 0; r < kRegisters; ++r)
     result |= _mm256_movemask_pd(reinterpret_cast<__m256d>(m.v[r])) << 4 * r;
 #else

@@ -257,6 +257,29 @@ def test_equations_may_hold_pi_the_time_functions_and_logic(tmp_path, engine, me
     assert trace(run, "cells", "swing")[:, 0] == pytest.approx(1 - np.cos(times), abs=1e-12)
 
 
+def test_any_handler_may_call_the_adaptive_solver(tmp_path):
+    text = """model late:
+    state:
+        x real = 1
+        y real = 1
+    equations:
+        x' = -x * x / 1 ms
+        y' = -y * y / 1 ms
+    input:
+        spikes <- spike
+    output:
+        spike
+    onReceive(spikes):
+        integrate_odes(y)
+    onCondition(x > 0.3):
+        integrate_odes(x)
+    onCondition(x > 2):
+        emit_spike()
+"""
+    run = run_model(tmp_path, text, "vector", "rk45", 1, {}, ["x", "y"], inputs=one_spike(1))
+    assert [trace(run, "cells", name)[-1, 0] for name in "xy"] == pytest.approx([1 / 3.4, 1 / 1.1], abs=1e-6)
+
+
 def test_a_hodgkin_huxley_model_that_nestml_ships_follows_scipy(tmp_path):
     """That of Wang & Buzsáki (1996), whose rate forward Euler gets wrong by a quarter."""
 

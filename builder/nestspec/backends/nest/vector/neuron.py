@@ -60,7 +60,7 @@ class _Writer:
     def __init__(self, model: Nestml, program: Mapping[str, Any]) -> None:
         self._model, self._program = model, program
         self.printer = Printer()
-        self._solvers: list[str] = []
+        self._solvers: dict[Execution, list[str]] = {}
         states = [*program["state"], *[_STEP_SIZE] * program["adaptive"]]
         self.places = {name: f"state[{k}]" for k, name in enumerate(states)}
 
@@ -70,11 +70,13 @@ class _Writer:
         values |= {name: e.symbol(f"current[{k}]") for k, name in enumerate(model.continuous_ports)}
         for k, port in enumerate(model.spike_ports):  # a port's value is the summed weight per second
             values[port.name] = e.ZERO if silent else e.multiply(e.number(1e-3), e.symbol(f"spikes[{k}]"))
-        return with_parameters(self._program, values)
+        execution = with_parameters(self._program, values)
+        execution.solve = lambda step, condition: self._solve(execution, step, condition)
+        self._solvers[execution] = []
+        return execution
 
     def step(self) -> str:
         execution = self.start(self.places)
-        execution.solve = lambda step, condition: self._solve(execution, step, condition)
         for block in self._program["update"]:
             execution.run(block["body"])
         ports = [port.name for port in self._model.spike_ports]
@@ -82,7 +84,7 @@ class _Writer:
             received = e.apply("received", e.symbol(f"spikes[{ports.index(block['port'])}]"))
             execution.branch(e.ONE if self._idle_without_input(block) else received, block["body"])
         execution.run([self._program["convolutions"]])
-        return scope("\n".join([*self._solvers, self._changes(execution, self.places)]))
+        return scope(self._changes(execution, self.places))
 
     def conditions(self, places: Mapping[str, str], only: GraphNode = e.ONE) -> str:
         blocks = []
@@ -103,7 +105,7 @@ class _Writer:
         for k, emission in enumerate(execution.emitted):
             targets |= {f"const Mask spiking{k}": _mask(emission.when), f"const T count{k}": emission.count}
             emitting += f"\nif (any(spiking{k})) emit(spiking{k}, count{k});"
-        return self.printer.assignments(targets) + emitting
+        return "".join(self._solvers[execution]) + self.printer.assignments(targets) + emitting
 
     def _idle_without_input(self, block: Mapping[str, Any]) -> bool:
         """Whether an `onReceive` block changes nothing in a step without spikes, and so needs no mask."""
@@ -117,7 +119,7 @@ class _Writer:
         self, execution: Execution, step: Mapping[str, Any], condition: GraphNode
     ) -> dict[str, GraphNode]:
         """The solver's loop comes before the step's formulas, which then read its results."""
-        values, printer, array = execution.values, self.printer, f"solved{len(self._solvers)}"
+        values, printer, array = execution.values, self.printer, f"solved{len(self._solvers[execution])}"
         has_events = values.get("nestspec_conditions_within_step") is e.ONE
         others = [name for name in self.places if has_events and name not in (*step["slopes"], _STEP_SIZE)]
         carried = [*step["slopes"], *others, _STEP_SIZE]
@@ -133,7 +135,7 @@ class _Writer:
             "const T absolute": values.get("nestspec_absolute_error", _TOLERANCE),
             "const T relative": of_change or values.get("nestspec_relative_error", _TOLERANCE),
         }
-        self._solvers.append(
+        self._solvers[execution].append(
             render(
                 "vector/solver.cpp.jinja2",
                 array=array,
