@@ -184,3 +184,44 @@ def ring_of_twins():
         "protocol": {"run": {"duration": "50 ms", "repeat": 2}},
         "record": {"spikes": names, "signals": {name: {"variables": ["V_m"]} for name in names[:-1]}},
     }
+
+
+def twin_synapses():
+    """A projection for each of NEST's synapses, through a frozen phase, a change and a reset."""
+    changes = {
+        "stdp_synapse": ("plasticity", "tau_plus", {"Wmax": "0.4 mV"}),
+        "stdp_triplet_synapse": ("plasticity", "tau_plus_triplet", {"Wmax": "0.4 mV"}),
+        "stdp_pl_synapse_hom": ("plasticity", "tau_plus", {"lambda": 0.01}),
+        "vogels_sprekeler_synapse": ("plasticity", "tau", {}),
+        "tsodyks_synapse": ("dynamics", "tau_rec", {"tau_fac": "30 ms", "y": 0.2, "x": 0.7}),
+        "tsodyks2_synapse": ("dynamics", "tau_rec", {"tau_fac": "30 ms", "U": 0.2}),
+    }
+    wiring = {"from": "cells", "to": "cells", "connect": {"indegree": 20}}
+    wiring |= {"weight": {"uniform": ["0 mV", "0.5 mV"]}, "delay": {"uniform": ["0.3 ms", "0.6 ms"]}}
+    drive = {"I_e": {"uniform": ["200 pA", "900 pA"]}}
+    return {
+        "parameters": {"tau": "25 ms"},
+        "populations": {"cells": {"model": "iaf_psc_delta", "size": 45, "params": drive}},
+        "projections": {
+            name: wiring
+            | {key: {"model": name, "params": params | {tau: "tau"}}}
+            | {
+                "receptor": "inhibitory"
+                if name.startswith(("vogels", "stdp_s", "tsodyks2"))
+                else "excitatory"
+            }
+            for name, (key, tau, params) in changes.items()
+        },
+        "inputs": {"noise": {"to": "cells", "poisson": "1 kHz", "weight": "0.5 mV"}},
+        "protocol": {
+            "learn": {"duration": "80 ms"},
+            "frozen": {"duration": "30 ms", "plasticity": False},
+            "changed": {"duration": "40 ms", "with": {"tau": "9 ms"}},
+            "again": {"duration": "40 ms", "reset": True},
+        },
+        "record": {
+            "spikes": "cells",
+            "signals": {"cells": {"variables": ["V_m"]}},
+            "weights": list(changes)[:4],
+        },
+    }

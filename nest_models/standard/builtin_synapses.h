@@ -2,10 +2,13 @@
 #pragma once
 #include "standard/connection_access.h"
 #include "static_synapse.h"
+#include "stdp_pl_synapse_hom.h"
 #include "stdp_synapse.h"
+#include "stdp_triplet_synapse.h"
 #include "target_identifier.h"
 #include "tsodyks2_synapse.h"
 #include "tsodyks_synapse.h"
+#include "vogels_sprekeler_synapse.h"
 
 namespace nestspec {
 
@@ -30,6 +33,30 @@ struct Builtin {
   }
 };
 
+// A rule that keeps a trace of its source, and reads its target's spikes. It is frozen by its parameters.
+template <class Synapse>
+struct Learning : Builtin<Synapse> {
+  static constexpr bool kReadsTarget = true;
+
+  // `facilitate` gives the weight after a spike of the target, from that spike and the trace that it meets.
+  static void read_target(Synapse& c, size_t thread, double tau, auto facilitate) {
+    double &kplus = hidden<"Kplus_">(c), &last = hidden<"t_lastspike_">(c);
+    const double now = kernel_time().get_ms(), delay = c.get_delay();
+    const auto trace = [&](double t) { return kplus * std::exp((last - t) / tau); };
+    std::deque<nest::histentry>::iterator spike, end;
+    c.get_target(thread)->get_history(last - delay, now - delay, &spike, &end);
+    for (double& weight = hidden<"weight_">(c); spike != end; ++spike)
+      weight = facilitate(weight, trace(spike->t_ + delay), *spike);
+    kplus = trace(now);
+    last = now;
+  }
+
+  static void reset(Synapse& c, const Synapse&) { hidden<"Kplus_">(c) = 0; }
+  static void archive(Synapse& c, Archive& archive) {
+    Builtin<Synapse>::template archive_members<"weight_", "Kplus_", "t_lastspike_">(c, archive);
+  }
+};
+
 using StaticSynapse = nest::static_synapse<nest::TargetIdentifierPtrRport>;
 NESTSPEC_REVEAL(nest::Connector<StaticSynapse>, C_);
 NESTSPEC_REVEAL(StaticSynapse, weight_);
@@ -47,31 +74,89 @@ NESTSPEC_REVEAL(StdpSynapse, lambda_);
 NESTSPEC_REVEAL(StdpSynapse, Wmax_);
 NESTSPEC_REVEAL(StdpSynapse, facilitate_);
 
-struct Stdp : Builtin<StdpSynapse> {
-  static constexpr bool kReadsTarget = true;
-
+struct Stdp : Learning<StdpSynapse> {
   static void catch_up(Connection& c, size_t thread, const nest::CommonSynapseProperties&) {
-    double &weight = hidden<"weight_">(c), &kplus = hidden<"Kplus_">(c), &last = hidden<"t_lastspike_">(c);
-    const double now = kernel_time().get_ms(), delay = c.get_delay();
-    const auto trace = [&](double t) { return kplus * std::exp((last - t) / hidden<"tau_plus_">(c)); };
-    std::deque<nest::histentry>::iterator spike, end;
-    c.get_target(thread)->get_history(last - delay, now - delay, &spike, &end);
-    for (; spike != end; ++spike) weight = hidden<"facilitate_">(c, weight, trace(spike->t_ + delay));
-    kplus = trace(now);
-    last = now;
+    read_target(c, thread, hidden<"tau_plus_">(c),
+                [&](double weight, double trace, auto&) { return hidden<"facilitate_">(c, weight, trace); });
   }
 
-  static void take_parameters(Connection& c, const Connection& model, bool learning) {
+  static void take_parameters(Connection& c, const Connection& model, bool) {
     copy<"tau_plus_", "alpha_", "mu_plus_", "mu_minus_", "lambda_", "Wmax_">(c, model);
-    if (learning) return;
-    hidden<"lambda_">(c) = 0;
-    // The rule divides by Wmax, multiplies by it and clips to it. A large power of two changes no bit.
-    hidden<"Wmax_">(c) = std::copysign(0x1p100, hidden<"Wmax_">(model));
+  }
+};
+
+using TripletSynapse = nest::stdp_triplet_synapse<nest::TargetIdentifierPtrRport>;
+NESTSPEC_REVEAL(nest::Connector<TripletSynapse>, C_);
+NESTSPEC_REVEAL(TripletSynapse, weight_);
+NESTSPEC_REVEAL(TripletSynapse, Kplus_);
+NESTSPEC_REVEAL(TripletSynapse, t_lastspike_);
+NESTSPEC_REVEAL(TripletSynapse, Kplus_triplet_);
+NESTSPEC_REVEAL(TripletSynapse, tau_plus_);
+NESTSPEC_REVEAL(TripletSynapse, tau_plus_triplet_);
+NESTSPEC_REVEAL(TripletSynapse, Aplus_);
+NESTSPEC_REVEAL(TripletSynapse, Aminus_);
+NESTSPEC_REVEAL(TripletSynapse, Aplus_triplet_);
+NESTSPEC_REVEAL(TripletSynapse, Aminus_triplet_);
+NESTSPEC_REVEAL(TripletSynapse, Wmax_);
+NESTSPEC_REVEAL(TripletSynapse, facilitate_);
+
+struct Triplet : Learning<TripletSynapse> {
+  static void catch_up(Connection& c, size_t thread, const nest::CommonSynapseProperties&) {
+    const double elapsed = kernel_time().get_ms() - hidden<"t_lastspike_">(c);
+    hidden<"Kplus_triplet_">(c) *= std::exp(-elapsed / hidden<"tau_plus_triplet_">(c));
+    read_target(c, thread, hidden<"tau_plus_">(c), [&](double weight, double trace, auto& spike) {
+      return hidden<"facilitate_">(c, weight, trace, spike.Kminus_triplet_ - 1);  // without the spike itself
+    });
   }
 
-  static void reset(Connection& c, const Connection&) { hidden<"Kplus_">(c) = 0; }
+  static void take_parameters(Connection& c, const Connection& model, bool) {
+    copy<"tau_plus_", "tau_plus_triplet_", "Aplus_", "Aminus_", "Aplus_triplet_", "Aminus_triplet_", "Wmax_">(
+        c, model);
+  }
+
+  static void reset(Connection& c, const Connection&) {
+    hidden<"Kplus_">(c) = hidden<"Kplus_triplet_">(c) = 0;
+  }
   static void archive(Connection& c, Archive& archive) {
-    archive_members<"weight_", "Kplus_", "t_lastspike_">(c, archive);
+    archive_members<"weight_", "Kplus_", "Kplus_triplet_", "t_lastspike_">(c, archive);
+  }
+};
+
+using PowerLawSynapse = nest::stdp_pl_synapse_hom<nest::TargetIdentifierPtrRport>;
+NESTSPEC_REVEAL(nest::Connector<PowerLawSynapse>, C_);
+NESTSPEC_REVEAL(PowerLawSynapse, weight_);
+NESTSPEC_REVEAL(PowerLawSynapse, Kplus_);
+NESTSPEC_REVEAL(PowerLawSynapse, t_lastspike_);
+NESTSPEC_REVEAL(PowerLawSynapse, facilitate_);
+
+// Its parameters are the model's, and not each connection's.
+struct PowerLaw : Learning<PowerLawSynapse> {
+  static void catch_up(Connection& c, size_t thread, const nest::STDPPLHomCommonProperties& common) {
+    read_target(c, thread, common.tau_plus_, [&](double weight, double trace, auto&) {
+      return hidden<"facilitate_">(c, weight, trace, std::cref(common));
+    });
+  }
+};
+
+using VogelsSynapse = nest::vogels_sprekeler_synapse<nest::TargetIdentifierPtrRport>;
+NESTSPEC_REVEAL(nest::Connector<VogelsSynapse>, C_);
+NESTSPEC_REVEAL(VogelsSynapse, weight_);
+NESTSPEC_REVEAL(VogelsSynapse, Kplus_);
+NESTSPEC_REVEAL(VogelsSynapse, t_lastspike_);
+NESTSPEC_REVEAL(VogelsSynapse, tau_);
+NESTSPEC_REVEAL(VogelsSynapse, alpha_);
+NESTSPEC_REVEAL(VogelsSynapse, eta_);
+NESTSPEC_REVEAL(VogelsSynapse, Wmax_);
+NESTSPEC_REVEAL(VogelsSynapse, facilitate_);
+
+struct Vogels : Learning<VogelsSynapse> {
+  static void catch_up(Connection& c, size_t thread, const nest::CommonSynapseProperties&) {
+    read_target(c, thread, hidden<"tau_">(c),
+                [&](double weight, double trace, auto&) { return hidden<"facilitate_">(c, weight, trace); });
+  }
+
+  static void take_parameters(Connection& c, const Connection& model, bool) {
+    copy<"tau_", "alpha_", "eta_", "Wmax_">(c, model);
   }
 };
 
@@ -133,6 +218,9 @@ inline const ConnectionAccessFor<Model> kAccess;
 inline const ConnectionAccess& builtin_synapse_access(const std::string& name) {
   if (name == "static_synapse") return kAccess<Builtin<StaticSynapse>>;
   if (name == "stdp_synapse") return kAccess<Stdp>;
+  if (name == "stdp_triplet_synapse") return kAccess<Triplet>;
+  if (name == "stdp_pl_synapse_hom") return kAccess<PowerLaw>;
+  if (name == "vogels_sprekeler_synapse") return kAccess<Vogels>;
   if (name == "tsodyks_synapse") return kAccess<Tsodyks>;
   if (name == "tsodyks2_synapse") return kAccess<Tsodyks2>;
   throw std::invalid_argument("nestspec has no access to the synapse model " + name);

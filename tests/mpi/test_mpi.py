@@ -10,7 +10,7 @@ import time
 import numpy as np
 import pytest
 import yaml
-from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, ring_of_twins, write
+from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, ring_of_twins, twin_synapses, write
 
 import nestspec
 from nestspec.backends.nest import libraries
@@ -69,8 +69,9 @@ def test_the_vector_engine_gives_the_same_bits_on_any_layout(tmp_path):
     assert all(result == results[0] for result in results)
 
 
-def test_twins_give_the_same_bits_on_any_layout(tmp_path):
-    spec = write(tmp_path, ring_of_twins())
+@pytest.mark.parametrize("network", [ring_of_twins, twin_synapses])
+def test_twins_give_the_same_bits_on_any_layout(tmp_path, network):
+    spec = write(tmp_path, network())
     one, four = (everything(run(spec, tmp_path / str(n), ranks=n, threads=n)) for n in (1, 2))
     assert sum(map(len, one["spikes"][0])) > 100
     assert one == four

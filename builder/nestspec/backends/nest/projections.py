@@ -9,7 +9,8 @@ from nestspec.backends.nest.checks import widths
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
-from nestspec.backends.nest.models.builtin import DEFAULT_TAU_MINUS, Route
+from nestspec.backends.nest.models.builtin import Route
+from nestspec.backends.nest.models.synapses import FROZEN, IN_TARGET
 from nestspec.backends.nest.populations import LocalPopulation, Pool
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
@@ -57,8 +58,8 @@ class LocalProjection:
             groups.setdefault((pooled, Route(0 if pooled else way.port, way.sign)), []).append(
                 positions[populations[k].holds[indices]]
             )
-            if "tau_minus" in self.given and not self._source:
-                populations[k].set(indices, {"tau_minus": self.given["tau_minus"]})
+            if in_target := {name: self.given[name] for name in self.given if self.is_in_target(name)}:
+                populations[k].set(indices, in_target)
         for (pooled, way), targets in groups.items():
             library = library_of(self.rule, pooled) if self.rule else None
             with located(projection.origin):
@@ -72,6 +73,10 @@ class LocalProjection:
                     kernel.add_synapses(projection=number, edges={**columns, "weight": reals(edges.weight)})
             kernel.finish_projection(projection=number)
         self._apply()
+
+    def is_in_target(self, parameter: str) -> bool:
+        """Whether NEST keeps this parameter of the rule in the target, where it is set once."""
+        return parameter in IN_TARGET and not self._source
 
     def _ends(self) -> dict[str, Indices]:
         return {"pre": integers(self.projection.pre), "post": integers(self.projection.post)}
@@ -115,7 +120,7 @@ class LocalProjection:
         if self._source:
             values = declared_values(self._source.program, self.given, self._dt)
         else:
-            values = {"tau_minus": DEFAULT_TAU_MINUS} | nest.GetDefaults(self.rule.model.name) | self.given
+            values = {**IN_TARGET, **nest.GetDefaults(self.rule.model.name), **self.given}
             if self.rule.model.name == "tsodyks2_synapse":  # NEST would start from the default U
                 values["u"] = self.given.get("u", values["U"])
         return {name: values[name] for name in self.rule.model.parameters if name in values}
@@ -136,6 +141,8 @@ class LocalProjection:
                 self._set_defaults(segment)
             elif segment.library and self._source:
                 declared = declared_values(self._source.program, self.given, self._dt)
+                if self.rule and self.rule.model.kind == "nest":  # a twin then keeps its bounds at all times
+                    declared["normalized"] = self.rule.normalize is not None
                 values = [*(declared[name] for name in segment.library.parameters), segment.sign]
             self._kernel.configure_rule(
                 projection=segment.number, parameters=reals(values), learning=self.learning
@@ -150,7 +157,9 @@ class LocalProjection:
             }
             values.pop(self._source.weight, None)
         else:
-            values = {name: value for name, value in self.parameters.items() if name != "tau_minus"}
+            values = {name: value for name, value in self.parameters.items() if name not in IN_TARGET}
+            if not self.learning:
+                values |= {name: FROZEN[name] for name in values.keys() & FROZEN.keys()}
             if "Wmax" in values:
                 values |= {"Wmax": segment.sign * values["Wmax"], "weight": segment.sign}
         types = nest.GetDefaults(segment.nest_model)

@@ -243,8 +243,7 @@ class Projection(pynn.Projection):
         local = self._local
         weight = attributes.pop("weight", None)
         for name, value in attributes.items():
-            in_target = name == "tau_minus" and local.rule and local.rule.model.kind == "nest"
-            if name not in local.parameters or in_target or not np.isscalar(value):
+            if name not in local.parameters or local.is_in_target(name) or not np.isscalar(value):
                 raise NotImplementedError(
                     f"{name} cannot be set like this: a built projection takes new weights, and one value "
                     "for each of its rule's parameters. Change the spec for the rest"

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
-from nestspec.backends.nest.models.builtin import DEFAULT_TAU_MINUS, receptor_parameter
+from nestspec.backends.nest.models.builtin import receptor_parameter
 from nestspec.backends.nest.models.nestml import Nestml
+from nestspec.backends.nest.models.synapses import IN_TARGET
 from nestspec.backends.nest.vector import expression, linear
 from nestspec.backends.nest.vector.execution import UnsupportedError, with_parameters
 from nestspec.backends.nest.vector.rule import rule_code
@@ -36,7 +37,8 @@ def against_any_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
             yield from _rule(projection, rule, targets)
             if source := source_of(rule.model):
                 yield from _targets_of_rule(rule, source, targets)
-    yield from _shared_traces(network_plan)
+    for name in IN_TARGET:
+        yield from _shared_trace(network_plan, name)
     yield from _delayed_variables(network_plan)
     for population in network_plan.populations:
         if population.model.kind == "nest":
@@ -120,6 +122,12 @@ def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iter
         yield Problem(rule.normalize.origin, f"outgoing sums cannot be taken: {reason}")
     if rule.model.kind == "nest" and rule.model.learns and projection.signed:
         yield Problem(rule.origin, f"NEST's {rule.model.name} cannot take `signed` weights")
+    if rule.model.name == "stdp_pl_synapse_hom" and not source_of(rule.model) and -1 in signs:
+        yield Problem(
+            rule.origin,
+            f"NEST's own {rule.model.name} cannot inhibit, as it sets a negative weight to zero. "
+            "Its twin can, on the vector engine",
+        )
 
 
 def _targets_of_rule(rule: Rule, source: Nestml, targets: list[Population]) -> Iterator[Problem]:
@@ -141,22 +149,23 @@ def _targets_of_rule(rule: Rule, source: Nestml, targets: list[Population]) -> I
                 )
 
 
-def _shared_traces(network_plan: NetworkPlan) -> Iterator[Problem]:
-    """NEST keeps stdp_synapse's postsynaptic trace in the target."""
+def _shared_trace(network_plan: NetworkPlan, name: str) -> Iterator[Problem]:
+    """NEST's own rules keep their postsynaptic traces in the target. `name` is a trace's time constant."""
     found = []
     for projection in network_plan.projections:
-        if (rule := projection.plasticity) and rule.model.kind == "nest":
-            own = rule.params.get("tau_minus", DEFAULT_TAU_MINUS)
+        rule = projection.plasticity
+        if rule and name in rule.model.parameters and not source_of(rule.model):
+            own = rule.params.get(name, IN_TARGET[name])
             found.append((projection, rule, own))
             changes = (phase.plasticity_params.get(projection.name, {}) for phase in network_plan.phases)
-            if any(change.get("tau_minus", own) != own for change in changes):
-                yield Problem(rule.origin, "NEST keeps tau_minus in the target, so `with` cannot change it")
+            if any(change.get(name, own) != own for change in changes):
+                yield Problem(rule.origin, f"NEST keeps {name} in the target, so `with` cannot change it")
     for (first, _, first_tau), (second, rule, tau) in itertools.combinations(found, 2):
         if tau != first_tau and np.intersect1d(first.post, second.post).size:
             yield Problem(
                 rule.origin,
-                f'NEST keeps tau_minus in the target, so it must equal that of "{first.name}". '
-                "A NESTML rule has no such limit",
+                f'NEST keeps {name} in the target, so it must equal that of "{first.name}". '
+                "Neither a NESTML rule nor a twin has that limit",
             )
 
 

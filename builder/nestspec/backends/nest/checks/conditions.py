@@ -26,7 +26,7 @@ from nestspec.units import Quantity
 _ROUNDING = 1e-12  # values this close, relative to their size, count as equal: their difference is noise
 
 # NEST tests most of these, but only as it gets the values, which for a phase's `with` may be hours into a
-# run. It tests none of stdp_synapse's, nor the resets of izhikevich and of aeif models without an upswing.
+# run. It tests few of its learning rules', nor the resets of izhikevich and of aeif without an upswing.
 # By a parameter's name, in any model of NEST or PyNN. The first that fits counts.
 _OF_PARAMETERS = {
     r"tau_fac|tau_refrac|t_ref(_remaining|_abs|_tot)?|t_clamp|dead_time": "{0} >= 0",
@@ -46,7 +46,9 @@ _OF_MODELS = {
     r"izhikevich": ["c < V_th"],
     r"IF_.*": ["v_reset < v_thresh"],
     r"EIF_.*": ["v_reset < v_spike", "v_thresh <= v_spike", "delta_T != 0 or v_reset < v_thresh"],
-    r"stdp_synapse": ["Wmax > 0", "mu_plus >= 0", "mu_minus >= 0"],
+    r"stdp_.*|vogels_sprekeler_synapse": ["Wmax > 0", "mu_plus >= 0", "mu_minus >= 0", "mu >= 0"],
+    r"vogels_sprekeler_synapse": ["tau > 0"],
+    r"stdp_pl_synapse_hom": ["lambda >= 0"],  # or a weight turns negative, and its power is no number
     r"tsodyks2?_synapse": [f"{share} >= 0 and {share} <= 1" for share in "Uuxy"],
     r"tsodyks_synapse": ["x + y <= 1", "tau_psc != tau_rec"],
 }

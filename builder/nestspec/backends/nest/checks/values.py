@@ -6,7 +6,7 @@ from typing import Any
 
 from nestspec.backends.nest import worker
 from nestspec.backends.nest.lookup import source_of
-from nestspec.backends.nest.models.builtin import DEFAULT_TAU_MINUS
+from nestspec.backends.nest.models.synapses import IN_TARGET
 from nestspec.backends.nest.toolchain.installation import installation
 from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.backends.setups import Setup
@@ -21,7 +21,7 @@ def _defaults() -> Mapping[str, Mapping[str, float]]:
 def values_of(setup: Setup, dt: float) -> dict[str, Any]:
     if source := source_of(setup.model):
         return declared_values(source.program, setup.given, dt)
-    return {"tau_minus": DEFAULT_TAU_MINUS, **_defaults().get(setup.model.name, {}), **setup.given}
+    return {**IN_TARGET, **_defaults().get(setup.model.name, {}), **setup.given}
 
 
 def variables_in(tree: Any) -> Iterator[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from nestspec.backends.nest import worker
 from nestspec.backends.nest.models import refusals
+from nestspec.backends.nest.models.synapses import SYNAPSES
 from nestspec.backends.nest.toolchain.installation import installation
 from nestspec.errors import UsageError
 from nestspec.spec.catalog import Constants, NeuronModel, SynapseModel, Variable
@@ -68,31 +69,6 @@ _PYNN_VARIABLES = {
         "g_s": "g_sfa",
     },
     **{"m": "Act_m", "n": "Act_n", "h": "Inact_h", "isyn_exc": "I_syn_ex", "isyn_inh": "I_syn_in"},
-}
-
-
-def _synapse(name: str, learns: bool, **units: str) -> SynapseModel:
-    return SynapseModel(name, "nest", {key: Variable(unit) for key, unit in units.items()}, learns)
-
-
-DEFAULT_TAU_MINUS = 20.0  # ms; NEST keeps it in the target, so stdp_synapse does not report it
-SYNAPSES = {
-    model.name: model
-    for model in (
-        _synapse(
-            "stdp_synapse",
-            True,
-            tau_plus="ms",
-            tau_minus="ms",
-            Wmax="weight",
-            alpha="",
-            mu_plus="",
-            mu_minus="",
-            **{"lambda": ""},
-        ),
-        _synapse("tsodyks_synapse", False, U="", u="", x="", y="", tau_psc="ms", tau_rec="ms", tau_fac="ms"),
-        _synapse("tsodyks2_synapse", False, U="", u="", x="", tau_rec="ms", tau_fac="ms"),
-    )
 }
 
 

@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+from nestspec.backends.nest.models import synapses
+
 NEURONS = {
     r".*_ps(_lossless)?|iaf_chxk_2008": "its spikes fall between the steps of the time grid",
     r"gif_pop_psc_exp": "it stands for a whole population, whose state cannot be reset or saved",
@@ -18,9 +20,10 @@ NEURONS = {
 _LAYOUT = r"(_hpc|_lbl)?"  # the same synapse, kept in another way in memory
 SYNAPSES = {
     r"static_synapse.*": "needs no name: a projection without `plasticity` and `dynamics` is static",
-    r"stdp_synapse.*": "differs from stdp_synapse only in how NEST stores it. Use stdp_synapse",
-    r"tsodyks_synapse.*": "differs from tsodyks_synapse only in how NEST stores it. Use tsodyks_synapse",
-    r"tsodyks2_synapse.*": "differs from tsodyks2_synapse only in how NEST stores it. Use tsodyks2_synapse",
+    **{
+        rf"{name}.*": f"differs from {name} only in how NEST stores it. Use {name}"
+        for name in synapses.SYNAPSES
+    },
     r"gap_junction": "couples membrane potentials at all times, and a spec's projections carry only spikes",
     r"sic_connection": "carries an astrocyte's current, and a spec's projections carry only spikes",
     r"rate_connection.*|diffusion_connection": (
@@ -39,7 +42,7 @@ SYNAPSES = {
     ),
     r".*": (
         "hides state that resetting, freezing and saving would need. "
-        "Use stdp_synapse, tsodyks_synapse, tsodyks2_synapse or a NESTML model"
+        f"Use {', '.join(synapses.SYNAPSES)} or a NESTML model"
     ),
 }
 

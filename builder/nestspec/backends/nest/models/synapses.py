@@ -1,0 +1,46 @@
+"""The synapse models built into NEST that a spec can name. NEST does not publish their units."""
+
+from collections.abc import Mapping
+
+from nestspec.spec.catalog import SynapseModel, Variable
+
+
+def _model(name: str, learns: bool, *, times: str, weights: str = "", numbers: str = "") -> SynapseModel:
+    """The parameters come by their unit, with spaces between the names."""
+    units = {"ms": times, "weight": weights, "": numbers}
+    parameters = {key: Variable(unit) for unit, keys in units.items() for key in keys.split()}
+    return SynapseModel(name, "nest", parameters, learns)
+
+
+SYNAPSES = {
+    model.name: model
+    for model in (
+        _model(
+            "stdp_synapse",
+            True,
+            times="tau_plus tau_minus",
+            weights="Wmax",
+            numbers="alpha mu_plus mu_minus lambda",
+        ),
+        _model(
+            "stdp_triplet_synapse",
+            True,
+            times="tau_plus tau_plus_triplet tau_minus tau_minus_triplet",
+            weights="Aplus Aplus_triplet Aminus Aminus_triplet Wmax",
+        ),
+        _model("stdp_pl_synapse_hom", True, times="tau_plus tau_minus", numbers="alpha mu lambda"),
+        _model("vogels_sprekeler_synapse", True, times="tau tau_minus", weights="eta Wmax", numbers="alpha"),
+        _model("tsodyks_synapse", False, times="tau_psc tau_rec tau_fac", numbers="U u x y"),
+        _model("tsodyks2_synapse", False, times="tau_rec tau_fac", numbers="U u x"),
+    )
+}
+
+# The parameters that NEST keeps in the target, with their defaults in ms. A synapse does not report them.
+IN_TARGET: Mapping[str, float] = {"tau_minus": 20.0, "tau_minus_triplet": 110.0}
+
+# What freezes any rule that has these parameters. A rule clips to Wmax, and may divide and multiply by it:
+# a large power of two changes no bit.
+FROZEN: Mapping[str, float] = {
+    **dict.fromkeys(("lambda", "eta", "Aplus", "Aplus_triplet", "Aminus", "Aminus_triplet"), 0.0),
+    "Wmax": 2.0**100,
+}
