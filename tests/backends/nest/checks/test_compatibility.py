@@ -25,7 +25,7 @@ def network(model="lif_conductance", weight="1 pF", engine="auto", dt="0.1 ms", 
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        (network("iaf_cond_exp", "1 nS", plasticity={"model": "symmetric_stdp"}), "needs a NESTML target"),
+        (network("iaf_cond_beta", "1 nS", plasticity={"model": "symmetric_stdp"}), "needs a NESTML target"),
         (network("iaf_cond_exp", "-1 nS", signed=True), "`signed` cannot work on iaf_cond_exp"),
         (network("iaf_psc_exp_ps", "1 pA"), "between the steps"),
         (network("lin_rate_ipn"), "not a spiking neuron"),
@@ -33,12 +33,8 @@ def network(model="lif_conductance", weight="1 pF", engine="auto", dt="0.1 ms", 
         (network("lif_conductnce"), "did you mean .*lif_conductance"),
         (network(weight="1 nS"), "expected a capacitance"),
         (network(dt="0.0005 ms"), "whole number of microseconds"),
-        (network(plasticity={"model": "stdp_triplet_synapse"}), "hides state"),
+        (network(plasticity={"model": "jonke_synapse"}), "hides state"),
         (network(plasticity={"model": "symmetric_stdp", "params": {"tua": "1 ms"}}), "did you mean .*tau"),
-        (
-            network(engine="vector", plasticity={"model": "stdp_synapse"}),
-            "vector engine cannot run NEST's stdp_synapse",
-        ),
         (network(engine="standard", plasticity={"model": "voltage_stdp"}), "only the vector engine"),
         (
             network(engine="standard", plasticity={"model": "symmetric_stdp", "normalize": NORMALIZE}),
@@ -70,7 +66,7 @@ def test_refusals(tmp_path, spec, message):
 
 
 def test_two_stdp_synapses_cannot_differ_in_the_trace_that_their_target_keeps(tmp_path):
-    spec = network("iaf_psc_exp", "1 pA", plasticity={"model": "stdp_synapse"})
+    spec = network("iaf_psc_exp", "1 pA", "standard", plasticity={"model": "stdp_synapse"})
     other = {"plasticity": {"model": "stdp_synapse", "params": {"tau_minus": "5 ms"}}}
     spec["projections"]["other"] = spec["projections"]["link"] | other
     with pytest.raises(SpecError, match='must equal that of "link"'):

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
-from nestspec.backends.nest.models.builtin import receptor_parameter
+from nestspec.backends.nest.models.builtin import receptor_parameter, routes
 from nestspec.backends.nest.models.nestml import Nestml
 from nestspec.backends.nest.models.synapses import IN_TARGET
 from nestspec.backends.nest.vector import expression, linear
@@ -101,7 +101,8 @@ def _delayed_variables(network_plan: NetworkPlan) -> Iterator[Problem]:
 
 def _signed(part: Input | Projection, targets: list[Population]) -> Iterator[Problem]:
     for target in targets:
-        if route(target, part.receptor).by_sign:
+        # A twin takes only what NEST's own model does.
+        if target.model.kind != "nestml" and routes(target.model)[part.receptor].by_sign:
             name = target.model.name
             if target.model.receptors[part.receptor].unit == "nS" or name == "ht_neuron":
                 reason = f'whose "{part.receptor}" is a conductance, which cannot be negative'
