@@ -116,6 +116,10 @@ def _normal(normal: Normal, chance: Floats) -> Any:
     from scipy.special import ndtri  # takes as long to import as a spec takes to load
 
     low, high = normal.share_below(normal.low), normal.share_below(normal.high)
-    shares = np.minimum(low + (high - low) * chance, 1 - 2.0**-53)
-    values = np.clip(normal.mean + normal.sd * ndtri(shares), normal.low, normal.high)  # rounding errors only
+    values = np.asarray((high - low) * chance)  # the rest is done in place, which spares the cache
+    values += low
+    ndtri(np.minimum(values, 1 - 2.0**-53, out=values), out=values)
+    values *= normal.sd
+    values += normal.mean
+    np.clip(values, normal.low, normal.high, out=values)  # rounding errors only
     return np.exp(values) if normal.log else values

@@ -26,7 +26,19 @@ def branch(states: States, number: int) -> States:
 
 def uniforms(states: States, positions: Indices) -> Floats:
     """Numbers strictly between 0 and 1. The arguments broadcast."""
-    bits = _mix(_advanced(states, positions))
+    return _as_uniforms(_advanced(states, positions))
+
+
+def first_uniforms(states: States, counts: Indices) -> Floats:
+    """The first `counts` numbers of each stream, one stream after another."""
+    advanced = np.arange(counts.sum(), dtype=np.uint64)
+    advanced *= _GAMMA
+    advanced += np.repeat(_advanced(states, counts - np.cumsum(counts)), counts)  # wraps around, as it should
+    return _as_uniforms(advanced)
+
+
+def _as_uniforms(advanced: States) -> Floats:
+    bits = _mix(advanced)
     bits >>= np.uint64(12)
     bits |= _ONE
     values = bits.view(np.float64)

@@ -58,7 +58,7 @@ class Wiring(Protocol):
     def longest_delay(self) -> int | None:
         """In steps, where the spec says it outright; None if only drawing would tell."""
 
-    def draw(self, targets: Indices) -> Iterator[Edges]:
+    def draw(self, targets: Indices, threads: int = 1) -> Iterator[Edges]:
         """The synapses onto these ascending positions along `post`, in chunks of whole targets."""
 
 

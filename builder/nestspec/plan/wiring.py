@@ -1,20 +1,22 @@
 """Draws a projection's synapses: pairs from its rule, and a weight and a delay for each."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cached_property, partial
+from itertools import chain
 
 import numpy as np
 
 from nestspec.diagnostics import error, located
-from nestspec.plan import sampling
-from nestspec.plan.connectivity.rule import ConnectionRule, Pairs
+from nestspec.plan import delays, sampling
+from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
 from nestspec.plan.connectivity.saved import Saved
 from nestspec.plan.neurons import Neurons
-from nestspec.plan.streams import uniforms
+from nestspec.plan.parallel import in_rounds
+from nestspec.plan.streams import first_uniforms
 from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.spec import ProjectionSpec, SavedWeights
 from nestspec.spec.values.quantities import on_grid
-from nestspec.spec.values.settings import Setting, Uniform
+from nestspec.spec.values.settings import Normal, Setting, Uniform
 
 _LARGEST_TABLE = 1 << 20  # values by pair of groups
 
@@ -40,7 +42,7 @@ class ProjectionWiring:
         longest = delay.value.high if isinstance(delay.value, Uniform) else delay.value
         return round(longest / self.dt) if isinstance(longest, float) else None
 
-    def draw(self, targets: Indices) -> Iterator[Edges]:
+    def draw(self, targets: Indices, threads: int = 1) -> Iterator[Edges]:
         targets = np.asarray(targets, np.int64)
         if len(targets) and (
             targets[0] < 0 or targets[-1] >= self.post.size or (np.diff(targets) <= 0).any()
@@ -49,9 +51,15 @@ class ProjectionWiring:
         chunks = self.rule.pairs(targets)
         if isinstance(self.projection.weight, SavedWeights) and not isinstance(self.rule, Saved):
             chunks = self._with_saved_weights(chunks, targets)
-        for pairs in chunks:
-            if len(pairs.pre):
-                yield Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs))
+        elif threads > 1 and self.rule.is_divisible:
+            # Less than a chunk on average, so that few parts spill over into a second, tiny one.
+            parts = batches(targets, 1.25 * self.expected_count / self.post.size)
+            yield from chain.from_iterable(in_rounds(lambda part: list(self.draw(part)), parts, threads))
+            return
+        yield from in_rounds(self._edges, (pairs for pairs in chunks if len(pairs.pre)), threads)
+
+    def _edges(self, pairs: Pairs) -> Edges:
+        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs))
 
     def _weights(self, pairs: Pairs) -> Floats:
         weight = self.projection.weight
@@ -73,8 +81,20 @@ class ProjectionWiring:
                 return np.array([on_grid(time, self.dt, least=1) for time in times])[inverse]
         if isinstance(delay.value, float):
             return np.broadcast_to(np.int64(round(delay.value / self.dt)), len(pairs.pre))
-        # To the nearest step, and halves up: also 0.15 ms, which as a float is a shade less than 1.5 steps.
-        return np.floor(self._values(delay, "delay", pairs) / self.dt + (0.5 + 1e-9)).astype(np.int64)
+        if not isinstance(delay.value, Normal):
+            return delays.nearest_steps(self._values(delay, "delay", pairs), self.dt)
+        chance = self._chance("delay", pairs)
+        steps = self._steps_by_slice.take((chance * delays.SLICES).astype(np.int64))
+        rest = np.flatnonzero(steps == delays.UNDECIDED)
+        values = sampling.compute(delay, {}, chance[rest])
+        sampling.check(delay, values, lambda k: self._synapse(pairs, rest[k]))
+        steps[rest] = delays.nearest_steps(values, self.dt)
+        return steps
+
+    @cached_property
+    def _steps_by_slice(self) -> Indices:
+        assert self.projection.delay
+        return delays.steps_by_slice(self.projection.delay, self.dt)
 
     def _values(self, setting: Setting, purpose: str, pairs: Pairs) -> Floats:
         if isinstance(setting.value, float):
@@ -107,10 +127,8 @@ class ProjectionWiring:
 
     def _chance(self, purpose: str, pairs: Pairs) -> Floats:
         """A number for each synapse, from its target's stream."""
-        starts = np.flatnonzero(np.diff(pairs.post, prepend=-1))
-        counts = np.diff(starts, append=len(pairs.post))
-        states = np.repeat(self.rule.streams(pairs.post[starts], purpose), counts)
-        return uniforms(states, np.arange(len(states)) - np.repeat(starts, counts))
+        targets, counts = pairs.runs
+        return first_uniforms(self.rule.streams(targets, purpose), counts)
 
     def _synapse(self, pairs: Pairs, position: int) -> str:
         return f"{self.pre.name(pairs.pre[position])} → {self.post.name(pairs.post[position])}"

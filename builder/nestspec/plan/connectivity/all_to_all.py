@@ -11,6 +11,7 @@ from nestspec.spec import Chosen, key
 
 class AllToAll(ConnectionRule):
     name, by_name, place = "all", True, 1
+    is_divisible = True
 
     all: Chosen = key("Every pair.")
 

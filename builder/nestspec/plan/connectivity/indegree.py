@@ -14,7 +14,7 @@ from nestspec.spec import ConnectReader, key
 class ByTarget(ConnectionRule):
     """Gives each target a number of sources, all equally likely."""
 
-    has_multapses = True
+    has_multapses = is_divisible = True
 
     @abstractmethod
     def degrees(self, targets: Indices) -> Indices: ...

@@ -31,6 +31,7 @@ def _read(reader: ConnectReader, node: Node) -> Setting:
 
 class Probability(ConnectionRule):
     name, placeholder, place = "probability", "p", 4
+    is_divisible = True
 
     probability: Annotated[
         Setting, schema.PROBABILITY, Argument(_read, schema.Number | list[schema.Case])

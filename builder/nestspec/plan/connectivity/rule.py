@@ -15,7 +15,7 @@ from nestspec.plan.streams import States, streams
 from nestspec.plan.types import Indices
 from nestspec.spec import ConnectReader, ProjectionSpec, RuleKind
 
-CHUNK = 1 << 16  # synapses drawn at a time: few enough that the work stays in the processor's cache
+CHUNK = 1 << 17  # synapses drawn at a time: enough to hide the cost of calls, and few enough for the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +26,18 @@ class Pairs:
     post: Indices
     columns: Mapping[str, Any] = field(default_factory=dict)  # weights and delays (ms) that a file gives
 
+    @cached_property
+    def runs(self) -> tuple[Indices, Indices]:
+        """The targets, and the number of synapses onto each."""
+        starts = np.append(0, np.flatnonzero(self.post[1:] != self.post[:-1]) + 1)[: len(self.post)]
+        return self.post[starts], np.diff(starts, append=len(self.post))
+
 
 class ConnectionRule(RuleKind, ABC):
     """An instance draws one projection's pairs, and has the values of its keys as attributes."""
 
     place = 100  # in messages and in the reference, which list the lowest first
+    is_divisible = False  # whether a few targets cost only their share, so that threads can each draw some
 
     def __init__(self, projection: ProjectionSpec, pre: Neurons, post: Neurons, seed: int) -> None:
         self.projection, self.connect = projection, projection.connect

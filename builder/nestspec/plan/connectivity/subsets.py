@@ -50,7 +50,8 @@ def _by_drawing(states: States, counts: Indices, size: int, available: Indices, 
     places = np.arange(counts.max())
     wanted = places < counts[:, None]
     # 32 bits sort twice as fast; the limit on neurons keeps them enough.
-    table = (uniforms(states[:, None], places) * available).astype(np.int32)
+    drawn = uniforms(states[:, None], places)
+    table = np.multiply(drawn, available.astype(np.float64), out=drawn).astype(np.int32)
     table[~wanted] = size
     table.sort(axis=1)
     pending, attempt = np.arange(0 if replace else len(table)), 0
