@@ -105,6 +105,7 @@ def build(network_plan: NetworkPlan, *, threads: int, say: Say) -> "NestNetwork"
             projection,
             populations,
             lambda rule, for_pool: compiled.get(_key(rule.model, for_pool)),
+            min(threads, os.cpu_count() or 1),
         )
         for projection in network_plan.projections
     ]

@@ -38,6 +38,7 @@ class LocalProjection:
         projection: Projection,
         populations: Sequence[LocalPopulation],
         library_of: Callable[[Rule, bool], Library | None],
+        threads: int,
     ) -> None:
         """`library_of` gives a rule's library for pooled targets, or for nodes."""
         self.projection = projection
@@ -65,7 +66,7 @@ class LocalProjection:
             with located(projection.origin):
                 self._add_table(way, ports, library) if pooled else self._add_connections(way, library)
             number = self.segments[-1].number
-            for edges in projection.wiring.draw(np.sort(np.concatenate(targets))):
+            for edges in projection.wiring.draw(np.sort(np.concatenate(targets)), threads):
                 if not pooled and (longest := int(edges.delay.max())) > widths.LONGEST_DELAY:
                     raise SpecError([widths.too_long(projection, longest, network_plan.dt)])
                 columns = {name: integers(getattr(edges, name)) for name in ("pre", "post", "delay")}
