@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import soundfile
 from spec.support import CATALOG, load, plan_of, problem_of, spec_of
 
 from nestspec import limits
@@ -108,6 +109,15 @@ def test_mistakes_in_a_table(tmp_path, text, line, message):
     (tmp_path / "rates.csv").write_text(text)
     problem = problem_of(tmp_path, SPEC, SCALED)
     assert message in problem.message and problem.origin.line == line
+
+
+@pytest.mark.parametrize(
+    ("suffix", "rate"), [("aiff", 8000), ("rf64", 8000), ("mp3", 8000), ("mp3", 22050), ("mp3", 44100)]
+)
+def test_a_sound_in_place_of_an_array_is_known_as_one(tmp_path, suffix, rate):
+    soundfile.write(tmp_path / f"tone.{suffix}", np.sin(np.arange(4000)) / 2, rate)
+    problem = problem_of(tmp_path, SPEC, {"patterns.data.poisson.file": f"tone.{suffix}"})
+    assert 'is a sound; name it under "spectrogram"' in problem.message
 
 
 def test_a_title_does_not_hide_the_header_of_pandas(tmp_path):

@@ -30,10 +30,8 @@ _HEADING = re.compile(r"(.*?) *(?:[(\[]([^()\[\]]*[^\W\d][^()\[\]]*)[)\]])?")
 _ROWS_TO_JUDGE = 100  # whether a table without a header holds its own labels
 _COUNTING = ("t", "time", "times", "frame", "step", "index")
 _TIME = re.compile(r"(t|times?)[_ /]+(in[_ ])?[mu]?s(ec)?")  # as in time_ms
-_ROW_NUMBERS = (
-    "",
-    "unnamed: 0",
-)  # the heading that pandas and R give to a first column which numbers the rows
+_ROW_NUMBERS = ("", "unnamed: 0")  # how pandas and R head a first column that numbers the rows
+_SOUND = re.compile(rb"RIF[FX]|RF64|FORM....AIF[FC]|fLaC|OggS|ID3[\2-\4]|\xff[\xfb\xf3\xe3]", re.DOTALL)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,10 +48,10 @@ class Frames:
 def read_frames(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
     """Raises `SpecError` for a line of the file, and `Mistake` for the file as a whole."""
     with file.open("rb") as opened:
-        start = opened.read(6)
-    if start.startswith((b"RIFF", b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"\xff\xfb")):
+        start = opened.read(12)
+    if _SOUND.match(start):
         raise Mistake(f'{file.name} is a sound; name it under "spectrogram"')
-    if start == b"\x93NUMPY":
+    if start.startswith(b"\x93NUMPY"):
         return _read_npy(file, factor, check_shape)
     if file.suffix.lower() in (".npy", ".npz"):
         raise Mistake(f"{file.name} is not a single NumPy array; write it with numpy.save")
