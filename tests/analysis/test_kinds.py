@@ -168,6 +168,17 @@ def test_a_class_that_cannot_work_is_refused():
     assert "Latency.of has the type" in problem_of(spec_with()).message
 
 
+@pytest.mark.parametrize("name", ["unit", "least", "most", "expect"])
+def test_a_key_cannot_take_a_name_that_every_measure_has(name):
+    with pytest.raises(nestspec.UsageError, match=f'its own "{name}"; rename that key of Latency'):
+        exec(CODE.replace("    after:", f"    {name}:"), {"__name__": "__main__"})
+
+
+def test_a_number_may_be_annotated_with_anything():
+    exec(CODE.replace('Real("ms", least=0)', '"in ms"').replace('"0 ms"', "0"), {"__name__": "__main__"})
+    assert run(spec_with(after="1 + 1")).measures["first"] == pytest.approx(2.4)
+
+
 def test_no_kind_is_replaced_in_silence(install):
     install("lab", CODE)
     install("other", CODE)

@@ -6,6 +6,7 @@ import numbers
 from typing import Annotated, Any
 
 import numpy as np
+from pydantic.fields import FieldInfo
 
 from nestspec.analysis.reading import Reading, without_trials
 from nestspec.errors import RunError, UsageError
@@ -34,6 +35,9 @@ class Measure(MeasureKind):
         if "kind" in vars(cls):
             if cls.compute is Measure.compute:
                 raise UsageError(f"the measure {cls.__name__} needs a method compute(self, run)")
+            for name in ("unit", "least", "most", "expect"):
+                if isinstance(getattr(cls, name, None), FieldInfo):
+                    raise UsageError(f'every measure has its own "{name}"; rename that key of {cls.__name__}')
             DEFINED[f"{cls.__module__}.{cls.__qualname__}"] = cls
 
     def __init__(self, **arguments: Any) -> None:

@@ -25,7 +25,7 @@ from pydantic.fields import FieldInfo
 from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import SpecError, UsageError
 from nestspec.spec.context import Context
-from nestspec.spec.keys.key_types import Real, Whole
+from nestspec.spec.keys.key_types import KeyType, Real, Whole
 from nestspec.spec.keys.schema import Flag, Number
 from nestspec.spec.keys.section import Section
 from nestspec.spec.syntax.nodes import as_scalar
@@ -71,7 +71,8 @@ def fields_of(member: type) -> dict[str, Any]:
             written = next((note.written for note in notes if isinstance(note, Argument)), None)
             if not (written := written or (hint if get_origin(hint) is Literal else _WRITTEN.get(hint))):
                 raise UsageError(f"{member.__name__}.{name} has the type {hint}, which a spec cannot give")
-            notes = notes or [{float: Real(), int: Whole()}.get(hint)]
+            if not any(isinstance(note, KeyType) for note in notes):
+                notes.append({float: Real(), int: Whole()}.get(hint))
             fields[name] = Annotated[written, *notes], field
     return fields
 
