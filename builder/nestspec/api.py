@@ -172,9 +172,7 @@ def build(
         spec = resolve(spec, engine=engine, seed=seed)
         plan = make_plan(spec)
         network_plan = replace(plan.network, scripted=True)
-        estimate = backend_for(spec).preflight(network_plan).memory
-        memory.require(estimate, ranks)
-        limits.require(estimate, ranks)
+        memory.require(backend_for(spec).preflight(network_plan).memory, ranks)
         network = backend_for(spec).build(network_plan, threads=threads, say=lambda _: None)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):

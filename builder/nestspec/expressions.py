@@ -60,12 +60,14 @@ def parse(text: str, indexing: bool = False) -> Expression:
     return _Parser(_tokens(plain_symbols(plain_spaces(text)), indexing)).whole()
 
 
+def nodes(tree: Expression) -> Iterator[Expression]:
+    yield tree
+    for operand in tree.operands if isinstance(tree, Operation) else ():
+        yield from nodes(operand)
+
+
 def names(tree: Expression) -> Iterator[Name]:
-    if isinstance(tree, Name):
-        yield tree
-    elif isinstance(tree, Operation):
-        for operand in tree.operands:
-            yield from names(operand)
+    return (node for node in nodes(tree) if isinstance(node, Name))
 
 
 def substitute(tree: Expression, values: Mapping[str, Expression]) -> Expression:
@@ -208,7 +210,8 @@ class _Parser:
         if not tokens:
             return operands[0]
         # `a < b < c` holds b twice in the tree, which would double its size at each level of nesting.
-        if any(operator in COMPARISONS for middle in operands[1:-1] for operator in _operators(middle)):
+        inner = (node for middle in operands[1:-1] for node in nodes(middle))
+        if any(isinstance(node, Operation) and node.operator in COMPARISONS for node in inner):
             raise Mistake('join these comparisons with "and"', tokens[1].offset)
         pairs = [Operation(t.text, (operands[i], operands[i + 1]), t.offset) for i, t in enumerate(tokens)]
         return pairs[0] if len(pairs) == 1 else Operation("and", tuple(pairs), tokens[0].offset)
@@ -250,10 +253,3 @@ class _Parser:
         if not self.take(bracket):
             raise self.unexpected(quoted(bracket))
         return tree
-
-
-def _operators(tree: Expression) -> Iterator[str]:
-    if isinstance(tree, Operation):
-        yield tree.operator
-        for operand in tree.operands:
-            yield from _operators(operand)

@@ -3,9 +3,15 @@ import pytest
 from spec.support import CATALOG, edges_of, load, plan_of, problem_of
 
 from nestspec.errors import UsageError
-from nestspec.plan import Expectation, make_plan, select
+from nestspec.plan import make_plan, select
+from nestspec.spec import Expectation
+from nestspec.spec.values.selections import PopulationLayout
 
-LAYOUT = {"c.E": (0, 6, ("0", "1", "2")), "c.I": (6, 2, ()), "inter": (8, 4, ("A", "silent"))}
+LAYOUT = {
+    "c.E": PopulationLayout(0, 6, ("0", "1", "2")),
+    "c.I": PopulationLayout(6, 2, ()),
+    "inter": PopulationLayout(8, 4, ("A", "silent")),
+}
 LEARNING = """
 parameters: {n: 2, tau: 10 ms, gain: 1, v: 0 mV, d: 1 ms, w: 1 nS}
 populations:

@@ -7,6 +7,7 @@ import pytest
 from spec.support import CATALOG, edges_of, load, plan_of, problem_of, rows_of, spec_of
 
 from nestspec.errors import UsageError
+from nestspec.io.weight_files import find_header, path_in
 from nestspec.plan import Trial, make_plan, weight_files
 from nestspec.results import weights
 from nestspec.results.layout import Layout, SavedProjection
@@ -33,7 +34,7 @@ def drawn(folder, overrides=None, targets=None):
 
 
 def test_a_file_gives_back_any_range_of_targets(tmp_path, saved):
-    file = weight_files.find(tmp_path / "old", "p")
+    file = weight_files.describe(find_header(tmp_path / "old", "p").path)
     assert (file.phase, file.trial, file.shape) == ("late", 1, (30, 20))
     assert rows_of(file.read(7, 19)) == [row for row in rows_of(saved) if 7 <= row[1] < 19]
     assert [row for chunk in file.chunks(11) for row in rows_of(chunk)] == rows_of(saved)
@@ -114,7 +115,7 @@ def test_mismatches(tmp_path, saved, overrides, message):
 
 
 def test_a_truncated_file_is_named(tmp_path, saved):
-    path = weight_files.path_in(tmp_path / "old", 1, 0)
+    path = path_in(tmp_path / "old", 1, 0)
     path.write_bytes(path.read_bytes()[:3000])
     with pytest.raises(UsageError, match=r"000001-0\.h5 is damaged"):
         drawn(tmp_path)
@@ -131,4 +132,4 @@ def test_weights_of_an_unfinished_run_come_with_a_warning(tmp_path, saved, statu
 
 def test_a_spec_lists_its_files(tmp_path, saved):
     files = spec_of(tmp_path, SPEC, {"simulation.dt": "0.1 ms"}).files
-    assert files == [tmp_path / "spec.yaml", weight_files.path_in(tmp_path / "old", 1, 0)]
+    assert files == [tmp_path / "spec.yaml", path_in(tmp_path / "old", 1, 0)]

@@ -102,9 +102,7 @@ def test_without_a_directory_each_run_gets_a_new_one_and_resume_finds_its_own():
         run(out=None, resume=True, seed=5)
 
 
-@pytest.mark.parametrize(
-    ("out", "message"), [("file", "is a file"), ("file/run", "cannot write to file/run")]
-)
+@pytest.mark.parametrize(("out", "message"), [("file", "is a file"), ("file/run", "cannot write file/run")])
 def test_a_path_that_cannot_be_a_folder(out, message):
     Path("file").touch()
     with pytest.raises(nestspec.NestspecError, match=message):

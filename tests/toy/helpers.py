@@ -15,7 +15,7 @@ import yaml
 
 import nestspec
 from nestspec import api, cli
-from nestspec.results import weights
+from nestspec.io.weight_files import saved_in
 from nestspec.runner import ranks
 from nestspec.runner.observer import Observer
 from toy import backend
@@ -119,7 +119,7 @@ def content(result):
     signals = [np.asarray(signal) for segment in result.neo().segments for signal in segment.analogsignals]
     saved = [
         (trial, dict(result.connections(result.layout.projections[k].name, trial=trial)))
-        for trial, k, _ in weights.saved(result.directory)
+        for trial, k, _ in saved_in(result.directory)
     ]
     return [vars(spikes), signals, saved, [vars(trial) for trial in result.trials()], result.measures]
 

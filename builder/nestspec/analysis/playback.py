@@ -36,15 +36,14 @@ def _signal(reader: MeasureReader, *_: Node) -> Any:
             raise reader.error("projection", message)
         return None
     signal = reader.signal(reader.section["of"])
-    if {span.population for span in neurons.spans} != {signal.span.population}:
-        raise reader.error("of", f'the projection\'s units must all be in "{signal.span.population}"')
+    if {span.population for span in neurons.spans} != {signal.population}:
+        raise reader.error("of", f'the projection\'s units must all be in "{signal.population}"')
     longest = min(reader["within"], reader["gap"] or math.inf)  # beyond it, links or activations break up
     for name in reader.innermost_phases():
         every = (reader.context.dt or 0) * min(
             other.every
             for other in record.signals
-            if (other.span, other.variable) == (signal.span, signal.variable)
-            and (other.phases is None or name in other.phases)
+            if (other.span, other.variable) == (signal.span, signal.variable) and other.covers(name)
         )
         if every > longest * (1 + 1e-9):
             message = f'is sampled every {in_ms(every)} in "{name}", which exceeds "within" or "gap"'

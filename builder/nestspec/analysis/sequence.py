@@ -10,10 +10,11 @@ import numpy as np
 
 from nestspec import limits
 from nestspec.analysis import Measure, Reading, Real, key
+from nestspec.diagnostics import error, unknown
 from nestspec.plan.types import Indices
 from nestspec.results import Run
 from nestspec.results.activity import whole_trials
-from nestspec.spec import Argument, MeasureReader, error, unknown
+from nestspec.spec import Argument, MeasureReader
 from nestspec.spec.keys import schema
 from nestspec.spec.syntax.nodes import Node, as_list, as_scalar, as_table
 

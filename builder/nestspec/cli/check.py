@@ -8,7 +8,7 @@ from nestspec.cli import options
 def check(spec: options.SpecArgument, set_: options.Set = None, engine: options.Engine = None) -> None:
     """Find a spec's mistakes, and say what it would build. Compiles nothing."""
     from nestspec import api
-    from nestspec.runner import disk, limits, memory
+    from nestspec.runner import disk, memory
     from nestspec.runner.progress import ConsoleObserver
     from nestspec.runner.ranks import Ranks
     from nestspec.wording import counted, simulated_time_in_words, size_in_words
@@ -33,7 +33,7 @@ def check(spec: options.SpecArgument, set_: options.Set = None, engine: options.
     for problem in found.warnings:
         console.warn(str(problem))
     # Only warnings here: a spec for a cluster is often checked on a smaller machine.
-    if shortage := memory.shortage(found.memory, Ranks()) or limits.shortage(found.memory, Ranks()):
+    if shortage := memory.shortage(found.memory, Ranks()):
         console.warn(shortage)
     if shortage := disk.shortage(found.disk, Path("runs")):
         console.warn(shortage)

@@ -1,4 +1,8 @@
-"""Finds the weights that a run saved, by its files' attributes. `plan.weight_files` has their layout."""
+"""Finds the HDF5 files that each hold one projection's synapses at one moment of a run.
+
+A run keeps them as `weights/<trial>-<k>.h5`, where k tells apart the projections saved after one trial.
+The datasets `pre`, `post`, `weight` and `delay` (steps) are ordered by `post`, and then by `pre`.
+"""
 
 import json
 import re
@@ -71,16 +75,15 @@ def unfinished_status(run: Path) -> str | None:
     return None if status == "finished" else status
 
 
-def headers_in(run: Path) -> list[Header]:
-    """Of every weight file of a run directory, the oldest first."""
+def saved_in(run: Path) -> list[tuple[int, int, Path]]:
+    """The trial, the projection's position and the path of every file, the oldest first."""
     names = ((_NAME.fullmatch(path.name), path) for path in (run / FOLDER).glob("*.h5"))
-    ordered = sorted((int(match[1]), int(match[2]), path) for match, path in names if match)
-    return [read_header(path) for _, _, path in ordered]
+    return sorted((int(match[1]), int(match[2]), path) for match, path in names if match)
 
 
 def find_header(run: Path, projection: str, phase: str | None = None) -> Header:
     """A projection's latest weights, or its latest of a phase; an outer phase covers its inner ones."""
-    saved = headers_in(run)
+    saved = [read_header(path) for _, _, path in saved_in(run)]
     if not saved:
         raise UsageError(f"{run} holds no saved weights; a run saves those listed under record.weights")
     files = [file for file in saved if file.projection == projection]

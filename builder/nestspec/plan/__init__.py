@@ -3,6 +3,5 @@
 from nestspec.plan.neurons import select
 from nestspec.plan.planning import Plan, make_plan
 from nestspec.plan.timeline import Trial
-from nestspec.spec import Expectation
 
-__all__ = ["Expectation", "Plan", "Trial", "make_plan", "select"]
+__all__ = ["Plan", "Trial", "make_plan", "select"]

@@ -145,11 +145,7 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
 
 def _cut(time_series: TimeSeriesSpec, duration: int, targets: int) -> tuple[TimeSeries, Floats]:
     """The frames that begin within the duration, and each target's mean over it."""
-    values = time_series.within(duration)
-    unplayed = len(values) * time_series.every - duration  # steps of the last frame
-    mean = (
-        values[:-1].sum(axis=0) * time_series.every + values[-1] * (time_series.every - unplayed)
-    ) / duration
-    return TimeSeries(np.broadcast_to(values, (len(values), targets)), time_series.every), np.broadcast_to(
-        mean, targets
-    )
+    values, every = time_series.within(duration), time_series.every
+    unplayed = len(values) * every - duration  # steps of the last frame
+    mean = (values[:-1].sum(axis=0) * every + values[-1] * (every - unplayed)) / duration
+    return TimeSeries(np.broadcast_to(values, (len(values), targets)), every), np.broadcast_to(mean, targets)

@@ -19,7 +19,7 @@ def make_measure(measure: MeasureSpec, numbering: Numbering) -> MeasureSpec:
         if isinstance(argument, InputTree):
             return footprint(argument, numbering)
         if isinstance(argument, SignalSpec):
-            return f"{argument.span.population}.{argument.variable}"
+            return f"{argument.population}.{argument.variable}"
         if isinstance(argument, ProjectionSpec):
             return argument.name
         if isinstance(argument, list):

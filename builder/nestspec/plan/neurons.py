@@ -1,7 +1,7 @@
 """Turns selections into neuron numbers."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -10,7 +10,7 @@ from nestspec.diagnostics import Mistake, error, quoted
 from nestspec.errors import Origin, UsageError
 from nestspec.plan.types import Indices
 from nestspec.spec import Parameters, Scope, Usage
-from nestspec.spec.values.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
+from nestspec.spec.values.selections import Layout, Selection, Span, joined, parse_selection
 
 _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the way to them
 
@@ -41,7 +41,7 @@ class Neurons:
 
     def name(self, position: int) -> str:
         """Such as "exc[7]"."""
-        ends = np.cumsum([span.stop - span.start for span in self.selection.spans])
+        ends = np.cumsum([span.size for span in self.selection.spans])
         span = self.selection.spans[np.searchsorted(ends, position, side="right")]
         return f"{span.population}[{self.index[position]}]"
 
@@ -86,17 +86,8 @@ class Numbering:
         return self(Selection((Span(name, 0, self.layout[name].size),)))
 
 
-def select(
-    populations: Mapping[str, tuple[int, int, Sequence[str]]], selection: str | Sequence[str]
-) -> Indices:
-    """The numbers of the neurons that a selection, or a list of them, names. Raises `UsageError`.
-
-    `populations` gives, by name, the fields of a `PopulationLayout`.
-    """
-    layout = {
-        name: PopulationLayout(first, size, tuple(groups))
-        for name, (first, size, groups) in populations.items()
-    }
+def select(layout: Layout, selection: str | Sequence[str]) -> Indices:
+    """The numbers of the neurons that a selection, or a list of them, names. Raises `UsageError`."""
     texts = [selection] if isinstance(selection, str) else selection
     if not isinstance(texts, Sequence) or not all(isinstance(text, str) for text in texts):
         raise UsageError('a selection is text such as "exc[0:100]", or a list of such texts')

@@ -10,18 +10,7 @@ from nestspec.plan.inputs import inputs
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.spike_counters import SpikeCounters
-from nestspec.plan.types import (
-    NetworkPlan,
-    Normalization,
-    ParameterValue,
-    Phase,
-    Population,
-    Projection,
-    Recording,
-    Rule,
-    Signal,
-    Until,
-)
+from nestspec.plan.types import NetworkPlan, ParameterValue, Phase, Population, Projection, Recording, Until
 from nestspec.plan.wiring import ProjectionWiring
 from nestspec.spec import (
     CheckedSpec,
@@ -30,7 +19,6 @@ from nestspec.spec import (
     PhaseSpec,
     PopulationSpec,
     ProjectionSpec,
-    RuleSpec,
     SavedWeights,
 )
 from nestspec.spec.values.selections import Selection
@@ -116,8 +104,8 @@ class Planner:
             weight_unit=projection.weight_unit,
             signed=projection.signed,
             wiring=wiring,
-            plasticity=_rule(projection.rules.get("plasticity")),
-            dynamics=_rule(projection.rules.get("dynamics")),
+            plasticity=projection.rules.get("plasticity"),
+            dynamics=projection.rules.get("dynamics"),
             origin=projection.origin,
         )
 
@@ -153,25 +141,8 @@ class Planner:
 
     def _recording(self) -> Recording:
         record = self.checked.record
-        signals = tuple(
-            Signal(
-                selection=signal.selection,
-                population=signal.span.population,
-                indices=np.arange(signal.span.start, signal.span.stop),
-                variable=signal.variable,
-                unit=signal.unit,
-                every=signal.every,
-                origin=signal.origin,
-                phases=signal.phases,
-            )
-            for signal in record.signals
-        )
-        return Recording(
-            np.sort(self.numbering(record.spikes or Selection(())).numbers),
-            signals,
-            record.weights,
-            record.weights_after,
-        )
+        spikes = np.sort(self.numbering(record.spikes or Selection(())).numbers)
+        return Recording(spikes, record.signals, record.weights, record.weights_after)
 
 
 def _varied(
@@ -185,14 +156,6 @@ def _varied(
         for owner, params in usual.items()
     }
     return {owner: names for owner, names in found.items() if names}
-
-
-def _rule(rule: RuleSpec | None) -> Rule | None:
-    if rule is None:
-        return None
-    normalize = Normalization(**vars(rule.normalize)) if rule.normalize else None
-    origins = {name: node.origin for name, node in rule.written.entries.items()}
-    return Rule(rule.model, rule.params, rule.origin, normalize, rule.every, origins)
 
 
 def _try_out(wiring: ProjectionWiring) -> None:

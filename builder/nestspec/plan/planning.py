@@ -1,13 +1,13 @@
 """`make_plan`, and the `Plan` that it gives."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 
 from nestspec.diagnostics import Diagnostics
 from nestspec.errors import Problem
 from nestspec.plan import timeline
 from nestspec.plan.lint import lint
 from nestspec.plan.measures import make_measure
-from nestspec.plan.neurons import Numbering, select
+from nestspec.plan.neurons import Numbering
 from nestspec.plan.planner import Planner
 from nestspec.plan.sampling import per_neuron
 from nestspec.plan.timeline import Trial
@@ -37,20 +37,14 @@ class Plan:
 
     def initial_state(self, trial_index: int) -> Mapping[str, Mapping[str, Values]]:
         """By population and variable, what a reset before this trial assigns. 0 is also the build."""
-        return {
-            population.name: {
-                name: per_neuron(
-                    setting,
-                    self._numbering.population(population.name),
-                    self._seed,
-                    "init",
-                    name,
-                    int(trial_index),
-                )
+        state = {}
+        for population in self._checked.populations:
+            neurons = self._numbering.population(population.name)
+            state[population.name] = {
+                name: per_neuron(setting, neurons, self._seed, "init", name, int(trial_index))
                 for name, setting in population.init.items()
             }
-            for population in self._checked.populations
-        }
+        return state
 
     def assignments(
         self, trial: Trial, read: Callable[[str, str], Floats]
@@ -70,10 +64,6 @@ class Plan:
             for name, setting in settings.items():
                 values = per_neuron(setting, neurons, self._seed, "set", name, trial.index, old=old)
                 yield span.population, name, neurons.index, values
-
-    def select(self, selection: str | Sequence[str]) -> Indices:
-        """The numbers of the neurons that a selection names. Raises `UsageError`."""
-        return select(self._numbering.layout, selection)
 
     def warnings(self) -> list[Problem]:
         """What is legal but probably not meant, and the values whose units cannot be checked."""

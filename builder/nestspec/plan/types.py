@@ -3,19 +3,21 @@
 Neurons are numbered through the whole network, population after population. Times are whole steps.
 Step `n` leads from time `n * dt` to `(n + 1) * dt`, and a spike in it carries the stamp `n + 1`.
 Values are plain numbers, in the unit that the model's `Variable` names.
+What planning does not change, such as a `Rule`, keeps the type that `spec` gave it.
 """
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import Origin
-from nestspec.spec import Condition, Delivery, Probe
-from nestspec.spec.catalog import NeuronModel, SynapseModel
+from nestspec.spec import Condition, Delivery, Probe, SignalSpec
+from nestspec.spec import Rule as Rule
+from nestspec.spec.catalog import NeuronModel
 
 Indices = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -60,35 +62,6 @@ class Wiring(Protocol):
 
     def draw(self, targets: Indices, threads: int = 1) -> Iterator[Edges]:
         """The synapses onto these ascending positions along `post`, in chunks of whole targets."""
-
-
-@dataclass(frozen=True)
-class Normalization:
-    """A rule's `normalize`, or its `competition`."""
-
-    sums: Literal["incoming", "outgoing", "both"]
-    mode: Literal["subtractive", "divisive", "competition"]
-    every: int
-    origin: Origin
-    # In competition, each weight loses `gain` times what each of its sums has above `limit`.
-    limit: float = 0.0
-    gain: float = 0.0
-
-    @property
-    def key(self) -> str:
-        return "competition" if self.mode == "competition" else "normalize"
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    """A projection's `plasticity` or `dynamics`."""
-
-    model: SynapseModel
-    params: Mapping[str, float]  # only those that the spec sets
-    origin: Origin
-    normalize: Normalization | None = None
-    every: int = 1  # between rate units: it takes one Euler step of this many steps at a time
-    origins: Mapping[str, Origin] = field(default_factory=dict)  # of `params`
 
 
 @dataclass(frozen=True, eq=False)
@@ -220,26 +193,9 @@ class Phase:
 
 
 @dataclass(frozen=True, eq=False)
-class Signal:
-    """One recorded variable of some neurons of one population.
-
-    It is sampled after every `every` steps of a trial: at `every * dt`, `2 * every * dt`, and so on.
-    """
-
-    selection: str  # as the spec wrote it
-    population: str
-    indices: Indices  # within the population, in the selection's order
-    variable: str
-    unit: str
-    every: int
-    origin: Origin
-    phases: tuple[str, ...] | None = None  # the only ones in which rate units are sampled; None for all
-
-
-@dataclass(frozen=True, eq=False)
 class Recording:
     spikes: Indices  # ascending neuron numbers
-    signals: tuple[Signal, ...]
+    signals: tuple[SignalSpec, ...]
     weights: tuple[str, ...]  # projections
     weights_after: tuple[str, ...] = ()  # the phases at whose ends they are saved; none stands for all
 

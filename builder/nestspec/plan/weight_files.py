@@ -1,8 +1,4 @@
-"""The HDF5 file that holds one projection's synapses at one moment of a run.
-
-A run keeps them as `weights/<NNNNNN>-<k>.h5`: NNNNNN orders them in time, and k tells apart the projections
-saved together. The datasets `pre`, `post`, `weight` and `delay` (steps) are in the order of `Edges`.
-"""
+"""Reads the synapses in a weight file. `io.weight_files` describes the file, and finds it."""
 
 import bisect
 from collections.abc import Iterator
@@ -12,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.io.weight_files import FOLDER, Header, find_header, headers_in, opened, path_in, read_header
+from nestspec.io.weight_files import Header, opened, read_header
 from nestspec.plan.types import Edges
-
-__all__ = ["FOLDER", "WeightFile", "describe", "find", "path_in", "saved_in"]
 
 
 @dataclass(frozen=True)
@@ -40,16 +34,6 @@ class WeightFile(Header):
 def describe(path: Path) -> WeightFile:
     """Raises `UsageError` if the file is not a whole weight file."""
     return WeightFile(**vars(read_header(path)))
-
-
-def saved_in(run: Path) -> list[WeightFile]:
-    """Every weight file of a run directory, the oldest first."""
-    return [WeightFile(**vars(header)) for header in headers_in(run)]
-
-
-def find(run: Path, projection: str, phase: str | None = None) -> WeightFile:
-    """A projection's latest weights, or its latest of a phase. Raises `UsageError` if there are none."""
-    return WeightFile(**vars(find_header(run, projection, phase)))
 
 
 def _rows(file: Any, first: int, last: int) -> Edges:

@@ -8,11 +8,12 @@ from typing import TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 
+from nestspec.io.weight_files import saved_in
 from nestspec.plan import weight_files
 from nestspec.report.blocks import Heading, PageBlock, Picture, Table, Text, number, omitted, with_unit
 from nestspec.report.style import COLOURS, WIDTH, new_figure, shortened, time_unit
 from nestspec.report.weights import Snapshot, draw_matrix
-from nestspec.results import Run, SavedTrial, weights
+from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import SavedProjection
 
 _MOST_PROJECTIONS = 10
@@ -26,7 +27,7 @@ Item = TypeVar("Item")
 
 def weight_blocks(run: Run, trials: Sequence[SavedTrial]) -> list[PageBlock]:
     paths = defaultdict(list)
-    for index, k, path in weights.saved(run.directory):
+    for index, k, path in saved_in(run.directory):
         if index < len(trials) and trials[index].complete:  # a run under way writes its weights first
             paths[k].append(path)
     projections = run.layout.projections[:_MOST_PROJECTIONS]

@@ -7,10 +7,11 @@ from itertools import pairwise
 import numpy as np
 from matplotlib.artist import Artist
 
+from nestspec.io.weight_files import saved_in
 from nestspec.report import naming
 from nestspec.report.blocks import PageBlock, Picture, Table, omitted
 from nestspec.report.style import COLOURS, STRIPE, new_figure, shortened, time_unit
-from nestspec.results import Run, SavedTrial, weights
+from nestspec.results import Run, SavedTrial
 from nestspec.results.network_summary import NetworkSummary, PhaseSummary
 from nestspec.wording import simulated_time_in_words
 
@@ -65,7 +66,7 @@ def _timeline(run: Run, families: Families, learning: set[str]) -> Picture:
     scale = run.layout.dt / length
     figure = new_figure(1.05 + 0.3 * len(families))
     axes = figure.add_subplot()
-    saved = {trial for trial, _, _ in weights.saved(run.directory)}
+    saved = {trial for trial, _, _ in saved_in(run.directory)}
     few = sum(map(len, families.values())) <= _BORDERS_UP_TO
     legend: dict[str, Artist] = {}
     for row, trials in enumerate(families.values()):

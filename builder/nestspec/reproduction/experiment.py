@@ -9,13 +9,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from nestspec import limits, paths
-from nestspec.diagnostics import Diagnostics, error, located, unknown
+from nestspec import paths
+from nestspec.diagnostics import Diagnostics, error, unknown
 from nestspec.errors import Origin, UsageError
 from nestspec.reproduction.schema import Document, RunSet
-from nestspec.spec import parse
-from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, extent
-from nestspec.text import existing_file, read_text
+from nestspec.spec import parse_file
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table
+from nestspec.text import existing_file
 
 FILE = "experiment.yaml"
 REFERENCE = "$"  # before a name, stands for the directory of one of those runs
@@ -83,12 +83,9 @@ def find(target: str) -> tuple[Experiment, list[str]]:
 
 def read(folder: Path) -> Experiment:
     """Raises `SpecError` with the mistakes in the file. Nothing is executed."""
-    file, diagnostics = folder / FILE, Diagnostics()
-    with located(Origin(str(file))):
-        tree = parse(read_text(file, limits.SPEC_BYTES), str(file), folder, diagnostics)
+    diagnostics = Diagnostics()
+    tree = parse_file(folder / FILE, diagnostics)
     diagnostics.raise_errors()
-    if extent(tree)[0] > limits.VALUES:
-        raise error(tree.origin, f"exceeds the limit of {limits.VALUES:,} values")
     try:
         experiment = Experiment(folder, Document.model_validate(_plain(tree)), tree)
     except ValidationError as mistakes:

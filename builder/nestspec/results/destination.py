@@ -7,9 +7,10 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from nestspec import paths
-from nestspec.errors import RunError, UsageError
-from nestspec.plan import weight_files
+from nestspec.errors import UsageError
+from nestspec.io import weight_files
 from nestspec.results import activity, layout, network_summary, outcomes, provenance
+from nestspec.results.files import writing
 from nestspec.results.run import SPEC, SPEC_COPIES
 from nestspec.wording import option
 
@@ -42,10 +43,8 @@ def claim(file: str | os.PathLike[str], *, force: bool) -> Path:
 @contextmanager
 def creating(path: Path) -> Iterator[Path]:
     """Gives a path of the same name to write to. The file moves into place only once it is whole."""
-    try:
+    with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryDirectory(prefix=".nestspec-", dir=path.parent) as folder:
             yield Path(folder) / path.name
             (Path(folder) / path.name).replace(path)
-    except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror or error}") from None

@@ -33,19 +33,26 @@ def sync(path: Path) -> None:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+
+
+@contextmanager
 def replacing(path: Path, *, durable: bool = True) -> Iterator[Path]:
     """Gives the name to write under. Without `durable`, the caller syncs the file and its folder later."""
     partial = path.with_name(path.name + PARTIAL)
     try:
-        path.parent.mkdir(exist_ok=True)
-        yield partial
-        if durable:
-            sync(partial)
-        partial.replace(path)
-        if durable:
-            sync(path.parent)
-    except OSError as error:
-        raise RunError(f"cannot write {path}: {error.strerror or error}") from None
+        with writing(path):
+            path.parent.mkdir(exist_ok=True)
+            yield partial
+            if durable:
+                sync(partial)
+            partial.replace(path)
+            if durable:
+                sync(path.parent)
     finally:
         with suppress(OSError):
             partial.unlink()
@@ -59,6 +66,15 @@ def write_json(path: Path, content: Any) -> None:
 def read_json(path: Path) -> Any:
     with reading(path):
         return json.loads(path.read_text(encoding="utf-8"))
+
+
+def has_format(path: Path, name: str) -> bool:
+    """Whether it is a JSON file that marks its folder as one of this format."""
+    try:
+        content = read_json(path)
+    except UsageError:
+        return False
+    return isinstance(content, dict) and content.get("format") == name
 
 
 @contextmanager

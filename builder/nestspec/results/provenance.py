@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from nestspec.errors import RunError, UsageError
-from nestspec.results.files import read_json, reading, write_json
+from nestspec.results.files import has_format, read_json, reading, write_json
 
 FILE = "run.json"
 FORMAT = "nestspec run"
@@ -50,12 +50,9 @@ class Provenance:
         """Differs between any two runs, even of one spec. Resuming keeps it."""
         return self.id, self.fingerprint, *(attempt.started for attempt in self.attempts[:1])
 
-    def is_in(self, directory: Path) -> bool:
-        return is_run(directory) and load(directory).identity == self.identity
-
     def require_in(self, directory: Path) -> None:
         """Before writing. Deleting a directory deletes its lock, so another job may have moved in."""
-        if not self.is_in(directory):
+        if not is_run(directory) or load(directory).identity != self.identity:
             raise RunError(f"{directory} was deleted or replaced while this run was being written to it")
 
     def as_dict(self) -> dict[str, Any]:
@@ -78,11 +75,7 @@ class Provenance:
 
 
 def is_run(directory: Path) -> bool:
-    try:
-        content = read_json(directory / FILE)
-    except UsageError:
-        return False
-    return isinstance(content, dict) and content.get("format") == FORMAT
+    return has_format(directory / FILE, FORMAT)
 
 
 def load(directory: Path) -> Provenance:

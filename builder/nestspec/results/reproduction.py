@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from nestspec.errors import UsageError
-from nestspec.results.files import read_json, reading, write_json
+from nestspec.results.files import has_format, read_json, reading, write_json
 
 FILE = "reproduction.json"
 FORMAT = "nestspec reproduction"
@@ -68,11 +68,7 @@ class Reproduction:
 
 
 def is_reproduction(directory: Path) -> bool:
-    try:
-        content = read_json(directory / FILE)
-    except UsageError:
-        return False
-    return isinstance(content, dict) and content.get("format") == FORMAT
+    return has_format(directory / FILE, FORMAT)
 
 
 def load(directory: Path) -> Reproduction:

@@ -11,13 +11,16 @@ import numpy as np
 
 from nestspec import paths
 from nestspec.errors import UsageError
-from nestspec.plan import select, weight_files
+from nestspec.io.weight_files import path_in
+from nestspec.plan import select
 from nestspec.plan.types import Floats, Indices
+from nestspec.plan.weight_files import WeightFile, describe
 from nestspec.results import outcomes, provenance, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.layout import Layout
 from nestspec.results.trials import Choice, SavedTrial, Table, choose
 from nestspec.results.weights import Connections
+from nestspec.spec.values.selections import PopulationLayout
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -184,7 +187,7 @@ class Run:
 
     def select(self, selection: Selection) -> Indices:
         """The network's numbers of the neurons in a selection such as `exc.group[3]`."""
-        populations = {p.name: (p.first, p.size, p.groups) for p in self.layout.populations}
+        populations = {p.name: PopulationLayout(p.first, p.size, p.groups) for p in self.layout.populations}
         return select(populations, selection)
 
     def fragments(
@@ -293,9 +296,7 @@ class Run:
         """Like `weights`, but with one entry per synapse."""
         return weights.connections(self.weight_file(projection, phase, trial), self.layout)
 
-    def weight_file(
-        self, projection: str, phase: str | None = None, trial: Choice = None
-    ) -> weight_files.WeightFile:
+    def weight_file(self, projection: str, phase: str | None = None, trial: Choice = None) -> WeightFile:
         """The file behind `weights`, which can be read in parts."""
         names = [saved.name for saved in self.layout.projections]
         if projection not in names:
@@ -308,9 +309,9 @@ class Run:
         ends = np.diff(table["phase"], append=-1 if self._provenance.simulated else table["phase"][-1:]) != 0
         with self.reading():
             for candidate in reversed(chosen):
-                path = weight_files.path_in(self.directory, candidate.index, k)
+                path = path_in(self.directory, candidate.index, k)
                 if path.exists():
-                    return weights.GuardedFile(**vars(weight_files.describe(path)), guard=self.reading)
+                    return weights.GuardedFile(**vars(describe(path)), guard=self.reading)
                 if ends[candidate.index] and self.layout.saves_weights(candidate.phase):
                     raise UsageError(f"{path} is missing")
         where = (

@@ -1,6 +1,5 @@
 """`weights/<trial>-<k>.h5`: the k-th recorded projection as it was after a trial that ended a phase."""
 
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -8,7 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nestspec.plan import Trial, weight_files
+from nestspec.io.weight_files import path_in
+from nestspec.plan import Trial
 from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.plan.weight_files import WeightFile
 from nestspec.results.activity import Guard
@@ -18,7 +18,7 @@ from nestspec.results.layout import Layout
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_NAME = re.compile(r"(\d{6,})-(\d+)\.h5")
+
 _COLUMNS = {"pre": np.int32, "post": np.int32, "weight": np.float64, "delay": np.int32}
 
 
@@ -69,7 +69,7 @@ def write(
 ) -> Path:
     """Stream about `expected` synapses into a file that `weight_files` reads. It is not yet synced."""
     projection = layout.projections[k]
-    path = weight_files.path_in(directory, trial.index, k)
+    path = path_in(directory, trial.index, k)
     # A block is stored whole, so a small projection, which may be saved thousands of times, gets small ones.
     rows_per_block = min(max(round(expected), 16), 1 << 14)
     with write_hdf5(path, durable=False) as file:
@@ -86,12 +86,6 @@ def write(
             for name, column in columns.items():
                 file.extend(column, getattr(edges, name))
     return path
-
-
-def saved(directory: Path) -> list[tuple[int, int, Path]]:
-    """The trial, the projection's position and the path of every file, the oldest first."""
-    matches = ((_NAME.fullmatch(path.name), path) for path in (directory / weight_files.FOLDER).glob("*.h5"))
-    return sorted((int(match[1]), int(match[2]), path) for match, path in matches if match)
 
 
 def connections(file: WeightFile, layout: Layout) -> Connections:

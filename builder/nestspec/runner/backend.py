@@ -21,7 +21,7 @@ class Preflight(Protocol):
 
     @property
     def twins(self) -> tuple[str, ...]:
-        """As in `Network plan.twins`: the parts that run as twins."""
+        """As in `NetworkPlan.twins`: the parts that run as twins."""
 
     @property
     def notes(self) -> tuple[str, ...]: ...

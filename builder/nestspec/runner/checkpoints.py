@@ -15,7 +15,7 @@ from nestspec.backends.network import Network
 from nestspec.errors import RunError, UsageError
 from nestspec.plan.types import Indices
 from nestspec.results import activity
-from nestspec.results.files import read_hdf5, read_json, reading, sync, write_hdf5, write_json
+from nestspec.results.files import read_hdf5, read_json, reading, sync, write_hdf5, write_json, writing
 from nestspec.runner.ranks import Ranks
 
 FOLDER = "checkpoints"
@@ -56,10 +56,8 @@ def _steps(directory: Path) -> list[int]:
 def save(directory: Path, network: Network, position: Position, ranks: Ranks) -> None:
     folder = _folder(directory, position.step)
     shard = _shard(folder, ranks.rank)
-    try:
+    with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise RunError(f"cannot write {folder}: {error.strerror}") from None
     with write_hdf5(shard) as file:
         names: list[str] = []
         for part in network.save_state():

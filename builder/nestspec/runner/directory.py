@@ -10,10 +10,10 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from nestspec.errors import RunError, UsageError
-from nestspec.plan import weight_files
-from nestspec.results import activity, layout, network_summary, outcomes, provenance, weights
-from nestspec.results.files import PARTIAL, sync
+from nestspec.errors import UsageError
+from nestspec.io import weight_files
+from nestspec.results import activity, layout, network_summary, outcomes, provenance
+from nestspec.results.files import PARTIAL, sync, writing
 from nestspec.results.layout import Layout
 from nestspec.results.provenance import Provenance
 from nestspec.results.run import FIGURE, REPORT, SPEC, SPEC_COPIES
@@ -71,14 +71,6 @@ def latest_run_of(spec: Spec) -> Path:
             f"{RUNS}/ holds no run of this spec to resume; name its directory with {option('out')}"
         )
     return max(found)
-
-
-@contextmanager
-def writing(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise RunError(f"cannot write to {path}: {error.strerror or error}") from None
 
 
 @contextmanager
@@ -191,7 +183,7 @@ def rewind(path: Path, position: Position | None) -> None:
         for piece in reversed(activity.pieces(path)):
             if piece.stop > step:
                 piece.path.unlink()
-        for trial, _, file in weights.saved(path):
+        for trial, _, file in weight_files.saved_in(path):
             if trial >= ended:
                 file.unlink()
         for folder in (activity.FOLDER, weight_files.FOLDER):

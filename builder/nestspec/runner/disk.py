@@ -1,6 +1,5 @@
 """How much room a run's directory will take, and whether its disk has it."""
 
-import os
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from pathlib import Path
 
 from nestspec.errors import UsageError
 from nestspec.plan.types import NetworkPlan
+from nestspec.runner import limits
 from nestspec.spec import PhaseBlock, PhaseSpec, covers
 from nestspec.wording import size_in_words
 
@@ -37,7 +37,7 @@ def estimate(network_plan: NetworkPlan, protocol: PhaseBlock) -> DiskEstimate:
     recording = network_plan.recording
     signals = uncertain = 0.0
     for phase in network_plan.phases:
-        sampled = (s for s in recording.signals if s.phases is None or phase.name in s.phases)
+        sampled = (s for s in recording.signals if s.covers(phase.name))
         size = _BYTES_PER_SAMPLE * phase.count * sum(phase.steps // s.every * len(s.indices) for s in sampled)
         signals += size
         uncertain += size if phase.until else 0
@@ -60,11 +60,8 @@ def _ends(block: PhaseBlock | PhaseSpec) -> dict[str, int]:
 
 def room(directory: Path) -> float:
     """Bytes that a run may fill. What its directory holds counts too, as it is resumed or replaced."""
-    if text := os.environ.get(LIMIT_VARIABLE):
-        try:
-            return float(text) * 1e9
-        except ValueError:
-            raise UsageError(f'{LIMIT_VARIABLE} must be a number such as 500, got "{text}"') from None
+    if (given := limits.set_by_user(LIMIT_VARIABLE, 500)) is not None:
+        return given
     with suppress(OSError):
         usage = shutil.disk_usage(next(p for p in (directory, *directory.absolute().parents) if p.exists()))
         if usage.total:  # some network file systems tell nothing

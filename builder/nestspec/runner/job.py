@@ -21,7 +21,7 @@ from nestspec.results.layout import Layout
 from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
-from nestspec.runner import checkpoints, directory, disk, limits, memory
+from nestspec.runner import checkpoints, directory, disk, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.observer import Observer, Silent
 from nestspec.runner.protocol import ProtocolLoop, Stopwatch
@@ -101,7 +101,6 @@ class Job:
     def _build(self) -> Network:
         ranks, threads, network_plan = self._ranks, self._options.threads, self._plan.network
         memory.require(self._preflight.memory, ranks)
-        limits.require(self._preflight.memory, ranks)
         needed = disk.estimate(network_plan, self._spec.checked.protocol)
         ranks.on_root(lambda: disk.require(needed, self._path))
         for problem in (*self._plan.warnings(), *self._preflight.warnings):

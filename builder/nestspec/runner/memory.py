@@ -1,14 +1,13 @@
 """How much memory the machine has, and how much the process took."""
 
+import math
 import os
-import re
 import resource
 import sys
-from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
+from itertools import chain
 
 from nestspec.errors import UsageError
+from nestspec.runner import limits
 from nestspec.runner.ranks import Ranks
 from nestspec.wording import size_in_words
 
@@ -17,50 +16,43 @@ LIMIT_VARIABLE = "NESTSPEC_MEMORY_GB"
 
 def capacity() -> float:
     """Bytes that this job may use on this machine."""
-    if text := os.environ.get(LIMIT_VARIABLE):
-        try:
-            return float(text) * 1e9
-        except ValueError:
-            raise UsageError(f'{LIMIT_VARIABLE} must be a number such as 16, got "{text}"') from None
-    return min([os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_cgroup_limits()])
-
-
-def _cgroup_limits() -> Iterator[int]:
-    """Containers and batch systems limit a job here, on its own group or on one above."""
-    with suppress(OSError, ValueError):
-        for line in Path("/proc/self/cgroup").read_text().splitlines():
-            _, controllers, name = line.split(":", 2)
-            if controllers not in ("", "memory"):
-                continue
-            group = Path(name.lstrip("/"))
-            file = "memory.limit_in_bytes" if controllers else "memory.max"
-            for folder in (group, *group.parents):
-                with suppress(OSError, ValueError):  # "max" stands for no limit
-                    yield int(Path("/sys/fs/cgroup", controllers, folder, file).read_text())
+    if (given := limits.set_by_user(LIMIT_VARIABLE, 16)) is not None:
+        return given
+    # Containers and batch systems limit a job through its cgroup.
+    granted = chain(*limits.cgroup_values("memory", ["memory.limit_in_bytes"], "memory.max"))
+    return min([os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *granted])
 
 
 def shortage(estimate: float, ranks: Ranks) -> str | None:
-    """Why this machine's share of a network of `estimate` bytes does not fit, if it does not."""
+    """Why this machine or this process cannot hold its share of a network of `estimate` bytes, if so."""
     needed, available = estimate * ranks.on_this_machine / ranks.size, capacity()
-    if needed <= available:
-        return None
-    return (
-        f"the network needs about {size_in_words(needed)} of memory on this machine, which has "
-        f"{size_in_words(available)}.\nMake it smaller, or spread it over more machines with MPI. "
-        f"To try anyway, set {LIMIT_VARIABLE}=inf."
-    )
+    if needed > available:
+        return (
+            f"the network needs about {size_in_words(needed)} of memory on this machine, which has "
+            f"{size_in_words(available)}.\nMake it smaller, or spread it over more machines with MPI. "
+            f"To try anyway, set {LIMIT_VARIABLE}=inf."
+        )
+    for flag, limit, counter in limits.ulimits():
+        # These limits also count what is mapped and never touched, as most of each library is.
+        needed = estimate / ranks.size + max(limits.used(counter) - limits.used("VmRSS"), 0)
+        if needed > limit and math.isfinite(available):
+            return (
+                f"the network needs about {size_in_words(needed)} of address space, and `ulimit {flag}` "
+                f"allows this process {size_in_words(limit)}.\nRaise that limit, "
+                f"or ask your batch system for more. To try anyway, set {LIMIT_VARIABLE}=inf."
+            )
+    return None
 
 
 def require(estimate: float, ranks: Ranks) -> None:
-    """Refuse, on all ranks, a network that would not fit on one of their machines."""
+    """Refuse, on all ranks, a network that one of them cannot hold."""
     if reason := next(filter(None, ranks.share(shortage(estimate, ranks))), None):
         raise UsageError(reason)
 
 
 def peak() -> int:
     """The most bytes that this process has held."""
-    with suppress(OSError):
-        # Linux's getrusage would count the parent's memory too, as it was at the fork.
-        if match := re.search(r"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_text()):
-            return int(match[1]) * 1024
+    # Linux's getrusage would count the parent's memory too, as it was at the fork.
+    if most := limits.used("VmHWM"):
+        return most
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)

@@ -12,7 +12,7 @@ from nestspec.plan import Trial
 from nestspec.plan.types import Edges, Floats, NetworkPlan, Projection
 from nestspec.results import provenance, weights
 from nestspec.results.activity import ActivityWriter, Fragment
-from nestspec.results.files import sync
+from nestspec.results.files import sync, writing
 from nestspec.results.layout import Layout, SavedSignal
 from nestspec.results.trials import SavedTrial
 from nestspec.runner.ranks import Ranks
@@ -111,10 +111,8 @@ class Recorder:
         """On the root: put all that was recorded on the disk."""
         self._require_directory()
         for path in [*self._unsynced, *{path.parent for path in self._unsynced}]:
-            try:
+            with writing(path):
                 sync(path)
-            except OSError as error:
-                raise RunError(f"cannot write {path}: {error.strerror}") from None
         self._unsynced.clear()
         self._writer.flush()
         self._flushed = time.monotonic()

@@ -3,7 +3,7 @@
 Other layers take what they need from here, but for the few modules that docs/architecture.md names.
 """
 
-from nestspec.diagnostics import AlreadyReported, error, unknown
+from nestspec.diagnostics import error
 from nestspec.spec.checking import CheckedSpec
 from nestspec.spec.compose.copying import copy_for
 from nestspec.spec.compose.overrides import Given
@@ -17,20 +17,19 @@ from nestspec.spec.inputs.triggers import TriggerSpec
 from nestspec.spec.json_schema import make_schema
 from nestspec.spec.keys.key_types import Real, Whole
 from nestspec.spec.keys.schema import key
-from nestspec.spec.loading import Spec, bundled_specs, load
+from nestspec.spec.loading import Spec, bundled_models, bundled_specs, load
 from nestspec.spec.measures import MeasureKind, MeasureReader, MeasureSpec
 from nestspec.spec.network.connectivity import Chosen, ConnectReader, RuleKind
-from nestspec.spec.network.plasticity import RuleSpec
+from nestspec.spec.network.plasticity import Rule
 from nestspec.spec.network.populations import NeuronParams, PopulationSpec
 from nestspec.spec.network.projections import ProjectionSpec, SavedWeights
 from nestspec.spec.protocol.conditions import REDUCTIONS, Condition, Probe
 from nestspec.spec.protocol.phases import ParamValues, PhaseBlock, PhaseSpec
 from nestspec.spec.protocol.recording import SignalSpec
 from nestspec.spec.protocol.simulation import ADAPTIVE_METHODS, BY_NOISE, FIXED_METHODS
-from nestspec.spec.rate.models import bundled_models
 from nestspec.spec.syntax.nodes import Node, as_list, as_scalar
 from nestspec.spec.syntax.search_paths import find_file, find_spec
-from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.spec.syntax.yaml_parser import parse_file
 from nestspec.spec.values.evaluation import evaluate
 from nestspec.spec.values.parameters import Parameters, Scope, Usage
 from nestspec.spec.values.value_reader import declared

@@ -101,7 +101,7 @@ def check_document(
     protocol = attempt(protocol_reader.read, root, pattern_reader)
     pattern_reader.inputs()
     for name in patterns:
-        if name not in protocol_reader.played:
+        if name not in library.played:
             attempt(pattern_reader.pattern, name)
 
     record = RecordSpec(Selection(()))
@@ -115,7 +115,7 @@ def check_document(
         for name, node, _ in root.named("measures")
     ]
 
-    _warn_of_unused(parts, protocol_reader.played | pattern_reader.played, context)
+    _warn_of_unused(parts, library.played, context)
     for values, name in [*((parameters, name) for name in parameters.definitions), *protocol_reader.changes]:
         attempt(_check_parameter, values, name)
     diagnostics.raise_errors()

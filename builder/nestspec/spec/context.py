@@ -109,15 +109,15 @@ class Context(BaseContext):
         """Whether the network is of rate units. Its first population decides."""
         return next((model.kind == "rate" for model in self.neuron_models.values()), False)
 
-    def steps(self, node: Node, scope: Scope, least: int = 0) -> int:
+    def read_node(self, node: Node, field: Any, scope: Scope, unit: str = "") -> Any:
+        if not isinstance(time := type_of(field), Steps):
+            return super().read_node(node, field, scope, unit)
         if self.dt is None:
             raise AlreadyReported()
-        return steps(node, scope, self.dt, least)
-
-    def read_node(self, node: Node, field: Any, scope: Scope, unit: str = "") -> Any:
-        if isinstance(time := type_of(field), Steps):
-            return self.steps(node, scope, time.least)
-        return super().read_node(node, field, scope, unit)
+        count = steps(node, scope, self.dt, 0 if time.complaint else time.least)
+        if count < time.least:
+            raise error(node.origin, time.complaint.format(dt=self.dt))
+        return count
 
     def models_of(self, selection: Selection) -> dict[str, NeuronModel]:
         if not all(name in self.neuron_models for name in selection.populations):

@@ -1,11 +1,10 @@
 """A rate model as checked trees. Every number in them is in ms, mV and pA."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from nestspec.diagnostics import Mistake
 from nestspec.errors import Origin
-from nestspec.expressions import Expression, Name, Operation, names
+from nestspec.expressions import Expression, Name, Operation, names, nodes
 from nestspec.units import Dimension, Quantity
 
 TIME = "t"  # since the trial's start
@@ -75,23 +74,3 @@ class Equations:
                 match node:
                     case Operation("<", (Name(name), probability)) if name in self.draws:
                         yield equation, probability
-
-
-def nodes(tree: Expression) -> Iterator[Expression]:
-    yield tree
-    for operand in tree.operands if isinstance(tree, Operation) else ():
-        yield from nodes(operand)
-
-
-def check_linear(tree: Expression, noises: Iterable[str]) -> None:
-    """White noise has a meaning only as a term, or as a factor of one. Raises `Mistake`."""
-    if not isinstance(tree, Operation):
-        return
-    noisy = [any(name.name in noises for name in names(operand)) for operand in tree.operands]
-    allowed = {"+": True, "-": True, "negate": True, "*": not all(noisy), "/": not noisy[-1]}
-    if any(noisy) and not allowed.get(tree.operator):
-        raise Mistake(
-            "white noise can only be added, or be multiplied by something without noise", tree.offset
-        )
-    for operand in tree.operands:
-        check_linear(operand, noises)

@@ -16,10 +16,10 @@ from nestspec.spec.compose.merging import order_phases
 from nestspec.spec.compose.overrides import apply_override
 from nestspec.spec.families import Families
 from nestspec.spec.keys.section import as_text
+from nestspec.spec.rate import models as rate_models
 from nestspec.spec.syntax.nodes import Node, Table, as_table, children, extent
 from nestspec.spec.syntax.search_paths import bundled_files, find_spec
-from nestspec.spec.syntax.yaml_parser import parse
-from nestspec.text import read_text
+from nestspec.spec.syntax.yaml_parser import parse_file
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,12 +93,16 @@ def load(
 
 def bundled_specs() -> dict[str, str]:
     """The description of each bundled spec, by its name."""
-    return {
-        name: _description(
-            as_table(parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, Diagnostics()))
-        )
-        for name, file in bundled_files().items()
-    }
+    return _descriptions(bundled_files())
+
+
+def bundled_models() -> dict[str, str]:
+    """Likewise of each bundled rate model."""
+    return _descriptions(rate_models.bundled_files())
+
+
+def _descriptions(files: Mapping[str, Path]) -> dict[str, str]:
+    return {name: _description(as_table(parse_file(file, Diagnostics()))) for name, file in files.items()}
 
 
 def _description(document: Table) -> str:

@@ -19,7 +19,6 @@ from nestspec.spec.network.projections import ProjectionSpec
 from nestspec.spec.protocol.recording import RecordSpec, SignalSpec
 from nestspec.spec.syntax.nodes import Node, Scalar, as_pair, as_scalar, as_table
 from nestspec.spec.values.parameters import Scope
-from nestspec.spec.values.quantities import number
 from nestspec.spec.values.selections import Selection
 
 
@@ -104,15 +103,15 @@ class MeasureReader(KeyReader):
         record = self.measurable.record
         whole: dict[str, list[SignalSpec]] = {}
         for signal in record.signals:
-            if signal.span.stop - signal.span.start == self.context.layout[signal.span.population].size:
-                whole.setdefault(f"{signal.span.population}.{signal.variable}", []).append(signal)
+            if signal.span.size == self.context.layout[signal.population].size:
+                whole.setdefault(f"{signal.population}.{signal.variable}", []).append(signal)
         if text not in whole:
             if record.spikes is None:
                 raise AlreadyReported()
             advice = 'a measure needs a whole population under "record.signals"'
             raise error(node.origin, f"{unknown('recorded signal', text, whole)} ({advice})")
         for name in self.innermost_phases(phase_key):
-            if not any(signal.phases is None or name in signal.phases for signal in whole[text]):
+            if not any(signal.covers(name) for signal in whole[text]):
                 raise error(
                     node.origin, f'"{text}" is not sampled in phase "{name}", which this measure reads'
                 )
@@ -156,12 +155,12 @@ def _expectation(
     section = Section(node, schema.Expect, context.diagnostics)
     if not section.nodes and not section.has_unknown_keys:
         raise error(section.origin, f"needs one of {listing(section.fields, 'or')}")
-    limits = {key: number(value, scope, unit) for key, value in section.nodes.items() if key != "between"}
+    limits = {key: context.read(section, key, scope, unit) for key in section.nodes if key != "between"}
     between = None
     if "between" in section:
-        low_end, high_end = as_pair(section["between"])
-        between = number(low_end, scope, unit), number(high_end, scope, unit)
-    expect = Expectation(between, limits.get("above"), limits.get("below"), limits.get("equals"), unit)
+        field, ends = section.fields["between"], as_pair(section["between"])
+        between = tuple(context.read_node(end, field, scope, unit) for end in ends)
+    expect = Expectation(between, **limits, unit=unit)
     lows, highs = zip(values, between or values, strict=True)
     low = max(*lows, *(limits[key] for key in ("above", "equals") if key in limits))
     high = min(*highs, *(limits[key] for key in ("below", "equals") if key in limits))

@@ -28,10 +28,8 @@ class Models:
             model = self.own[scope.prefix + name]
             if model is None:
                 raise AlreadyReported()
-        elif name in rate_models.bundled_files():
-            model = rate_models.read_file(
-                rate_models.bundled_files()[name], scope.parameters.time_unit, self.diagnostics
-            )
+        elif file := rate_models.bundled_files().get(name):
+            model = rate_models.read_file(file, scope.parameters.time_unit, self.diagnostics)
         elif name.endswith((".nestml", ".yaml")):
             raise error(node.origin, 'give the file a name under "models", and use that name here')
         else:

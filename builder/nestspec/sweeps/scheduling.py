@@ -11,6 +11,7 @@ import cloudpickle  # unlike pickle, it carries a measure that the user's script
 from nestspec import api
 from nestspec.errors import NestspecError, RunError, UsageError
 from nestspec.results import outcomes, provenance
+from nestspec.results.files import writing
 from nestspec.runner import directory, limits, memory
 from nestspec.spec import Spec
 from nestspec.sweeps import worker
@@ -73,7 +74,7 @@ def _perform(
         futures: dict[Any, Point] = {}
         stack.callback(lambda: client.status == "running" and client.cancel(list(futures)))
         for point, task in tasks.items():
-            with directory.writing(task.directory):
+            with writing(task.directory):
                 task.directory.mkdir(parents=True, exist_ok=True)
             futures[client.submit(worker.perform, cloudpickle.dumps(task), crew, pure=False)] = point
         for future in as_completed(list(futures), loop=client.loop):

@@ -11,7 +11,7 @@ from simulating import everything, simulate, write
 
 import nestspec
 from nestspec.backends.nest import threads
-from nestspec.runner import limits
+from nestspec.runner import limits, memory
 
 SPEC = """
 populations: {cells: {model: lif_conductance, size: 8}}
@@ -88,7 +88,7 @@ def test_running_out_under_a_limit_names_it(monkeypatch):
         raise nestspec.RunError("another cause")
 
 
-def test_the_cpu_quotas_of_both_kinds_of_cgroup(tmp_path):
+def test_the_limits_of_both_kinds_of_cgroup(tmp_path, monkeypatch):
     files = {
         "membership": "0::/job/step\n3:cpu,cpuacct:/old\n4:memory:/old\n",
         "job/step/cpu.max": "max 100000",
@@ -97,8 +97,18 @@ def test_the_cpu_quotas_of_both_kinds_of_cgroup(tmp_path):
         "cpu,cpuacct/old/cpu.cfs_period_us": "100000",
         "cpu,cpuacct/cpu.cfs_quota_us": "-1",
         "cpu,cpuacct/cpu.cfs_period_us": "100000",
+        "job/step/memory.max": "max",
+        "job/memory.max": "3000",
+        "memory/old/memory.limit_in_bytes": "2000",
     }
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    assert list(limits.cpu_quotas(tmp_path / "membership", tmp_path)) == [1.5, 4]
+    monkeypatch.setattr(limits, "_MEMBERSHIP", tmp_path / "membership")
+    monkeypatch.setattr(limits, "_CGROUPS", tmp_path)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.delenv(memory.LIMIT_VARIABLE, raising=False)
+    assert (limits.cores(), memory.capacity()) == (2, 2000)
+    (tmp_path / "job/cpu.max").unlink()
+    (tmp_path / "memory/old/memory.limit_in_bytes").unlink()
+    assert (limits.cores(), memory.capacity()) == (4, 3000)

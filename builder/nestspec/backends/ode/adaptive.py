@@ -15,9 +15,9 @@ import scipy.integrate
 from nestspec.backends.ode import stepping
 from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
 from nestspec.backends.ode.stepping import Tape
-from nestspec.expressions import Name
+from nestspec.expressions import Name, nodes
 from nestspec.plan.types import Floats, Phase
-from nestspec.spec.equations import TIME, nodes
+from nestspec.spec.equations import TIME
 
 _LEG = 100_000  # steps after which a solver starts anew, since a resumed run must repeat its leg
 _BATCH_VALUES = 1 << 16  # interpolated at once
@@ -28,10 +28,7 @@ class AdaptiveSteps:
     def __init__(self, machine: Machine, method: str) -> None:
         self._machine, self._method, system = machine, method, machine.system
         self._options = dict(system.network_plan.tolerances)
-        models = [
-            *(units.equations for units in system.units.values()),
-            *(r.equations for *_, r in system.rules()),
-        ]
+        models = [owner.equations for *_, owner in system.owners()]
         if any(node == Name(TIME) for model in models for tree in model.trees() for node in nodes(tree)):
             self._options["max_step"] = machine.dt  # a pulse written in terms of t announces itself to no one
         self._trial, self._slope = np.zeros_like(machine.y), np.zeros_like(machine.y)

@@ -12,7 +12,7 @@ from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretc
 from nestspec.backends.ode.preflight import ENGINE, ONE_STAGE, preflight
 from nestspec.backends.ode.sampling import Sampler
 from nestspec.backends.ode.structure import rule_params, unit_params
-from nestspec.backends.ode.system import CLOCK, SynapseRule, System, Units, VariableBlock
+from nestspec.backends.ode.system import CLOCK, System, VariableBlock
 from nestspec.errors import Problem, RunError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, ParameterValue, Phase, Values
 from nestspec.spec import FIXED_METHODS
@@ -39,7 +39,7 @@ class OdeNetwork:
             from nestspec.backends.ode.adaptive import AdaptiveSteps  # SciPy is slow to import
 
             self._integrator = AdaptiveSteps(machine, method)
-        owners: list[Units | SynapseRule] = [*system.units.values(), *(rule for *_, rule in system.rules())]
+        owners = [owner for *_, owner in system.owners()]
         self._bounded = any(owner.equations.bounds for owner in owners)
         # All state but the weights, with the values that the models start it from.
         self._initial = [

@@ -33,14 +33,11 @@ class _Source:
 class Noise:
     def __init__(self, machine: Machine) -> None:
         self._machine, system = machine, machine.system
-        owners = [(name, "units", units.equations, units.blocks) for name, units in system.units.items()]
-        owners += [(s.projection.name, key, rule.equations, rule.blocks) for s, key, rule in system.rules()]
+        seed = system.network_plan.seed
         self._sources = {
-            (owner, role, noise): _Source(
-                blocks[noise], system.network_plan.seed, (owner, role, noise), machine.dt
-            )
-            for owner, role, equations, blocks in owners
-            for noise in equations.noises
+            (name, role, noise): _Source(owner.blocks[noise], seed, (name, role, noise), machine.dt)
+            for name, role, owner in system.owners()
+            for noise in owner.equations.noises
         }
         self._by_phase: dict[str, list[_Source]] = {}
         self._active: list[_Source] = []

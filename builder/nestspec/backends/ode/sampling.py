@@ -21,7 +21,7 @@ class Sampler:
         self._active: list[int] = []
 
     def enter(self, phase: Phase) -> None:
-        self._active = [k for k, s in enumerate(self._signals) if s.phases is None or phase.name in s.phases]
+        self._active = [k for k, s in enumerate(self._signals) if s.covers(phase.name)]
 
     def tape(self, first: int, last: int) -> Tape:
         """With room for the samples after step `first` of a trial, up to `last`."""

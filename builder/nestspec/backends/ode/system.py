@@ -141,12 +141,15 @@ class System:
             for key, rule in synapses.rules.items():
                 yield synapses, key, rule
 
+    def owners(self) -> Iterator[tuple[str, str, Units | SynapseRule]]:
+        """All that has equations, with its population's or projection's name, and its role there."""
+        yield from ((name, "units", units) for name, units in self.units.items())
+        yield from ((synapses.projection.name, key, rule) for synapses, key, rule in self.rules())
+
     def draw_keys(self) -> Iterator[tuple[VariableBlock, tuple[str, ...]]]:
         """Where the key of each draw lies, and the names that it derives from."""
-        owners = [(name, "units", units.keys) for name, units in self.units.items()]
-        owners += [(synapses.projection.name, key, rule.keys) for synapses, key, rule in self.rules()]
-        for owner, role, keys in owners:
-            yield from ((block, (owner, role, name)) for name, block in keys.items())
+        for name, role, owner in self.owners():
+            yield from ((block, (name, role, draw)) for draw, block in owner.keys.items())
 
     def describe(self, index: int) -> str:
         """A place in `y`, in the spec's words."""

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, error, unknown
@@ -27,6 +27,7 @@ class Library:
 
     inputs: Mapping[str, tuple[Node, str]]
     patterns: Mapping[str, tuple[Node, str]]
+    played: set[str] = field(default_factory=set)  # the patterns that something has named so far
 
 
 class PatternReader:
@@ -34,7 +35,6 @@ class PatternReader:
 
     def __init__(self, library: Library, parameters: Parameters, context: Context) -> None:
         self.library, self.parameters, self.context = library, parameters, context
-        self.played: set[str] = set()
         self._patterns: dict[str, InputTree | None] = {}
         self._inputs: tuple[InputTree, ...] | None = None
         self._pending: list[str] = []
@@ -147,19 +147,15 @@ class PatternReader:
         if not isinstance(items, Items):
             raise error(items.origin, f'expected a list, with "- " before each item, got {describe(items)}')
         defaults = {key: node for key, node in outer.items() if key not in _TIMING}
-        each = (
-            Section(section["each"], with_kinds(schema.Defaults), self.context.diagnostics)
-            if "each" in section
-            else None
-        )
-        if each and any(key in each for key in KINDS):
+        if "each" not in section:
+            return self.items(items.items, self._scopes(section, scope), defaults)
+        each = Section(section["each"], with_kinds(schema.Defaults), self.context.diagnostics)
+        if any(key in each for key in KINDS):
             each.one_of(KINDS)
             defaults = {key: node for key, node in defaults.items() if key not in KINDS}
-        children = self.items(
-            items.items, self._scopes(section, scope), defaults | (each.nodes if each else {})
-        )
-        for key, node in each.nodes.items() if each else ():
-            if node not in self._used_defaults and each:
+        children = self.items(items.items, self._scopes(section, scope), defaults | each.nodes)
+        for key, node in each.nodes.items():
+            if node not in self._used_defaults:
                 self.context.diagnostics.warn(each.keys[key], "no item takes this default")
         return children
 
@@ -187,7 +183,7 @@ class PatternReader:
         if name in self._pending:
             cycle = " → ".join([*self._pending[self._pending.index(name) :], name])
             raise error(node.origin, f"patterns play each other: {cycle}")
-        self.played.add(name)
+        self.library.played.add(name)
         return name
 
 

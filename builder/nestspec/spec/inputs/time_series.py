@@ -75,10 +75,8 @@ class _Reader:
 
     def array(self) -> TimeSeriesSpec:
         attempt, section = self.context.diagnostics.attempt, self.section
-        file, every = (
-            attempt(self.context.data_file, section["file"], self.scope),
-            attempt(self._read, "every"),
-        )
+        file = attempt(self.context.data_file, section["file"], self.scope)
+        every = attempt(self._read, "every")
         scale = self.scope.quantity(section["scale"], 'a quantity such as "1 Hz"')
         if not (file and every):
             raise AlreadyReported()

@@ -75,6 +75,7 @@ class Steps(KeyType):
     """A time that is a multiple of dt, read as a number of steps."""
 
     least: int = 0  # 0 or 1
+    complaint: str = ""  # about a time of 0, if there is more to say than the bound; it may show {dt}
 
     def facts(self) -> dict[str, Any]:
         least = "one step" if self.least else "0 ms"

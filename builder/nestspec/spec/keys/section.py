@@ -125,7 +125,7 @@ class Section:
 
 
 def default_of(key: str, field: Any, holder: Origin) -> Node:
-    """For a key that is not given. If it is a required one, the report has that already."""
+    """For a key that is not given. If it is a required one, the diagnostics have that already."""
     if field.is_required():
         raise AlreadyReported()
     if field.default is None:

@@ -15,28 +15,39 @@ from nestspec.spec.values.value_reader import ValueReader, declared
 
 
 @dataclass(frozen=True)
-class NormalizeSpec:
-    """`normalize`, or with the mode "competition" that key."""
+class Normalization:
+    """A rule's `normalize`, or its `competition`."""
 
-    sums: str
-    mode: str
+    sums: str  # incoming, outgoing, or in competition both
+    mode: str  # subtractive, divisive or competition
     every: int  # steps
     origin: Origin
+    # In competition, each weight loses `gain` times what each of its sums has above `limit`.
     limit: float = 0.0
     gain: float = 0.0
 
+    @property
+    def key(self) -> str:
+        return "competition" if self.mode == "competition" else "normalize"
 
-@dataclass(frozen=True)
-class RuleSpec:
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A projection's `plasticity` or `dynamics`."""
+
     model: SynapseModel
-    params: dict[str, float]
-    normalize: NormalizeSpec | None
+    params: dict[str, float]  # only those that the spec sets
+    normalize: Normalization | None
     origin: Origin
     written: Table  # `params`, for a phase's `with` to read again
-    every: int = 1  # steps, between those of a rule for rate units
+    every: int = 1  # between rate units: it takes one Euler step of this many steps at a time
+
+    @property
+    def origins(self) -> dict[str, Origin]:
+        return {name: node.origin for name, node in self.written.entries.items()}
 
 
-def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> RuleSpec:
+def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> Rule:
     """`weight_unit` is None if a mistake hides it."""
     diagnostics = context.diagnostics
     section = Section(node, schema.Plasticity if key == "plasticity" else schema.Dynamics, diagnostics)
@@ -68,14 +79,8 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
         own, given = (unit or "plain numbers" for unit in (model.weight_unit, weight_unit))
         raise error(origin, f"{model.name} works with weights in {own}, but the targets take {given}")
     table = section.table("params")
-    return RuleSpec(
-        model,
-        read_rule_params(model, table, weight_unit, scope, context),
-        normalize,
-        section.origin,
-        table,
-        every,
-    )
+    params = read_rule_params(model, table, weight_unit, scope, context)
+    return Rule(model, params, normalize, section.origin, table, every)
 
 
 def read_rule_params(
@@ -105,13 +110,13 @@ def read_rule_params(
     return params
 
 
-def _normalize(node: Node, scope: Scope, context: Context) -> NormalizeSpec:
+def _normalize(node: Node, scope: Scope, context: Context) -> Normalization:
     section = Section(node, schema.Normalize, context.diagnostics)
     sums, mode = (context.diagnostics.attempt(section.choice, key) or "" for key in ("sums", "mode"))
-    return NormalizeSpec(sums, mode, context.read(section, "every", scope), section.origin)
+    return Normalization(sums, mode, context.read(section, "every", scope), section.origin)
 
 
-def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> NormalizeSpec:
+def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> Normalization:
     section, attempt = Section(node, schema.Competition, context.diagnostics), context.diagnostics.attempt
 
     def amount(key: str, unit: str | None) -> float:
@@ -124,4 +129,4 @@ def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Con
     sums = attempt(section.choice, "sums") or ""
     limit, gain = attempt(amount, "limit", weight_unit) or 0.0, attempt(amount, "gain", "") or 0.0
     every = context.read(section, "every", scope)
-    return NormalizeSpec(sums, "competition", every, section.origin, limit, gain)
+    return Normalization(sums, "competition", every, section.origin, limit, gain)

@@ -101,11 +101,8 @@ class PopulationReader:
         self.unsized.remove(name)
 
     def _params(self, name: str, section: Section, scope: Scope) -> NeuronParams:
-        model, table, diagnostics = (
-            self.neuron_models[name],
-            section.table("params"),
-            self._context.diagnostics,
-        )
+        model, table = self.neuron_models[name], section.table("params")
+        diagnostics = self._context.diagnostics
         params: NeuronParams = {}
         for key, node in table.entries.items():
             if key in model.parameters:

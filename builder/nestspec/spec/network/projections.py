@@ -6,23 +6,24 @@ from dataclasses import dataclass
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, Mistake, error, located, nearest, quoted
 from nestspec.errors import Origin
-from nestspec.io.edge_lists import PYNN_WEIGHT, pynn_weight
+from nestspec.io.edge_lists import PYNN_WEIGHT, Converter, pynn_weight
 from nestspec.io.weight_files import Header, find_header, unfinished_status
 from nestspec.spec.catalog import Variable
 from nestspec.spec.context import Context
 from nestspec.spec.keys import schema
+from nestspec.spec.keys.key_types import Steps
 from nestspec.spec.keys.section import Section
 from nestspec.spec.network.connectivity import ConnectReader, ConnectSpec, Rules
-from nestspec.spec.network.plasticity import RuleSpec, read_rule
+from nestspec.spec.network.plasticity import Rule, read_rule
 from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
 from nestspec.spec.rate.models import check_synapse, weight_variable
 from nestspec.spec.syntax.nodes import Node, Table, as_scalar
 from nestspec.spec.syntax.search_paths import path_from
 from nestspec.spec.values.parameters import Scope
-from nestspec.spec.values.quantities import flag, in_ms
+from nestspec.spec.values.quantities import in_ms
 from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Bounds, Setting
-from nestspec.spec.values.value_reader import ValueReader
+from nestspec.spec.values.value_reader import ValueReader, declared
 from nestspec.units import Quantity, Unit
 
 
@@ -45,15 +46,14 @@ class ProjectionSpec:
     signed: bool
     weight: Setting | SavedWeights | None  # None if the edge file has the weights
     delay: Setting | None  # in ms; None if the edge file or the saved weights have the delays
-    rules: dict[str, RuleSpec]  # under "plasticity" and "dynamics"
+    rules: dict[str, Rule]  # under "plasticity" and "dynamics"
     prefix: str  # of its component
     origin: Origin
 
 
 def read_projection(name: str, node: Node, scope: Scope, context: Context, rules: Rules) -> ProjectionSpec:
-    return _ProjectionReader(
-        name, Section(node, schema.Projection, context.diagnostics), scope, context
-    ).read(rules)
+    section = Section(node, schema.Projection, context.diagnostics)
+    return _ProjectionReader(name, section, scope, context).read(rules)
 
 
 class _ProjectionReader:
@@ -65,15 +65,19 @@ class _ProjectionReader:
         with context.usage.fixing(f'the connections of projection "{name}"'):
             self.pre, self.post = (self.attempt(self._selection, key) for key in ("from", "to"))
             by_default = context.rates and "signed" not in section
-            self.signed = by_default or self.attempt(flag, section["signed"], scope)
+            self.signed = by_default or context.optional(section, "signed", scope)
         self.variables: dict[str, Unit] = {}
         for prefix, selection in (("pre.", self.pre), ("post.", self.post)):
             self.variables |= context.neuron_variables(selection or Selection(()), prefix)
         self.port: Variable | None
         self.receptor, self.port = self.attempt(self._receptor) or ("", None)
         weight = self.attempt(self._rate_weight) if context.rates else self.port
-        bounds = MAGNITUDE if self.signed is False else Bounds()
-        self.weights = ValueReader(weight, context.diagnostics, bounds, self.variables) if weight else None
+        self.weights: ValueReader | None = None
+        if weight:
+            field = section.fields["weight"]
+            self.weights = declared(field, context.diagnostics, weight, variables=self.variables)
+            if self.signed is False:
+                self.weights.bounds = MAGNITUDE
 
     def read(self, connection_rules: Rules) -> ProjectionSpec:
         section, fixing = self.section, self.context.usage.fixing
@@ -130,10 +134,10 @@ class _ProjectionReader:
     def _connect(self, rules: Rules) -> ConnectSpec:
         if not (self.pre and self.post):
             raise AlreadyReported()
+        cells: dict[str, Converter]
         cells = {"weight": self._weight_cell, "delay": self._delay_cell, PYNN_WEIGHT: self._pynn_weight_cell}
-        connect = ConnectReader(
-            self.section, self.pre, self.post, self.scope, self.context, {**cells}, rules
-        ).read()
+        reader = ConnectReader(self.section, self.pre, self.post, self.scope, self.context, cells, rules)
+        connect = reader.read()
         if connect.edges:
             self.context.diagnostics.warnings += connect.edges.warnings
         return connect
@@ -155,8 +159,10 @@ class _ProjectionReader:
     def _delays(self) -> ValueReader:
         if (dt := self.context.dt) is None:
             raise AlreadyReported()
-        rule = f"does not round to a delay of 1 to {limits.DELAY_STEPS:,} steps of {in_ms(dt)}"
-        bounds = Bounds(dt / 2, dt * limits.DELAY_STEPS, rule)
+        steps = schema.type_of(self.section.fields["delay"])
+        assert isinstance(steps, Steps)
+        rule = f"does not round to a delay of {steps.least} to {limits.DELAY_STEPS:,} steps of {in_ms(dt)}"
+        bounds = Bounds(dt * (steps.least - 0.5), dt * limits.DELAY_STEPS, rule)
         return ValueReader(Variable("ms"), self.context.diagnostics, bounds, self.variables, grid=dt)
 
     def _in_file(self, key: str, connect: ConnectSpec | None) -> bool:
@@ -208,13 +214,9 @@ class _ProjectionReader:
                 raise Mistake(f"there is no directory {quoted(named.text)} in {named.folder}")
             header = find_header(run, names.get("projection", self.name), names.get("phase"))
         if self.pre and self.post and header.shape != (self.post.size, self.pre.size):
-            saved, here = (
-                f"{header.shape[1]} sources to {header.shape[0]}",
-                f"{self.pre.size} to {self.post.size}",
-            )
-            raise error(
-                section.origin, f"the saved weights lead from {saved} targets; this projection from {here}"
-            )
+            saved = f"{header.shape[1]} sources to {header.shape[0]} targets"
+            here = f"{self.pre.size} to {self.post.size}"
+            raise error(section.origin, f"the saved weights lead from {saved}; this projection from {here}")
         if weights.variable.unit is None:
             weights.variable = Variable(header.unit)
         if header.unit != weights.variable.unit:

@@ -9,7 +9,7 @@ from nestspec.expressions import INDEXING, Expression, Name, Operation, parse
 from nestspec.spec.context import Context
 from nestspec.spec.equations import TIME
 from nestspec.spec.network.populations import state_variable
-from nestspec.spec.rate.dimensions import DURATION, stand_in
+from nestspec.spec.rate.dimensions import DURATION, stand_in, unreduced
 from nestspec.spec.rate.models import dimension_of
 from nestspec.spec.syntax.nodes import Node, as_list, as_scalar, as_table
 from nestspec.spec.values.evaluation import evaluate
@@ -17,7 +17,7 @@ from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Span
 from nestspec.spec.values.settings import VectorItem
 from nestspec.spec.values.vector_indexing import pick_items, whole_index
-from nestspec.units import PLAIN, Dimension, Quantity
+from nestspec.units import PLAIN, Dimension
 
 # Over all units. `max` and `min` of one argument become `largest` and `smallest`.
 REDUCTIONS = ("sum", "mean", "largest", "smallest")
@@ -43,7 +43,7 @@ class Condition:
     def size(self, tree: Expression) -> int:
         """How many values a part of the tree has. Raises `Mistake`."""
         if isinstance(tree, Name) and tree.name in self.probes:
-            return self.probes[tree.name].span.stop - self.probes[tree.name].span.start
+            return self.probes[tree.name].span.size
         if isinstance(tree, Name) and tree.name in self.items:
             return self.items[tree.name].vector.size
         if not isinstance(tree, Operation):
@@ -62,8 +62,8 @@ def read_until(node: Node, scope: Scope, context: Context) -> Condition:
         tree = finder.rewritten(tree)
         dimensions = {TIME: DURATION, **dict.fromkeys(items, PLAIN), **finder.dimensions}
         condition = Condition(scope.bind(text, tuple(dimensions), tree), finder.probes, items, node.origin)
-        result = evaluate(_unreduced(condition.tree), {k: stand_in(d) for k, d in dimensions.items()})
-        if not result.is_truth:
+        stand_ins = {name: stand_in(dimension) for name, dimension in dimensions.items()}
+        if not evaluate(unreduced(condition.tree, REDUCTIONS), stand_ins).is_truth:
             raise Mistake(f'expected a condition such as "mean(exc.x) > 0.5", got {quoted(text)}')
         if (size := condition.size(condition.tree)) > 1:
             raise Mistake(
@@ -121,16 +121,6 @@ def _reduction(operator: str, operands: tuple[Expression, ...], offset: int) -> 
     if len(operands) == 1:
         operator = {"max": "largest", "min": "smallest"}.get(operator, operator)
     return Operation(operator, operands, offset)
-
-
-def _unreduced(tree: Expression) -> Expression:
-    """With the same dimension, for `evaluate`."""
-    if not isinstance(tree, Operation):
-        return tree
-    operands = tuple(map(_unreduced, tree.operands))
-    if tree.operator in REDUCTIONS:
-        return Operation("*", (*operands, Quantity(1.0)), tree.offset)
-    return Operation(tree.operator, operands, tree.offset)
 
 
 def read_clamp(node: Node, scope: Scope, context: Context) -> tuple[Probe, ...]:

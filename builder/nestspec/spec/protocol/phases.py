@@ -1,7 +1,7 @@
 """Reads `protocol`."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, error, unknown
@@ -18,7 +18,7 @@ from nestspec.spec.network.projections import ProjectionSpec
 from nestspec.spec.protocol.assignments import AssignmentSpec, read_assignments
 from nestspec.spec.protocol.conditions import Condition, Probe, read_clamp, read_until
 from nestspec.spec.syntax.nodes import Node, Scalar, Table, as_list, as_scalar
-from nestspec.spec.values.parameters import Parameters, Scope
+from nestspec.spec.values.parameters import Definition, Parameters, Scope
 from nestspec.spec.values.quantities import flag
 
 _OF_RATES = ("until", "clamp", "restore")
@@ -82,6 +82,15 @@ class PhaseBlock:
                 yield phase, rounds * self.repeat * phase.repeat
 
 
+@dataclass(frozen=True)
+class _Around:
+    """What a phase takes over from those that hold it."""
+
+    defaults: Mapping[str, Node]
+    patterns: PatternReader  # with the parameter values that hold there
+    params: ParamValues | None = None  # None outside any `with` or `for`
+
+
 class ProtocolReader:
     def __init__(
         self,
@@ -93,12 +102,11 @@ class ProtocolReader:
         self.populations, self.projections = populations, projections
         self.library, self.context = library, context
         self.names: list[str] = []  # of all phases, the outer ones too
-        self.played: set[str] = set()
         self.changes: list[tuple[Parameters, str]] = []  # every parameter that a `with` sets
         self._inputs = 0
 
     def read(self, document: Section, patterns: PatternReader) -> PhaseBlock:
-        protocol = PhaseBlock(1, self._phases(document, "protocol", "", {}, patterns, None))
+        protocol = PhaseBlock(1, self._phases(document, "protocol", "", _Around({}, patterns)))
         if protocol.total_steps > limits.WHOLE_NUMBER:
             raise error(
                 document["protocol"].origin, f"longer than the limit of {limits.WHOLE_NUMBER:.1e} steps"
@@ -106,70 +114,43 @@ class ProtocolReader:
         return protocol
 
     def _phases(
-        self,
-        holder: Section,
-        key: str,
-        prefix: str,
-        inherited: Mapping[str, Node],
-        patterns: PatternReader,
-        params: ParamValues | None,
+        self, holder: Section, key: str, prefix: str, around: _Around
     ) -> tuple[PhaseBlock | PhaseSpec, ...]:
-        found = (
-            self.context.diagnostics.attempt(self._phase, prefix + name, node, inherited, patterns, params)
-            for name, node, _ in holder.named(key)
-        )
+        attempt = self.context.diagnostics.attempt
+        found = (attempt(self._phase, prefix + name, node, around) for name, node, _ in holder.named(key))
         return tuple(phase for phase in found if phase)
 
-    def _phase(
-        self,
-        name: str,
-        node: Node,
-        inherited: Mapping[str, Node],
-        patterns: PatternReader,
-        params: ParamValues | None,
-    ) -> PhaseBlock | PhaseSpec:
+    def _phase(self, name: str, node: Node, around: _Around) -> PhaseBlock | PhaseSpec:
         section = Section(node, schema.Phase, self.context.diagnostics)
         if self.context.neuron_models and not self.context.rates:
             section.refuse(_OF_RATES, "goes with rate units, and these neurons spike")
         if "for" not in section:
-            return self._round(name, section, inherited, patterns, params, repeats=True)
+            return self._round(name, section, around, repeats=True)
         self.names.append(name)
-        scope = Scope(patterns.parameters)
+        scope = Scope(around.patterns.parameters)
         for key, origin in section.table("for").keys.items():
             self._may_change(key, origin)
-        phases = []
-        for k, parameters in enumerate(rounds(section["for"], scope, self.context)):
-            inner = PatternReader(self.library, parameters, self.context)
-            phases.append(
-                self._round(f"{name}.{k}", section, inherited, inner, self._params(parameters), repeats=False)
-            )
-        return PhaseBlock(self.context.read(section, "repeat", scope), tuple(phases))
+        phases = tuple(
+            self._round(f"{name}.{k}", section, self._under(parameters, around), repeats=False)
+            for k, parameters in enumerate(rounds(section["for"], scope, self.context))
+        )
+        return PhaseBlock(self.context.read(section, "repeat", scope), phases)
 
-    def _round(
-        self,
-        name: str,
-        section: Section,
-        inherited: Mapping[str, Node],
-        patterns: PatternReader,
-        params: ParamValues | None,
-        repeats: bool,
-    ) -> PhaseBlock | PhaseSpec:
+    def _round(self, name: str, section: Section, around: _Around, repeats: bool) -> PhaseBlock | PhaseSpec:
         """A phase, or one round of its `for`."""
         context, attempt = self.context, self.context.diagnostics.attempt
         self.names.append(name)
         if "with" in section:
-            patterns = PatternReader(
-                self.library, self._changed(section.table("with"), patterns.parameters), context
-            )
-            params = self._params(patterns.parameters)
+            around = self._under(self._changed(section.table("with"), around.patterns.parameters), around)
+        patterns = around.patterns
         scope = Scope(patterns.parameters)
         repeat = (context.optional(section, "repeat", scope) or 0) if repeats else 1
-        section.nodes = {**inherited, **section.nodes}
+        section.nodes = {**around.defaults, **section.nodes}
         if "phases" in section:
             if not section.table("phases").entries:
                 raise error(section.keys["phases"], "needs at least one phase")
-            defaults = {key: section[key] for key in _INHERITED if key in section}
-            return PhaseBlock(repeat, self._phases(section, "phases", f"{name}.", defaults, patterns, params))
+            inner = replace(around, defaults={key: section[key] for key in _INHERITED if key in section})
+            return PhaseBlock(repeat, self._phases(section, "phases", f"{name}.", inner))
         given = {key for key in _OF_RATES if key in section and context.rates}
         return PhaseSpec(
             name=name,
@@ -181,7 +162,7 @@ class ProtocolReader:
             played=attempt(self._play, section, scope, patterns) or (),
             assignments=("set" in section and attempt(read_assignments, section["set"], scope, context))
             or (),
-            params=params,
+            params=around.params,
             until=attempt(read_until, section["until"], scope, context) if "until" in given else None,
             clamped=("clamp" in given and attempt(read_clamp, section["clamp"], scope, context)) or (),
             restore=bool(context.optional(section, "restore", scope)),
@@ -196,8 +177,8 @@ class ProtocolReader:
                     table.keys[name], unknown("parameter", name, parameters.definitions)
                 )
             elif self._may_change(name, table.keys[name]):
-                values[name] = node
-        changed = parameters.changed(values)
+                values[name] = Definition(node, "", parameters)
+        changed = parameters.defining(values)
         self.changes += [(changed, name) for name in values]
         return changed
 
@@ -207,32 +188,24 @@ class ProtocolReader:
             self.context.diagnostics.add(origin, f'a phase cannot change "{name}": {reason}')
         return not purpose
 
-    def _params(self, parameters: Parameters) -> ParamValues:
-        populations = self.populations.params(parameters)
-        rules = {
-            (name, key): read_rule_params(
-                rule.model,
-                rule.written,
-                projection.weight_unit,
-                Scope(parameters, projection.prefix),
-                self.context,
-            )
-            for name, projection in self.projections.items()
-            if projection
-            for key, rule in projection.rules.items()
-        }
-        return ParamValues(populations, rules)
+    def _under(self, parameters: Parameters, around: _Around) -> _Around:
+        """With all that depends on parameters read again, for other values of them."""
+        populations, rules = self.populations.params(parameters), {}
+        for name, projection in self.projections.items():
+            if projection:
+                unit, scope = projection.weight_unit, Scope(parameters, projection.prefix)
+                for key, rule in projection.rules.items():
+                    rules[name, key] = read_rule_params(rule.model, rule.written, unit, scope, self.context)
+        patterns = PatternReader(self.library, parameters, self.context)
+        return _Around(around.defaults, patterns, ParamValues(populations, rules))
 
     def _play(self, section: Section, scope: Scope, patterns: PatternReader) -> tuple[InputTree, ...]:
         played: tuple[InputTree, ...] = ()
-        try:
-            if "play" in section:
-                node = section["play"]
-                if not (isinstance(node, Scalar) and node.text in self.library.patterns):
-                    node, scope = scope.follow(node)
-                played = patterns.items(as_list(node), [scope], {})
-        finally:
-            self.played |= patterns.played
+        if "play" in section:
+            node = section["play"]
+            if not (isinstance(node, Scalar) and node.text in self.library.patterns):
+                node, scope = scope.follow(node)
+            played = patterns.items(as_list(node), [scope], {})
         within = self._inputs <= limits.INPUTS
         self._inputs += sum(tree.count for tree in (*patterns.inputs(), *played))
         if within and self._inputs > limits.INPUTS:

@@ -1,1 +1,1 @@
-"""Reads what only rate models have: equations, and the conditions that end a trial."""
+"""Reads rate models: their equations, and the units in them."""

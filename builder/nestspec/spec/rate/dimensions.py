@@ -1,6 +1,6 @@
 """Checks the units in a rate model's equations."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -41,12 +41,12 @@ def check_dimensions(
         check_draws(equation)
     before = len(diagnostics.errors)
     for name, update in equations.updates.items():
-        diagnostics.attempt(_check_update, name, update, known)
+        diagnostics.attempt(_check_alike, name, update, f"next({name})", known)
     for name, derivative in equations.derivatives.items():
         diagnostics.attempt(_check_derivative, name, derivative, known)
     for name, bound in equations.bounds.items():
         for end in filter(None, (bound.low, bound.high)):
-            diagnostics.attempt(_check_bound, name, end, known)
+            diagnostics.attempt(_check_alike, name, end, "this bound", known)
     if len(diagnostics.errors) > before:
         raise AlreadyReported()
     return {name: quantity.dimension for name, quantity in known.items()}
@@ -54,14 +54,15 @@ def check_dimensions(
 
 def _result(equation: Equation, known: Mapping[str, Quantity]) -> Quantity:
     with located(equation.origin, equation.text):
-        return evaluate(_without_sums(equation.tree), known)
+        return evaluate(unreduced(equation.tree, SUMS), known)
 
 
-def _without_sums(tree: Expression) -> Expression:
+def unreduced(tree: Expression, reductions: Collection[str]) -> Expression:
+    """With the same dimension, for `evaluate`, which knows no sums over units or synapses."""
     if not isinstance(tree, Operation):
         return tree
-    operands = tuple(map(_without_sums, tree.operands))
-    if tree.operator not in SUMS:
+    operands = tuple(unreduced(operand, reductions) for operand in tree.operands)
+    if tree.operator not in reductions:
         return Operation(tree.operator, operands, tree.offset)
     if len(operands) != 1:
         raise Mistake(f"{tree.operator}() takes 1 argument, not {len(operands)}", tree.offset)
@@ -80,10 +81,10 @@ def _check_derivative(name: str, derivative: Equation, known: Mapping[str, Quant
         )
 
 
-def _check_update(name: str, update: Equation, known: Mapping[str, Quantity]) -> None:
-    found, own = _result(update, known).dimension, known[name].dimension
+def _check_alike(name: str, equation: Equation, what: str, known: Mapping[str, Quantity]) -> None:
+    found, own = _result(equation, known).dimension, known[name].dimension
     if found != own:
-        raise error(update.origin, f"{name} is {kind_of(own)}, but next({name}) is {kind_of(found)}")
+        raise error(equation.origin, f"{name} is {kind_of(own)}, but {what} is {kind_of(found)}")
 
 
 def _check_probability(probability: Equation, known: Mapping[str, Quantity]) -> None:
@@ -92,9 +93,3 @@ def _check_probability(probability: Equation, known: Mapping[str, Quantity]) -> 
         raise error(probability.origin, f"a probability is a plain number, not {kind_of(found.dimension)}")
     if not np.ndim(found.magnitude) and not 0 <= found.magnitude <= 1:
         raise error(probability.origin, f"a probability lies between 0 and 1, got {found}")
-
-
-def _check_bound(name: str, end: Equation, known: Mapping[str, Quantity]) -> None:
-    found, own = _result(end, known).dimension, known[name].dimension
-    if found != own:
-        raise error(end.origin, f"{name} is {kind_of(own)}, but this bound is {kind_of(found)}")

@@ -4,20 +4,19 @@ from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
 
-from nestspec import limits, paths
-from nestspec.diagnostics import Diagnostics, error, listing, located, unknown
+from nestspec import paths
+from nestspec.diagnostics import Diagnostics, error, listing, unknown
 from nestspec.errors import Origin
 from nestspec.expressions import names, parse_unit
 from nestspec.spec.catalog import Model, NeuronModel, SynapseModel, Variable
 from nestspec.spec.equations import OUTPUT, SIDES, WEIGHT, Equations
 from nestspec.spec.keys import schema
-from nestspec.spec.keys.section import Section, as_text
+from nestspec.spec.keys.section import Section
 from nestspec.spec.rate.dimensions import check_dimensions
 from nestspec.spec.rate.reading import EquationReader
-from nestspec.spec.syntax.nodes import Node, as_table
-from nestspec.spec.syntax.yaml_parser import parse
+from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.syntax.yaml_parser import parse_file
 from nestspec.spec.values.parameters import Parameters, Scope, Usage
-from nestspec.text import read_text
 from nestspec.units import Dimension, power, product, usual_unit
 
 
@@ -26,19 +25,10 @@ def bundled_files() -> dict[str, Path]:
     return {file.stem: file for file in sorted(paths.RATE_MODELS.glob("*.yaml"))}
 
 
-def bundled_models() -> dict[str, str]:
-    """The description of each bundled rate model, by its name."""
-    return {
-        name: as_text(as_table(_parsed(file, Diagnostics())).entries["description"]).strip()
-        for name, file in bundled_files().items()
-    }
-
-
 def read_file(file: Path, time_unit: float | None, diagnostics: Diagnostics) -> Model:
     """A model in a file sees none of the spec's parameters."""
-    return read_model(
-        file.stem, _parsed(file, diagnostics), Scope(Parameters({}, Usage(), time_unit)), diagnostics
-    )
+    scope = Scope(Parameters({}, Usage(), time_unit))
+    return read_model(file.stem, parse_file(file, diagnostics), scope, diagnostics)
 
 
 def read_model(name: str, node: Node, scope: Scope, diagnostics: Diagnostics) -> Model:
@@ -107,8 +97,3 @@ def _shared(name: str, models: Mapping[str, NeuronModel], origin: Origin) -> Dim
     if len(found) > 1:
         raise error(origin, f'"{name}" has different units in {listing(models)}; write a projection for each')
     return found.pop()
-
-
-def _parsed(file: Path, diagnostics: Diagnostics) -> Node:
-    with located(Origin(str(file))):
-        return parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, diagnostics)

@@ -9,20 +9,18 @@ from graphlib import CycleError, TopologicalSorter
 
 from nestspec.diagnostics import AlreadyReported, Mistake, error, located, nearest, quoted, unknown
 from nestspec.errors import Origin
-from nestspec.expressions import KEYWORDS, Expression, Name, Operation, names, parse, parse_unit, substitute
-from nestspec.spec.equations import (
-    DRAWS,
-    OUTPUT,
-    SIDES,
-    SUMS,
-    TIME,
-    WEIGHT,
-    Bound,
-    Equation,
-    Equations,
-    check_linear,
+from nestspec.expressions import (
+    KEYWORDS,
+    Expression,
+    Name,
+    Operation,
+    names,
     nodes,
+    parse,
+    parse_unit,
+    substitute,
 )
+from nestspec.spec.equations import DRAWS, OUTPUT, SIDES, SUMS, TIME, WEIGHT, Bound, Equation, Equations
 from nestspec.spec.keys.schema import Bound as BoundForm
 from nestspec.spec.keys.section import Section, check_name
 from nestspec.spec.rate.dimensions import DURATION
@@ -192,7 +190,7 @@ class EquationReader:
                     raise Mistake(f'next() stands only left of "="; {advice}', node.offset)
                 if isinstance(node, Name) and node.name in noises and not noisy:
                     raise Mistake("white noise has no value of its own; write it in a dx/dt", node.offset)
-            check_linear(equation.tree, noises)
+            _check_linear(equation.tree, noises)
             tree = _with_constants(equation.tree, known, self.is_synapse)
             return replace(equation, tree=self._with_draws(tree, (f"{name}#{k}" for k in itertools.count())))
 
@@ -234,6 +232,20 @@ class EquationReader:
             cycle = failure.args[1]
             message = f"sub-expressions are defined through each other: {' → '.join(cycle)}"
             raise error(self.definitions[cycle[0]].origin, message) from None
+
+
+def _check_linear(tree: Expression, noises: Collection[str]) -> None:
+    """White noise has a meaning only as a term, or as a factor of one. Raises `Mistake`."""
+    if not isinstance(tree, Operation):
+        return
+    noisy = [any(name.name in noises for name in names(operand)) for operand in tree.operands]
+    allowed = {"+": True, "-": True, "negate": True, "*": not all(noisy), "/": not noisy[-1]}
+    if any(noisy) and not allowed.get(tree.operator):
+        raise Mistake(
+            "white noise can only be added, or be multiplied by something without noise", tree.offset
+        )
+    for operand in tree.operands:
+        _check_linear(operand, noises)
 
 
 def _misspelt(operator: str) -> str | None:

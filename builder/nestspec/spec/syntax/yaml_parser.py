@@ -11,9 +11,10 @@ from typing import Any
 import yaml
 
 from nestspec import limits
-from nestspec.diagnostics import Diagnostics, error, quoted
+from nestspec.diagnostics import Diagnostics, error, located, quoted
 from nestspec.errors import Origin, SpecError
 from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, as_list, extent, is_null
+from nestspec.text import read_text
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _INTEGER = re.compile(r"[-+]?[0-9]{1,30}")
@@ -45,6 +46,11 @@ def scalar_value(text: str) -> str | int | float | bool | None:
 def parse(text: str, file: str, folder: Path, diagnostics: Diagnostics, key: str = "") -> Node:
     """Raises `SpecError` if there is no tree to go on with; lesser mistakes go into the diagnostics."""
     return _Reader(text, file, folder, diagnostics).document(key)
+
+
+def parse_file(file: Path, diagnostics: Diagnostics) -> Node:
+    with located(Origin(str(file))):
+        return parse(read_text(file, limits.SPEC_BYTES), str(file), file.parent, diagnostics)
 
 
 def _straighten(line: str) -> str:

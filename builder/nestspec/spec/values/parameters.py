@@ -55,9 +55,6 @@ class Parameters:
         self._sources: dict[str, set[str]] = {}  # the parameters that each one is computed from
         self._pending: list[str] = []
 
-    def changed(self, values: Mapping[str, Node]) -> "Parameters":
-        return self.defining({name: Definition(node, "", self) for name, node in values.items()})
-
     def defining(self, definitions: Mapping[str, Definition]) -> "Parameters":
         return Parameters({**self.definitions, **definitions}, self.usage, self.time_unit)
 

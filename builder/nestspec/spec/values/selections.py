@@ -31,6 +31,10 @@ class Span:
     start: int
     stop: int
 
+    @property
+    def size(self) -> int:
+        return self.stop - self.start
+
     def __str__(self) -> str:
         return f"{self.population}[{self.start}:{self.stop}]"
 
@@ -41,7 +45,7 @@ class Selection:
 
     @property
     def size(self) -> int:
-        return sum(span.stop - span.start for span in self.spans)
+        return sum(span.size for span in self.spans)
 
     @property
     def populations(self) -> tuple[str, ...]:
@@ -49,7 +53,7 @@ class Selection:
 
     def shared_with(self, other: "Selection") -> int:
         """How many neurons both hold."""
-        return sum(span.stop - span.start for span in _overlaps((*self.spans, *other.spans)))
+        return sum(span.size for span in _overlaps((*self.spans, *other.spans)))
 
     def __str__(self) -> str:
         return ",".join(map(str, self.spans))
@@ -112,7 +116,7 @@ def parse_selection(text: str, layout: Layout, scope: Scope) -> list[Span]:
         meant = owner if member == "group" else name
         raise Mistake(unknown("population", meant, dict.fromkeys([*layout, *components])))
     if brackets:
-        first, last = narrowed(span.stop - span.start, f'neurons of "{name}"')
+        first, last = narrowed(span.size, f'neurons of "{name}"')
         span = Span(span.population, span.start + first, span.start + last)
     if brackets:
         raise Mistake("has one pair of brackets too many", brackets[0][1] - 1)

@@ -163,7 +163,7 @@ class ValueReader:
 
     def _checked(self, value: float) -> float:
         if self.grid is not None:
-            quantities.on_grid(value, self.grid, least=1)
+            quantities.on_grid(value, self.grid, least=math.ceil(self.bounds.low / self.grid))
         if self.bounds.whole and (rounded := quantities.nearest_whole(value)) is not None:
             value = float(rounded)
         if not self.bounds.admit(value):
@@ -247,12 +247,8 @@ class ValueReader:
         given = {key: value for key, value in found.items() if value is not None}
         if len(given) < len(found) or not {"mean", "sd"} <= set(given):
             raise AlreadyReported()
-        mean, sd, low, high = (
-            given["mean"],
-            given["sd"],
-            given.get("min", -math.inf),
-            given.get("max", math.inf),
-        )
+        mean, sd = given["mean"], given["sd"]
+        low, high = given.get("min", -math.inf), given.get("max", math.inf)
         if isinstance(real := schema.type_of(section.fields["sd"]), Real) and not real.admits(sd):
             raise error(section["sd"].origin, real.complain(sd))
         if low >= high:

@@ -11,10 +11,10 @@ import numpy as np
 
 from nestspec.backends.ode.codegen.printing import loop, printed
 from nestspec.backends.ode.system import System, VariableBlock
-from nestspec.expressions import Expression, Name, Operation
+from nestspec.expressions import Expression, Name, Operation, nodes
 from nestspec.plan.types import Floats, Until
 from nestspec.spec import REDUCTIONS
-from nestspec.spec.equations import TIME, nodes
+from nestspec.spec.equations import TIME
 from nestspec.units import Quantity
 
 _FOLDS = {

@@ -87,8 +87,8 @@ def _derive(system: System) -> list[str]:
                         summing, transmitted[projection] = _transmission(system, synapses)
                         lines += summing
                     added = f"{block.at('i', span.start)} += {transmitted[projection].at('i', done)}"
-                    lines += loop("i", span.stop - span.start, [added])
-                done += span.stop - span.start
+                    lines += loop("i", span.size, [added])
+                done += span.size
     return lines
 
 

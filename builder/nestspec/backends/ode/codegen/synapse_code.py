@@ -105,8 +105,7 @@ class SynapseLoop:
         spans = self.synapses.spans[side]
         blocks = [self.system.units[span.population].blocks[variable] for span in spans]
         parts = [
-            VariableBlock(b.array, b.start + s.start, s.stop - s.start)
-            for b, s in zip(blocks, spans, strict=True)
+            VariableBlock(b.array, b.start + s.start, s.size) for b, s in zip(blocks, spans, strict=True)
         ]
         if len(parts) == 1:
             return parts[0]
