@@ -34,6 +34,11 @@ record:
 """
 
 
+@pytest.fixture
+def toy():
+    """In place of the folder's own: these tests need the real backends."""
+
+
 @both_engines
 def test_the_first_sample_is_the_state_at_the_start(tmp_path, engine):
     run = simulate(tmp_path, CELLS, engine=engine, threads=2)

@@ -185,7 +185,7 @@ def test_sigkill_at_random_moments_and_during_checkpoints(start):
 )
 def test_a_full_disk_stops_the_run_and_loses_nothing(start, folder, sections):
     def limit_files():  # a write beyond the limit fails, as one to a full disk does
-        resource.setrlimit(resource.RLIMIT_FSIZE, (50_000, 50_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (64_000, 64_000))
 
     spec = write_spec(extends=str(LEARNING), **sections)
     process = start("run", spec, "-o", "run", preexec_fn=limit_files)
