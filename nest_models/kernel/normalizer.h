@@ -22,6 +22,8 @@ class Normalizer {
              const std::vector<uint32_t>& first_row)
       : settings_(settings), kernel_(kernel), a_(table), first_row_(first_row), kept_(first_row.size() - 1) {}
 
+  bool acts() const { return settings_.every; }
+
   // A target's present weights become those whose sums are restored.
   void adopt(size_t target) { kept_[target] = sum(target), outgoing_known_ = false; }
 
@@ -34,7 +36,7 @@ class Normalizer {
   }
 
   void end_step() {
-    if (not settings_.every or a_.now % settings_.every) return;
+    if (not acts() or a_.now % settings_.every) return;
     kernel_.learning.update_weights(a_);
     if (settings_.outgoing) outgoing_corrections();
     for (size_t target = 0; target < kept_.size(); ++target)
@@ -46,15 +48,15 @@ class Normalizer {
   }
   void archive_target(Archive& archive, size_t target) { archive(kept_[target]); }
 
-  std::span<double> weights_onto(size_t target) const {
-    return {a_.synapse_state + a_.row_start[first_row_[target]],
-            a_.synapse_state + a_.row_start[first_row_[target + 1]]};
-  }
-
  private:
   struct Correction {
     double factor = 1, offset = 0;
   };
+
+  std::span<double> weights_onto(size_t target) const {
+    return {a_.synapse_state + a_.row_start[first_row_[target]],
+            a_.synapse_state + a_.row_start[first_row_[target + 1]]};
+  }
 
   bool restores_outgoing() const { return settings_.outgoing and settings_.mode != kCompetition; }
 
@@ -106,8 +108,8 @@ class Normalizer {
       for (size_t k = 0; k < weights.size(); ++k)
         weights[k] = weights[k] * by_source_[source[k]].factor + by_source_[source[k]].offset;
     }
-    for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
-      kernel_.rescale(a_, row, own.factor, own.offset);
+    const size_t first = weights.data() - a_.synapse_state;
+    kernel_.rescale(a_, first, first + weights.size(), own.factor, own.offset);
   }
 
   const Settings settings_;

@@ -1,11 +1,16 @@
-// Synapses onto pooled neurons that follow a NESTML rule, ordered by target and indexed by source.
+// Synapses onto pooled neurons that follow a NESTML rule.
+//
+// Drives and sums act on a target's synapses at once, so the table is ordered by target and indexed by
+// source. If only spikes change a weight, it is ordered by source instead, with the same results.
 #pragma once
 #include <bit>
 #include <map>
+#include <optional>
 
 #include "kernel/array.h"
 #include "kernel/normalizer.h"
 #include "kernel/projection.h"
+#include "kernel/source_order.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
@@ -41,7 +46,7 @@ class RuleTable : public LocalProjection {
       if (k == order[0] or edges.delay[k] != delay_.back()) {
         ++first_row_[edges.post[0] + 1];
         row_start_.push_back(source_.size());
-        column_.push_back(target.column);
+        target_.push_back(edges.post[0]), column_.push_back(target.column);
         delay_.push_back(edges.delay[k]);
         for (size_t port = 0; port < watched_.size(); ++port) watch(port, target.variables[port]);
       }
@@ -55,12 +60,19 @@ class RuleTable : public LocalProjection {
     a_.row_stride = padded(a_.rows), a_.source_stride = padded(a_.sources);
     std::partial_sum(first_row_.begin(), first_row_.end(), first_row_.begin());
     row_start_.push_back(a_.synapses);
-    outgoing_.resize(a_.synapses);
+    const bool by_source = kernel_.only_at_spikes and not normalizer_.acts();
+    Array<uint32_t> rows(by_source ? a_.synapses : 0);
+    Array<double> weights(rows.size());
+    outgoing_.resize(by_source ? 0 : a_.synapses);
     uint32_t row = 0;
     source_start_ = index_by_source(source_, a_.sources, [&](uint32_t synapse, size_t to) {
       while (synapse >= row_start_[row + 1]) ++row;
-      outgoing_[to] = {synapse, row};
+      if (by_source)
+        rows[to] = row, weights[to] = synapse_state_[synapse];
+      else
+        outgoing_[to] = {synapse, row};
     });
+    if (by_source) synapse_state_ = std::move(weights), source_.clear();
     synapse_state_.resize(kernel_.synapse_variables * a_.synapses);
     synapse_state_.shrink_to_fit(), source_.shrink_to_fit();
     row_state_.resize(kernel_.row_variables * a_.row_stride), row_time_.resize(a_.rows);
@@ -77,8 +89,11 @@ class RuleTable : public LocalProjection {
     a_.synapse_state = synapse_state_.data(), a_.row_state = row_state_.data();
     a_.source_state = source_state_.data(), a_.constants = constants_.data();
     a_.row_time = row_time_.data(), a_.source_time = source_time_.data(), a_.deferred = deferred_.data();
-    a_.seen = seen_.data();
-    for (size_t target = 0; target < post_.neurons.size(); ++target) normalizer_.adopt(target);
+    a_.seen = seen_.data(), a_.common_delay = shortest_delay_ == longest_delay_ ? longest_delay_ : 0;
+    if (by_source)
+      by_source_.emplace(std::move(rows), kernel_, a_);
+    else
+      for (size_t target = 0; target < post_.neurons.size(); ++target) normalizer_.adopt(target);
   }
 
   int64_t longest_delay() const override { return longest_delay_; }
@@ -89,7 +104,7 @@ class RuleTable : public LocalProjection {
   void begin_step() {
     normalizer_.begin_step();
     if (learning_ and not bounded_) {
-      for (uint32_t row = 0; row < a_.rows; ++row) kernel_.rescale(a_, row, 1, 0);
+      kernel_.rescale(a_, 0, a_.synapses, 1, 0);
       bounded_ = true;
     }
     if (not fresh_) return;
@@ -107,36 +122,44 @@ class RuleTable : public LocalProjection {
 
     loops().step(a_);
     if (kernel_.presynaptic_first) presynaptic(spikes);
-    for (const uint32_t row : arrivals(now)) loops().postsynaptic(a_, row);
+    for (const uint32_t row : arrivals(now)) postsynaptic(row);
     arrivals(now).clear();
     if (not kernel_.presynaptic_first) presynaptic(spikes);
     if (learning_) normalizer_.end_step();
+    if (by_source_) by_source_->end_step();
   }
 
   size_t size() const override { return a_.synapses; }
 
   void read(int64_t start, int64_t stop, const Report& report) override {
-    for (int64_t target = start; target < stop; ++target)
-      for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
-        for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k)
-          report(source_[k], target, loops().weight(a_, row, k), delay_[row]);
+    visit(start, stop, [&](uint32_t source, uint32_t row, uint32_t synapse) {
+      report(source, target_[row], loops().weight(a_, source, row, synapse), delay_[row]);
+    });
   }
 
   void write(int64_t start, int64_t stop, const double*& weights) override {
-    for (int64_t target = start; target < stop; ++target) {
-      for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row) loops().catch_up(a_, row);
-      for (double& weight : normalizer_.weights_onto(target)) weight = *weights++;
-      normalizer_.adopt(target);
-    }
+    if (start >= stop) return;
+    for (uint32_t row = first_row_[start]; row < first_row_[stop]; ++row)
+      by_source_ ? void(row_time_[row] = a_.now) : loops().catch_up(a_, row);
+    visit(start, stop, [&](uint32_t, uint32_t, uint32_t synapse) { synapse_state_[synapse] = *weights++; });
+    for (int64_t target = start; not by_source_ and target < stop; ++target) normalizer_.adopt(target);
     bounded_ = false;
   }
 
   // Before the first step it is not yet known whether the rule is on, and so whether its bounds hold.
   void catch_up() override {
-    for (uint32_t row = 0; a_.now and row < a_.rows; ++row) loops().catch_up(a_, row);
+    if (not a_.now) return;
+    if (by_source_) {
+      by_source_->settle();
+      if (learning_) kernel_.rescale(a_, 0, a_.synapses, 1, -0.0);  // which only applies the bounds
+      std::ranges::fill(row_time_, a_.now);
+    } else {
+      for (uint32_t row = 0; row < a_.rows; ++row) loops().catch_up(a_, row);
+    }
   }
 
   void configure(std::span<const double> parameters, bool learning) override {
+    if (by_source_) by_source_->settle();
     kernel_.derive(parameters.data(), a_.dt, constants_.data());
     learning_ = learning, bounded_ = false;
   }
@@ -146,16 +169,20 @@ class RuleTable : public LocalProjection {
         source(kernel_.source_variables);
     kernel_.initial(constants_.data(), synapse.data(), row.data(), source.data());
     if (synapse.size() > 1 or kernel_.may_defer) catch_up();
+    if (by_source_) by_source_->settle();
     for (size_t k = 1; k < synapse.size(); ++k)
       std::fill_n(synapse_state_.begin() + k * a_.synapses, a_.synapses, synapse[k]);
     for (size_t k = 0; k < row.size(); ++k) std::fill_n(&row_state_[k * a_.row_stride], a_.rows, row[k]);
     for (size_t k = 0; k < source.size(); ++k)
       std::fill_n(&source_state_[k * a_.source_stride], a_.sources, source[k]);
     for (auto& rows : arrivals_) rows.clear();
+    if (by_source_) by_source_->restart();
     fresh_ = true;
   }
 
   void archive(Archive& archive, int64_t now, bool shared) override {
+    if (by_source_) by_source_->settle();
+    const auto order = by_source_ ? by_source_->by_target() : std::vector<uint32_t>();
     a_.now = now;
     if (shared) {
       archive.seek(Archive::kShared);
@@ -171,8 +198,9 @@ class RuleTable : public LocalProjection {
       archive.seek(post_.neurons[target]);
       normalizer_.archive_target(archive, target);
       for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
-        archive_row(archive, row, due[row]);
+        archive_row(archive, row, due[row], order);
     }
+    if (by_source_) by_source_->restart();
   }
 
  private:
@@ -182,8 +210,30 @@ class RuleTable : public LocalProjection {
   double* history(size_t slot) { return history_.data() + slot * seen_.size(); }
 
   void presynaptic(std::span<const int64_t> spikes) {
+    firing_.clear();
     for (const int64_t neuron : spikes)
-      if (const int32_t source = pre_.position(neuron); source >= 0) loops().presynaptic(a_, source);
+      if (const int32_t source = pre_.position(neuron); source >= 0) firing_.push_back(source);
+    for (size_t k = 0; k < firing_.size(); ++k)
+      if (by_source_)
+        by_source_->presynaptic(loops(), firing_[k], firing_[std::min(k + 1, firing_.size() - 1)]);
+      else
+        loops().presynaptic(a_, firing_[k]);
+  }
+
+  void postsynaptic(uint32_t row) {
+    if (not by_source_) return loops().postsynaptic(a_, row);
+    if (learning_ and kernel_.heeds_target) by_source_->log(row);
+    kernel_.spike_row(a_, row);
+    if (learning_) row_time_[row] = a_.now;
+  }
+
+  // Calls `visit(source, row, synapse)` for the synapses onto these positions, once all spikes have met them.
+  void visit(int64_t start, int64_t stop, auto visit) {
+    if (start >= stop) return;
+    if (by_source_)
+      return by_source_->settle(), by_source_->visit(first_row_[start], first_row_[stop], visit);
+    for (uint32_t row = first_row_[start]; row < first_row_[stop]; ++row)
+      for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k) visit(source_[k], row, k);
   }
 
   // Neighbouring rows mostly read neighbouring neurons, whose values can be copied at once.
@@ -216,7 +266,10 @@ class RuleTable : public LocalProjection {
     a_.seen = seen_.data();
   }
 
-  void archive_row(Archive& archive, uint32_t row, std::vector<int64_t>& due) {
+  // A checkpoint has the synapses in the order of their targets, which `order` gives if the table has
+  // another.
+  void archive_row(Archive& archive, uint32_t row, std::vector<int64_t>& due,
+                   std::span<const uint32_t> order) {
     archive(row_time_[row]), archive(deferred_[row]), archive(due);
     if (archive.loading())
       for (const int64_t step : due) arrivals(step).push_back(row);
@@ -225,7 +278,7 @@ class RuleTable : public LocalProjection {
       for (int64_t age = 0; age < delay_[row]; ++age) archive(history(slot(a_.now - age))[k]);
     for (size_t variable = 0; variable < kernel_.synapse_variables; ++variable)
       for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k)
-        archive(synapse_state_[variable * a_.synapses + k]);
+        archive(synapse_state_[variable * a_.synapses + (by_source_ ? order[k] : k)]);
   }
 
   const InputRing& ring_;
@@ -237,11 +290,13 @@ class RuleTable : public LocalProjection {
   RuleArrays a_{};  // points into the following; see there
   std::vector<double> constants_, row_time_, source_time_;
   Array<double> synapse_state_, row_state_, source_state_, seen_, deferred_;
-  std::vector<uint32_t> row_start_, source_, source_start_, column_, delay_;
+  std::vector<uint32_t> row_start_, source_, source_start_, column_, delay_, target_;
   Array<RuleArrays::Outgoing> outgoing_;
 
   std::vector<uint32_t> first_row_;  // by position along `post`
   Normalizer normalizer_;
+  std::optional<SourceOrder> by_source_;
+  std::vector<uint32_t> firing_;                 // this step's sources
   std::vector<std::vector<uint32_t>> arrivals_;  // by slot: rows that their target's spike then reaches
   Array<double> history_;                        // (slot, port, row)
   int64_t shortest_delay_ = 1, longest_delay_ = 1;

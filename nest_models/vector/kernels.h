@@ -50,8 +50,9 @@ struct RuleArrays {
   const uint32_t* source;        // (synapses)
   const uint32_t* source_start;  // (sources + 1) into `outgoing`
   const Outgoing* outgoing;      // (synapses)
-  const uint32_t* column;        // (rows) in the input ring
-  const uint32_t* delay;         // (rows) steps
+  const uint32_t* row;     // (synapses), instead of `source` and `outgoing` in a table ordered by source
+  const uint32_t* column;  // (rows) in the input ring
+  const uint32_t* delay;   // (rows) steps
 
   double* synapse_state;  // (variable, synapse); the weight first
   double* row_state;      // (variable, row): what depends on the target alone
@@ -65,9 +66,26 @@ struct RuleArrays {
   double* source_time;
 
   const double* constants;
+  uint32_t common_delay;  // zero if the rows' delays differ
   double dt;
   int64_t now;
   InputRing ring;
+};
+
+// The spikes of their targets that one source's synapses have yet to meet; see kernel/source_order.h.
+struct Backlog {
+  struct Pending {
+    uint32_t synapse;
+    uint32_t entry;  // in the log
+  };
+
+  const Pending* pending;  // of one synapse's, the latest comes first
+  size_t count;
+  const uint32_t* step;     // (entry)
+  const double* row_state;  // (entry, variable): as the spike found it
+  uint32_t first_step, last_step;
+  const double* source_state;  // (variable): at the first step
+  double* replayed;            // (step, variable): room for the source's variables from then on
 };
 
 // The parts of a rule that differ between learning and being frozen.
@@ -75,18 +93,24 @@ struct RuleLoops {
   void (*step)(const RuleArrays&);
   void (*presynaptic)(const RuleArrays&, uint32_t source);
   void (*postsynaptic)(const RuleArrays&, uint32_t row);
+  void (*stream)(const RuleArrays&, uint32_t source, uint32_t next);  // `presynaptic`, if ordered by source
   void (*catch_up)(const RuleArrays&, uint32_t row);
   void (*update_weights)(const RuleArrays&);  // catches up wherever a stored weight may lag
-  double (*weight)(const RuleArrays&, uint32_t row, uint32_t synapse);  // up to date, changing nothing
+  // Up to date, changing nothing.
+  double (*weight)(const RuleArrays&, uint32_t source, uint32_t row, uint32_t synapse);
 };
 
 struct RuleKernel {
   size_t constants, synapse_variables, row_variables, source_variables;
   bool presynaptic_first;  // when both events fall on one step
   bool may_defer;
+  bool only_at_spikes;  // a synapse has its weight alone, and nothing but spikes changes it
+  bool heeds_target;    // a spike of the target can change a synapse
   void (*derive)(const double* parameters, double dt, double* constants);
   void (*initial)(const double* constants, double* synapse, double* row, double* source);
-  void (*rescale)(const RuleArrays&, uint32_t row, double factor, double offset);  // within the bounds
+  void (*rescale)(const RuleArrays&, size_t first, size_t end, double factor, double offset);  // and bounds
+  void (*spike_row)(const RuleArrays&, uint32_t row);   // `postsynaptic`, without the synapses
+  void (*work_off)(const RuleArrays&, const Backlog&);  // and that rest
   RuleLoops frozen, learning;
 };
 

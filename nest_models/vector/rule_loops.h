@@ -202,6 +202,12 @@ class Loops {
       self.change_row(row, [&](auto& values) NESTSPEC_LAMBDA {
         Rule::template postsynaptic<kLearning>(self.constant, values);
       });
+    spike_row(arrays, row);
+  }
+
+  static void spike_row(const RuleArrays& arrays, uint32_t row) {
+    Loops self(arrays);
+    self.fetch_row(row);
     Rule::spike_row(self.constant, self.values);
     put(self.a.row_state + row, self.a.row_stride, self.values.row);
   }
@@ -220,8 +226,7 @@ class Loops {
       if (Rule::kDrifts or arrays.deferred[row] != 0) catch_up(arrays, row);
   }
 
-  static double weight(const RuleArrays& arrays, uint32_t row, uint32_t synapse) {
-    const uint32_t source = arrays.source[synapse];
+  static double weight(const RuleArrays& arrays, uint32_t source, uint32_t row, uint32_t synapse) {
     const double row_time = arrays.row_time[row], source_time = arrays.source_time[source];
     if (max(row_time, source_time) == arrays.now and not(kMayDefer and arrays.deferred[row] != 0))
       return arrays.synapse_state[synapse];
@@ -232,11 +237,9 @@ class Loops {
     return self.values.synapse[0];
   }
 
-  static void rescale(const RuleArrays& arrays, uint32_t row, double factor, double offset) {
+  static void rescale(const RuleArrays& arrays, size_t synapse, size_t end, double factor, double offset) {
     Loops self(arrays);
     double* weights = self.a.synapse_state;
-    size_t synapse = self.a.row_start[row];
-    const size_t end = self.a.row_start[row + 1];
     for (Values<Rule, Real> lanes; synapse + kLanes <= end; synapse += kLanes) {
       lanes.synapse[0] = load_loose(weights + synapse) * factor + offset;
       Rule::bound(self.constant, lanes);
@@ -248,23 +251,6 @@ class Loops {
       weights[synapse] = self.values.synapse[0];
     }
   }
-
-  static constexpr RuleLoops kTable{step, presynaptic, postsynaptic, catch_up, update_weights, weight};
 };
-
-template <class Rule>
-constexpr RuleKernel make_kernel() {
-  return {Rule::kConstants,
-          Rule::kSynapse,
-          Rule::kRow,
-          Rule::kSource,
-          Rule::kPresynapticFirst,
-          Rule::kMayDefer,
-          Rule::derive,
-          Rule::initial,
-          Loops<Rule, true>::rescale,
-          Loops<Rule, false>::kTable,
-          Loops<Rule, true>::kTable};
-}
 
 }  // namespace nestspec::simd

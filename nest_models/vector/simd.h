@@ -216,11 +216,15 @@ NESTSPEC_FUNCTION(tan)
 NESTSPEC_FUNCTION(tanh)
 NESTSPEC_FUNCTION(trunc)
 
-// Weight-dependent rules mostly have the exponent 1, for which the library's call is wasted.
+// Weight-dependent rules mostly have the exponent 1 or 0, for which the library's call is wasted. If the
+// compiler saw that call, it would drop the tests as needless.
+[[gnu::noinline]] inline double library_pow(double base, double exponent) { return std::pow(base, exponent); }
 NESTSPEC_INLINE double pow(double base, double exponent) {
-  return exponent == 1 ? base : std::pow(base, exponent);
+  return exponent == 1 ? base : exponent == 0 ? 1 : library_pow(base, exponent);
 }
 NESTSPEC_INLINE Real pow(const Real& base, const Real& exponent) {
+  if (not any(exponent != Real(1.0))) return base;
+  if (not any(exponent != Real(0.0))) return 1.0;
   return by_lane([](double b, double e) { return pow(b, e); }, base, exponent);
 }
 

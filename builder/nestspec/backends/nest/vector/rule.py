@@ -171,6 +171,13 @@ class _Rule:
         """Whether a synapse changes between events, even without a drive."""
         return any(node.value != name for name, node in self.advanced("synapse", _ELAPSED).items())
 
+    def heeds_target(self) -> bool:
+        """Whether a spike of the target can change a synapse, if only by applying its bounds."""
+        formulas = self.formulas
+        return not all(
+            formulas.postsynaptic[n] is formulas.bounded[n] is formulas.old[n] for n in self.places["synapse"]
+        )
+
     def deferral(self) -> Deferral:
         weight, *others = self.places["synapse"]
         if others or self.drifts():
@@ -229,6 +236,7 @@ def rule_code(model: Nestml) -> RuleCode:
         presynaptic_first=pre is not None and post is not None and int(pre) < int(post),
         drifts=rule.drifts(),
         may_defer=deferred.steps is not e.ZERO,
+        heeds_target=rule.heeds_target(),
         trace=deferred.trace,
         driven=rule.gate() is not e.ZERO,
         initial=stages({target: start.values[name] for name, target in rule.names.items()}),
