@@ -39,7 +39,10 @@ SANITIZED := $(patsubst %,tests/backends/nest/test_%.py,kernel driven_rules sums
 test-sanitized: .venv/installed
 	scripts/sanitized.sh $(BIN)/pytest --capture=sys -k 'not standard' $(SANITIZED)
 
-bench: .venv/installed .venv-brian2/installed mpi
+# The networks beside PyNEST need neither Brian2 nor MPI.
+NETWORKS := networks vogels_abbott brunel brunel_stdp microcircuit
+
+bench: .venv/installed $(if $(filter-out $(NETWORKS),$(or $(ONLY),all)),.venv-brian2/installed mpi)
 	$(BIN)/python -m benchmarks $(ONLY)
 
 .venv/installed: pyproject.toml
