@@ -1,0 +1,1 @@
+"""Potjans & Diesmann 2014: one analysis for each drive in experiment.yaml."""
