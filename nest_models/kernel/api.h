@@ -47,7 +47,8 @@ Error register_pooled_node(const char* name);
 Error register_model(const char* library, const char* name);
 
 // Connects each hub to the neurons whose spikes it needs. Everything but the inputs is added before this.
-Error finish_network(Integers recorded);
+// With `by_nest`, NEST's own loop takes the steps, one at a time.
+Error finish_network(Integers recorded, bool by_nest);
 
 // Populations: api/populations.cpp
 
@@ -169,7 +170,8 @@ Error take_samples(size_t signal, Integers* columns, Reals* samples);
 // Running: api/running.cpp
 
 Error start_trial(int64_t start, int64_t steps);
-Error advance(int64_t steps);  // as nest.Simulate does
+Error advance(int64_t steps);      // as nest.Simulate does
+Error read_slice(int64_t* steps);  // between two exchanges of spikes, with the present inputs
 Error settle_step(void);
 Error read_clock(int64_t* step);
 Error reset_state(void);

@@ -35,6 +35,19 @@ struct AlignedAllocator {
 template <class T>
 using Array = std::vector<T, AlignedAllocator<T>>;
 
+template <class T>
+struct UnsetAllocator : AlignedAllocator<T> {
+  UnsetAllocator() = default;
+  template <class U>
+  UnsetAllocator(const UnsetAllocator<U>&) {}
+
+  void construct(T* place) { new (place) T; }
+};
+
+// An array whose new elements have no value until they are written.
+template <class T>
+using Buffer = std::vector<T, UnsetAllocator<T>>;
+
 // An odd multiple of the widest block: rows whose starts are a power of two apart evict each other.
 constexpr size_t kBlock = 16;
 inline size_t padded(size_t size) { return ((size + kBlock - 1) / kBlock | 1) * kBlock; }

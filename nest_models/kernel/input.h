@@ -29,6 +29,14 @@ struct Input {
   std::vector<uint32_t> counts;  // scratch for spikes
   int64_t frame = -1;
 
+  // For how many steps, from this one of the trial on, a current needs no new call of `apply`.
+  int64_t steady_for(int64_t time) {
+    const int64_t position = schedule.position(time), steps = schedule.steady_for(time);
+    if (position < 0) return steps;
+    if (population->uses_up_currents()) return 1;
+    return frames.every ? std::min(steps, frames.every - position % frames.every) : steps;
+  }
+
   void apply(int64_t step, int64_t position) {
     if (kind == kSpikes) return add_spikes(step, std::ranges::equal_range(stamps, position + 1).size());
     if (const int64_t due = frames.every ? position / frames.every : 0; due != frame) take(due);

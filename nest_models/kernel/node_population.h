@@ -36,6 +36,11 @@ class NodePopulation : public LocalPopulation {
     for (nest::Node* node : nodes_) access_.prepare(*node, steps);
   }
 
+  // The steps `from` to `to` of the slice that began at `origin`, as NEST would take them.
+  void update(const nest::Time& origin, long from, long to) {
+    for (nest::Node* node : nodes_) node->update(origin, from, to);
+  }
+
   // Handing the event over spares it a connection's delay, so an input can act in a run's first step.
   void add_spikes(int64_t step, const Targets& targets, Counts counts) override {
     nest::SpikeEvent event;
@@ -60,6 +65,8 @@ class NodePopulation : public LocalPopulation {
       current += targets.amounts[k];
     }
   }
+
+  bool uses_up_currents() const override { return not access_.current_is_parameter(); }
 
   void show_currents() override {
     for (const auto [current, amount] : replaced_)

@@ -4,6 +4,7 @@
 #include <map>
 
 #include "kernel/array.h"
+#include "kernel/input_store.h"
 #include "kernel/population.h"
 #include "vector/kernels.h"
 #include "vector/simd.h"
@@ -21,7 +22,7 @@ class Pool : public LocalPopulation {
   const size_t stride;
 
   // The pool takes `names.spike_ports * stride` columns of the ring, from `first_column` on.
-  Pool(const Share& share, const NeuronKernel& kernel, const PoolNames& names, const InputRing& ring,
+  Pool(const Share& share, const NeuronKernel& kernel, const PoolNames& names, InputStore& ring,
        size_t first_column, double dt)
       : LocalPopulation(share),
         names(names),
@@ -129,7 +130,10 @@ class Pool : public LocalPopulation {
           if (const double sum = ring_.at(now + ahead)[column(port, lane)]; sum != 0 or not std::signbit(sum))
             inputs.push_back({double(ahead), double(port), sum});
       archive(inputs);
-      for (const auto [ahead, port, sum] : inputs) ring_.at(now + int64_t(ahead))[column(port, lane)] = sum;
+      for (const auto [ahead, port, sum] : inputs) {
+        ring_.reach(now, ahead + 1);  // checkpoints of nestspec 0.1.0 hold the static synapses' sums too
+        ring_.at(now + int64_t(ahead))[column(port, lane)] = sum;
+      }
     }
   }
 
@@ -184,7 +188,7 @@ class Pool : public LocalPopulation {
   }
 
   const NeuronKernel& kernel_;
-  const InputRing& ring_;
+  InputStore& ring_;
   const size_t first_column_;
   const double dt_;
   Array<double> parameters_, constants_, state_, currents_;  // (variable, lane)

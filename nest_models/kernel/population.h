@@ -51,9 +51,11 @@ class LocalPopulation {
 
   virtual void prepare(int64_t) {}  // before each run, with the number of steps that are left of the trial
 
-  // Inputs that act in the step about to be taken.
+  // Inputs that act in a step that is yet to be taken. A current stays on until it is removed, unless the
+  // neurons use it up in one step.
   virtual void add_spikes(int64_t step, const Targets&, Counts counts) = 0;
   virtual void add_current(const Targets&) = 0;
+  virtual bool uses_up_currents() const { return false; }
   virtual void show_currents() {}  // after the step, to variables that are computed from them
   virtual void remove_currents() = 0;
 

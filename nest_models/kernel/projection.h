@@ -27,6 +27,16 @@ class Selection {
     return size_t(neuron - low_) < positions_.size() ? positions_[neuron - low_] : -1;
   }
 
+  int64_t lowest() const { return low_; }
+
+  // Calls `visit(position)` for those of some ascending neurons that are selected.
+  void each_of(std::span<const int64_t> ascending, auto visit) const {
+    const int64_t end = low_ + positions_.size();
+    for (auto next = std::ranges::lower_bound(ascending, low_); next < ascending.end() and *next < end;
+         ++next)
+      if (const int32_t k = positions_[*next - low_]; k >= 0) visit(k);
+  }
+
  private:
   int64_t low_ = 0;
   std::vector<int32_t> positions_;
@@ -48,6 +58,7 @@ class LocalProjection {
   // Starts to fetch from memory what `step` will need first.
   virtual void prefetch(std::span<const int64_t>) const {}
   // Deals with the spikes stamped `now`: of all sources, ascending, and of this thread's pooled neurons.
+  // The neurons may by then be further on, by less than the shortest delay.
   virtual void step(int64_t, std::span<const int64_t>, std::span<const int64_t>) {}
 
   virtual size_t size() const = 0;

@@ -22,6 +22,9 @@ class Schedule {
     return on_ ? step - from_ : -1;
   }
 
+  // For how many steps, from this one on, the input stays on or off.
+  int64_t steady_for(int64_t step) { return position(step), until_ - step; }
+
  private:
   // Finds for how long the input stays as it is.
   void look_up(int64_t step) {

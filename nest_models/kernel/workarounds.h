@@ -12,20 +12,18 @@
 
 namespace nestspec {
 
-using NodeList = BlockVector<nest::SparseNodeArray::NodeEntry>;
-
 NESTSPEC_REVEAL(nest::SimulationManager, clock_);
 NESTSPEC_REVEAL(nest::EventDeliveryManager, recv_buffer_spike_data_);
 NESTSPEC_REVEAL(nest::EventDeliveryManager, recv_buffer_off_grid_spike_data_);
 NESTSPEC_REVEAL(nest::ConnectionManager, connections_);
 NESTSPEC_REVEAL(nest::ConnectionManager, num_connections_);
-NESTSPEC_REVEAL(nest::NodeManager, local_nodes_);
-NESTSPEC_REVEAL(nest::SparseNodeArray, nodes_);
-NESTSPEC_REVEAL(NodeList, finish_);
+NESTSPEC_REVEAL(nest::ConnectionManager, min_delay_);
+NESTSPEC_REVEAL(nest::ConnectionManager, max_delay_);
+NESTSPEC_REVEAL(nest::SimulationManager, simulated_);
 
 inline int64_t kernel_step() { return nest::kernel().simulation_manager.get_clock().get_steps(); }
 
-// NEST can only start at time zero. Call this before the first `Prepare`.
+// NEST can only start at time zero. After a jump, it must be prepared before it runs.
 inline void set_kernel_step(int64_t step) {
   hidden<"clock_">(nest::kernel().simulation_manager) = nest::Time::step(step);
 }
@@ -46,23 +44,50 @@ inline void forget_last_spikes() {
   }
 }
 
-// In every step NEST visits each node to see whether it is frozen, which for pooled neurons costs half as
-// much as updating them. While this lives, a thread's list holds its first node alone. Use it only if
-// nothing looks nodes up during the run: no devices, and no connections but those into the hubs.
-class OnlyFirstNode {
+// NEST fixes the length of its slices, its shortest delay, once and for all, and cannot exchange spikes
+// within one. The hubs hold it at one step, and while this lives it is `steps`. No spike may be waiting at
+// either end.
+//
+// The nodes' buffers keep their size, which is the sum of the shortest and the longest delay. Only devices
+// need more of it than the longest delay.
+class SliceLength {
  public:
-  explicit OnlyFirstNode(size_t thread)
-      : nodes_(hidden<"nodes_">(hidden<"local_nodes_">(nest::kernel().node_manager)[thread])),
-        end_(hidden<"finish_">(nodes_)) {
-    hidden<"finish_">(nodes_) = nodes_.begin() + 1;
+  explicit SliceLength(long steps) : longest_(nest::kernel().connection_manager.get_max_delay()) {
+    hidden<"simulated_">(nest::kernel().simulation_manager) = true;
+    set(steps, std::max(1 + longest_ - steps, 1L));
   }
-  OnlyFirstNode(const OnlyFirstNode&) = delete;
-  ~OnlyFirstNode() { hidden<"finish_">(nodes_) = end_; }
+  SliceLength(const SliceLength&) = delete;
+  ~SliceLength() { set(1, longest_); }
 
  private:
-  NodeList& nodes_;
-  const NodeList::iterator end_;
+  static void set(long shortest, long longest) {
+    hidden<"min_delay_">(nest::kernel().connection_manager) = shortest;
+    hidden<"max_delay_">(nest::kernel().connection_manager) = longest;
+    nest::kernel().event_delivery_manager.init_moduli();
+  }
+
+  const long longest_;
 };
+
+// NEST delivers a slice's spikes sender by sender. The order of a neuron's sum would then depend on where the
+// slices begin, and so on how a trial is cut into calls. This puts the exchanged spikes in the order of time.
+inline void sort_spikes_by_time() {
+  auto& buffer = hidden<"recv_buffer_spike_data_">(nest::kernel().event_delivery_manager);
+  const auto& mpi = nest::kernel().mpi_manager;
+  const size_t per_rank = mpi.get_send_recv_count_spike_data_per_rank();
+  std::vector<nest::SpikeData> spikes;
+  std::vector<size_t> sizes(mpi.get_num_processes());  // a marker ends each rank's
+  for (size_t rank = 0; rank < sizes.size(); ++rank)
+    for (bool ended = buffer[rank * per_rank].is_invalid_marker(); not ended;) {
+      spikes.push_back(buffer[rank * per_rank + sizes[rank]++]);
+      ended = spikes.back().is_end_marker();
+      spikes.back().reset_marker();
+    }
+  std::ranges::stable_sort(spikes, {}, &nest::SpikeData::get_lag);
+  auto next = spikes.begin();
+  for (size_t rank = 0; rank < sizes.size(); next += sizes[rank++])
+    if (sizes[rank]) (std::copy_n(next, sizes[rank], &buffer[rank * per_rank]) - 1)->set_end_marker();
+}
 
 // The connections of one synapse model on one thread; null if there are none.
 inline nest::ConnectorBase* connector_of(size_t thread, nest::synindex model) {

@@ -14,7 +14,10 @@ Error add_spike_counter(Groups groups, int64_t window) {
 
 Error clear_inputs() {
   return guarded([] {
-    for (Hub* hub : hubs) hub->inputs.clear(), hub->triggers.active.clear();
+    for (Hub* hub : hubs) {
+      for (Hub::Stage& stage : hub->stages) stage.inputs.clear();
+      hub->triggers.active.clear();
+    }
   });
 }
 
@@ -57,7 +60,7 @@ Error add_input(InputKind kind, size_t population, size_t port, NeuronValues tar
       own.consecutive = own.lanes.back() - own.lanes.front() + 1 == own.lanes.size();
       own.uniform = std::ranges::min(own.amounts) == std::ranges::max(own.amounts);
       if (kind == kPoisson) input.poisson.emplace(key, own_indices, frames.width == 1 and not frames.every);
-      hub->inputs.push_back(std::move(input));
+      hub->stages[population].inputs.push_back(std::move(input));
     }
   });
 }

@@ -13,7 +13,7 @@ extern "C" {
 Error attach(int64_t neurons, int64_t* network) {
   return guarded([&] {
     first_id = kernel().vp_manager.get_num_virtual_processes() + 1, neuron_count = neurons;
-    hubs.clear(), ends.clear();
+    hubs.clear(), ends.clear(), pace = {};
     for (size_t thread = 0; thread < kernel().vp_manager.get_num_threads(); ++thread) {
       hubs.push_back(&dynamic_cast<Hub&>(*kernel().node_manager.get_local_nodes(thread).begin()->get_node()));
       hubs.back()->recorded.resize(neurons);
@@ -39,7 +39,7 @@ Error register_model(const char* library, const char* name) {
   return guarded([&] { function_of<void(const char*)>(library, "nestspec_register")(name); });
 }
 
-Error finish_network(Integers recorded) {
+Error finish_network(Integers recorded, bool by_nest) {
   return guarded([&] {
     require_neurons(view(recorded));
     kernel().node_manager.update_thread_local_node_data();
@@ -60,12 +60,14 @@ Error finish_network(Integers recorded) {
       const Dictionary none;
       const auto connect = [&](size_t source, double weight) {
         kernel().connection_manager.connect(source, &hub, hub.get_thread(), relay, none, dt(), weight);
-        ++hub.relays;
       };
       connect(hub.get_node_id(), 0);  // carries nothing, and holds NEST's shortest delay at one step
       for (int64_t neuron = 0; neuron < neuron_count; ++neuron)
         if (wanted[neuron]) connect(first_id + neuron, neuron);
     });
+    std::vector<long> slices(kernel().mpi_manager.get_num_processes(), pace.slice);  // by rank
+    if (slices.size() > 1) kernel().mpi_manager.communicate(slices);
+    pace = {std::ranges::min(slices), by_nest, connections_on_rank()};
   });
 }
 

@@ -5,7 +5,7 @@
 #include "connection_manager_impl.h"
 #include "event_delivery_manager_impl.h"
 #include "kernel/api/calls.h"
-#include "kernel/hub.h"
+#include "kernel/loop.h"
 #include "nest_impl.h"
 #include "vp_manager_impl.h"
 
@@ -22,6 +22,19 @@ std::vector<Hub*> hubs;  // by thread
 std::deque<Ends> ends;   // by projection
 int64_t first_id;        // the node of neuron 0
 int64_t neuron_count;
+
+// What decides how often spikes are exchanged.
+struct Pace {
+  int64_t slice = Loop::kLongestSlice;  // steps: the longest that the synapses allow
+  bool by_nest = false;
+  size_t connections = 0;  // NEST's on this rank, before a script adds any
+} pace;
+
+size_t connections_on_rank() {
+  size_t count = 0;
+  for (const Hub* hub : hubs) count += connection_count(hub->get_thread());
+  return count;
+}
 
 // On each hub's own thread, as NEST's connection tables require.
 template <class Body>

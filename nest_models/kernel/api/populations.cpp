@@ -1,6 +1,5 @@
 // Adding populations, and reading and writing their variables.
 #include "kernel/api/network.h"
-#include "kernel/node_population.h"
 
 namespace nestspec {
 namespace {
@@ -28,7 +27,9 @@ Error add_node_population(int64_t first, int64_t size, const char* library, cons
     if (not access) throw std::runtime_error(std::string("the library has no model ") + model);
     on_threads([&](Hub& hub) {
       const Share share = share_of(hub, first, size);
-      hub.populations.push_back(std::make_unique<NodePopulation>(share, nodes_of(hub, share), *access));
+      auto nodes = std::make_unique<NodePopulation>(share, nodes_of(hub, share), *access);
+      hub.ordinary.push_back(nodes.get()), hub.stages.emplace_back();
+      hub.populations.push_back(std::move(nodes));
     });
   });
 }
@@ -46,7 +47,7 @@ Error add_pool(int64_t first, int64_t size, const char* library, Names parameter
       const auto nodes = nodes_of(hub, share);
       for (size_t lane = 0; lane < share.size; ++lane)
         dynamic_cast<PooledNode&>(*nodes[lane]).bind(*pool, lane, hub.logged);
-      hub.pools.push_back({pool.get(), nodes});
+      hub.stages.push_back({pool.get(), nodes});
       hub.populations.push_back(std::move(pool));
     });
   });

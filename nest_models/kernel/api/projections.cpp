@@ -1,7 +1,6 @@
 // Adding projections, setting their rules, and reading and writing their synapses.
 #include "kernel/api/network.h"
 #include "kernel/connections.h"
-#include "kernel/static_table.h"
 #include "standard/builtin_synapses.h"
 
 namespace nestspec {
@@ -22,9 +21,9 @@ std::vector<int64_t> by_population(Integers ports) {
 }
 
 uint32_t column_of(Hub& hub, const std::vector<int64_t>& ports, int64_t neuron) {
-  auto& pool = static_cast<Pool&>(hub.population_of(neuron));
-  const auto found = std::ranges::find(hub.populations, &pool, &std::unique_ptr<LocalPopulation>::get);
-  return pool.column(pool.spike_port(ports[found - hub.populations.begin()]), pool.share.lane(neuron));
+  const size_t population = hub.population_number(neuron);
+  Pool& pool = *hub.stages[population].pool;
+  return pool.column(pool.spike_port(ports[population]), pool.share.lane(neuron));
 }
 
 void visit_synapses(size_t projection, int64_t start, int64_t stop, const LocalProjection::Report& report) {
@@ -56,7 +55,8 @@ Error add_static_table(Integers pre, Integers post, Integers ports, double sign,
     const auto receptors = by_population(ports);
     *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
       const auto column = [&hub, receptors](int64_t neuron) { return column_of(hub, receptors, neuron); };
-      return new StaticTable(sources, targets, hub.ring, column, sign);
+      auto* table = new StaticTable(sources, targets, column, sign);
+      return hub.stages[hub.population_number(table->first_target())].tables.emplace_back(table);
     });
   });
 }
@@ -67,6 +67,7 @@ Error add_rule_table(Integers pre, Integers post, Integers ports, const char* li
     const auto& rule = model_of<RuleKernel>(library);
     const auto receptors = by_population(ports);
     const auto variables = strings(watched);
+    if (watched.size) pace.slice = 1;  // the rule reads its targets as they are in each step
     const auto outgoing =
         normalization.sums == kIncoming ? nullptr : std::make_shared<OutgoingSums>(pre.size, hubs.size());
     *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
@@ -90,6 +91,7 @@ Error add_synapses(size_t projection, Edges edges) {
     require(all_below({edges.pre, edges.size}, ends[projection].pre.neurons.size()) and
                 all_below({edges.post, edges.size}, targets.size()),
             "a position lies outside the projection");
+    if (edges.size) pace.slice = std::min(pace.slice, std::ranges::min(std::span(edges.delay, edges.size)));
     on_threads([&](Hub& hub) {
       const int64_t* post = edges.post;
       for (size_t start = 0, stop; start < edges.size; start = stop) {

@@ -12,6 +12,7 @@ from nestspec.backends.nest.checks import engines, widths
 from nestspec.backends.nest.checks.preflight import preflight
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
+from nestspec.backends.nest.loop import needs_nests_loop
 from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.threads import require_threads
 from nestspec.backends.nest.toolchain import compiler
@@ -118,5 +119,5 @@ def build(network_plan: NetworkPlan, *, threads: int, say: Say) -> "NestNetwork"
                 population=k, variable=variable, indices=integers(signal.indices), every=signal.every
             )
     inputs = Inputs(kernel, network_plan)
-    kernel.finish_network(recorded=integers(network_plan.recording.spikes))
+    kernel.finish_network(recorded=integers(network_plan.recording.spikes), by_nest=needs_nests_loop(choice))
     return NestNetwork(network_plan, engine, kernel, populations, projections, inputs)

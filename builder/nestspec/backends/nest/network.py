@@ -19,6 +19,9 @@ from nestspec.backends.network import Activity, Samples, SavedState, StatePart
 from nestspec.errors import Problem, RunError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Phase, Values
 
+# Saved beside the step since 2. Before, the neurons held the sums of the static tables' spikes in flight.
+_STATE_VERSION = 2
+
 
 class NestNetwork:
     """See `backends.network.Network`. `populations` and `projections` are PyNN's, for scripts."""
@@ -127,28 +130,32 @@ class NestNetwork:
     def edges(self, projection: str, start: int, stop: int) -> Edges:
         return self._projections[projection].edges(start, stop)
 
-    def _parts(self) -> Iterator[tuple[str, str, int]]:
+    def _parts(self, version: int = _STATE_VERSION) -> Iterator[tuple[str, str, int]]:
         """Each part of the state: its name, its kind, and its number in the kernel."""
         for k, name in enumerate(self._populations):
             yield f"neurons of {name}", "population", k
         for name, local in self._projections.items():
-            for k, segment in enumerate(local.segments if local.rule else ()):
-                yield f"synapses of {name}, part {k}", "projection", segment.number
+            for k, segment in enumerate(local.segments):
+                if local.rule:
+                    yield f"synapses of {name}, part {k}", "projection", segment.number
+                elif not segment.nest_model and version > 1:
+                    yield f"spikes in {name}, part {k}", "projection", segment.number
         if self._inputs.spike_counters:
             yield "triggers", "triggers", 0
 
     def save_state(self) -> Iterator[StatePart]:
         self._prepare()
-        yield StatePart("step", integers([self.step]))
+        yield StatePart("step", integers([self.step, _STATE_VERSION]))
         for name, kind, number in self._parts():
             saved = self._kernel.save_part(kind=kind, number=number)
             yield StatePart(f"{name}, shared", saved.shared)
             yield StatePart(name, saved.owned.value, saved.owned.owner)
 
     def load_state(self, state: SavedState) -> None:
-        self._kernel.move_clock(step=int(state.read("step")[0]))
+        step, *version = state.read("step").tolist()
+        self._kernel.move_clock(step=step)
         self._prepare()
-        for name, kind, number in self._parts():
+        for name, kind, number in self._parts(version[0] if version else 1):
             shared = reals(state.read(f"{name}, shared"))
             owned = {"value": reals(state.read(name)), "owner": integers(state.owners(name))}
             self._kernel.load_part(kind=kind, number=number, shared=shared, owned=owned)

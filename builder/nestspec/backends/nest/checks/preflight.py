@@ -7,16 +7,16 @@ from nestspec.backends.conditions import breaches
 from nestspec.backends.nest.checks import conditions, engines, widths
 from nestspec.backends.nest.checks.lint import lint, rate_limits
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
+from nestspec.backends.nest.loop import drawing_from_nest
 from nestspec.backends.nest.vector.rule import bounds_weight
 from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
-from nestspec.plan.types import NetworkPlan, Population, Rule
+from nestspec.plan.types import NetworkPlan, Population
 
 # Measured; see docs/performance.md.
 _BYTES_AT_START = 170e6
 _BYTES_PER_NEURON = {"vector": 1_500, "standard": 5_000}
 _BYTES_PER_SYNAPSE = {"vector": (12, 20), "standard": (50, 180)}  # static, and with a rule
-_RANDOM_BUILTINS = ("gif_", "pp_")
 
 
 @dataclass(frozen=True)
@@ -68,19 +68,12 @@ def _unbounded_sums(network_plan: NetworkPlan) -> Iterator[str]:
 
 
 def _resume_notes(network_plan: NetworkPlan) -> Iterator[str]:
-    parts: list[Population | Rule] = [
-        *network_plan.populations,
-        *filter(None, map(rule_of, network_plan.projections)),
-    ]
-    for part in parts:
-        name, source = part.model.name, source_of(part.model)
-        unusual = " ".join(what for _, what in source.unsupported) if source else ""
-        # `delta` is the escape noise of iaf_psc_exp.
-        random_builtin = not source and (name.lower().startswith(_RANDOM_BUILTINS) or "delta" in part.params)
-        if random_builtin or "random_" in unusual:
-            yield f"{name} draws from NEST's own random numbers, which a resumed run starts afresh."
-        if "delayed" in unusual:
-            yield f"{name} has delayed variables, whose past a resumed run has lost."
+    for name in drawing_from_nest(network_plan):
+        yield f"{name} draws from NEST's own random numbers, which a resumed run starts afresh."
+    rules = filter(None, map(rule_of, network_plan.projections))
+    for model in (*(p.model for p in network_plan.populations), *(rule.model for rule in rules)):
+        if (source := source_of(model)) and any("delayed" in what for _, what in source.unsupported):
+            yield f"{model.name} has delayed variables, whose past a resumed run has lost."
 
 
 def _memory(choice: engines.Choice) -> int:
