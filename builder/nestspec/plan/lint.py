@@ -36,10 +36,16 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
 
 def _without_input(checked: CheckedSpec, network_plan: NetworkPlan) -> Iterator[Problem]:
     reached: set[str] = set()
+    spike_sources = {population.name for population in checked.populations if population.model.is_source}
     for projection, planned in zip(checked.projections, network_plan.projections, strict=True):
         if planned.wiring.expected_count:
             sources = set(projection.pre.populations)
             reached.update(name for name in projection.post.populations if sources != {name})
+        if not planned.plasticity and spike_sources.issuperset(projection.post.populations):
+            yield Problem(
+                projection.origin, 'does nothing without "plasticity": spike sources ignore projections'
+            )
+    reached -= spike_sources
     for phase, _ in checked.protocol.innermost():
         reached.update(assignment.span.population for assignment in phase.assignments)
         for placed in place(phase):

@@ -9,6 +9,7 @@ from nestspec.spec.equations import Equations
 
 ModelKind = Literal["nestml", "nest", "pynn", "rate"]
 Constants = Mapping[str, float | tuple[float, ...]]  # parameters that are the same for a whole population
+GIVEN = "given"  # the port of a spike source that only inputs reach
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Variable:
     unit: str | None
     type: Literal["real", "integer", "boolean", "array"] = "real"
     bare: bool = False  # a bare number is accepted too, and taken in `unit`
+    free: bool = False  # without a `unit`: any will do, so that there is nothing to check
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,7 @@ class NeuronModel:
     # If parameters decide which receptors there are, or their units: the model with these parameters.
     with_parameters: Callable[[Constants], "NeuronModel"] | None = field(default=None, compare=False)
     receptor_note: str = ""  # how they decide it
+    is_source: bool = False  # it fires the spikes that inputs bring to `GIVEN`, and its receptors do nothing
 
 
 @dataclass(frozen=True)

@@ -164,7 +164,7 @@ def test_tsodyks2_gives_its_first_spike_the_share_u(tmp_path):
         (cells("iaf_psc_exp", {"tau_minus": "5 ms"}), "belongs to stdp_synapse"),
         (cells("gif_psc_exp", {"E_sfa": "5 mV"}), "is computed by NEST"),
         (cells("iaf_cond_alpha_mc", {"soma": {"C_m": "1 pF"}}, record=None), "is a compartment"),
-        (cells("spike_train_injector"), "Give parrot_neuron an input"),
+        (cells("spike_train_injector"), "Give spike_source an input"),
         (linked("iaf_cond_exp", "1 nS", signed=True), "is a conductance, which cannot be negative"),
         (linked(plasticity={"model": "gap_junction"}), "couples membrane potentials"),
         (linked(plasticity={"model": "static_synapse"}), "needs no name"),

@@ -19,7 +19,7 @@ from nestspec.backends.nest.toolchain import compiler
 from nestspec.backends.nest.toolchain.compiler import Say
 from nestspec.plan import seeds
 from nestspec.plan.types import NetworkPlan, Population
-from nestspec.spec.catalog import Model
+from nestspec.spec.catalog import Model, NeuronModel
 
 if TYPE_CHECKING:
     from nestspec.backends.nest.network import NestNetwork
@@ -44,6 +44,8 @@ def _compile(
             method = (
                 network_plan.method if model.kind == "nestml" else "rk45"
             )  # a twin is as accurate as NEST
+            if isinstance(model, NeuronModel) and model.is_source:
+                method = "euler"  # it has no equations, so one library serves every method
             jobs[_key(model, for_pool)] = functools.partial(make, source, method, say)
 
     for population in network_plan.populations:

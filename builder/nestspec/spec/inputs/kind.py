@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import Origin
-from nestspec.spec.catalog import Variable
+from nestspec.spec.catalog import GIVEN, Variable
 from nestspec.spec.context import Context
 from nestspec.spec.inputs.time_series import TimeSeriesSpec, is_time_series, read_time_series
 from nestspec.spec.keys import schema
@@ -16,7 +16,7 @@ from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
 from nestspec.spec.syntax.nodes import Node
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Selection
-from nestspec.spec.values.settings import Setting
+from nestspec.spec.values.settings import Bounds, Setting
 from nestspec.spec.values.value_reader import ValueReader, declared
 
 # The ways in which a backend can play an input. Run directories hold these words.
@@ -81,17 +81,26 @@ class InputReader:
         if context.neuron_models and context.rates != (brings == "value"):
             takers, advice = ("rate units", '"value"') if context.rates else ("spiking neurons", '"current"')
             raise error(nodes[key].origin, f'{takers} take no "{key}"; use {advice}')
-        for needed in ("to", "weight"):
+        self.targets = targets = (
+            attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
+        )
+        fires = (
+            brings == "spikes" and targets is not None and attempt(self._are_sources, targets) is not False
+        )
+        for needed in ("to",) if fires else ("to", "weight"):
             if needed in self.kind.keys and needed not in nodes:
                 context.diagnostics.add(self.origin, f'"{needed}" is missing')
-        targets = attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
-        if targets:
-            self.targets = targets
+        if fires:
+            self._port = GIVEN, Variable("")
+        elif targets:
             receptor = nodes.get("receptor")
             self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
         signed = attempt(self.single, "signed") if "signed" in nodes else self.fields["signed"].default
         content = attempt(self.kind.read, self)
-        weight = attempt(self._weight, signed) if "weight" in nodes else None
+        if fires:
+            weight = attempt(self._once)
+        else:
+            weight = attempt(self._weight, signed) if "weight" in nodes else None
         if not (content and targets and self._port):
             raise AlreadyReported()
         return InputSpec(
@@ -133,6 +142,28 @@ class InputReader:
         variables = self.context.neuron_variables(self.targets or Selection(()))
         length = self.targets.size if self.targets else None
         return self._declared(key, variables=variables, length=length, vectors=self.context.vectors)
+
+    def _are_sources(self, targets: Selection) -> bool:
+        found = {model.is_source: name for name, model in self.context.models_of(targets).items()}
+        if len(found) > 1:
+            differ = f'"{found[True]}" fires the spikes that it is given, and "{found[False]}" weighs them'
+            raise error(
+                self.nodes["to"].origin, f"the targets differ: {differ}; write one entry for each kind"
+            )
+        return True in found
+
+    def _once(self) -> Setting:
+        """The weight with which a spike reaches a spike source. A spec may spell it out, as for a parrot."""
+        nothing = "does nothing for a spike source, which fires once for each spike that it is given"
+        for key in ("receptor", "signed"):
+            if key in self.nodes:
+                self.context.diagnostics.add(self.nodes[key].origin, nothing)
+        if "weight" in self.nodes:
+            reader = ValueReader(Variable(None, free=True), self.context.diagnostics)
+            given = reader.read(self.nodes["weight"], self.scope)
+            if given.value != 1 or given.unit:
+                raise error(given.origin, nothing)
+        return Setting(1.0, "", Bounds(), self.origin)
 
     def _weight(self, signed: bool | None) -> Setting:
         reader = self._each_target("weight")

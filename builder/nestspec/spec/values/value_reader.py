@@ -154,6 +154,8 @@ class ValueReader:
         self.variable = replace(self.variable, unit=usual_unit(first.dimension)[0], bare=False)
 
     def _warn_unchecked(self, origin: Origin) -> None:
+        if self.variable.free:
+            return
         passed = f"in {self.variable.unit}" if self.variable.unit else "as a bare number"
         self.diagnostics.warn(origin, f"the unit is unchecked, as NEST does not publish it; passed {passed}")
 

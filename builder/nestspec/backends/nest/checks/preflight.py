@@ -37,7 +37,7 @@ def preflight(network_plan: NetworkPlan) -> Preflight:
     choice = engines.choose(network_plan)
     problems += choice.problems
     method, notes = network_plan.method, list(choice.notes)
-    if not any(population.model.kind == "nestml" for population in network_plan.populations):
+    if not any(p.model.kind == "nestml" and not p.model.is_source for p in network_plan.populations):
         method = "NEST's own"
         if network_plan.method != "euler":
             notes.append(f"The method {network_plan.method} is not used: the network has no NESTML neurons.")

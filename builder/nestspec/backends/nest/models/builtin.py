@@ -216,7 +216,7 @@ def _neuron(name: str, given: Constants) -> NeuronModel:
 def _cell_type(name: str, cell: Mapping[str, Any]) -> NeuronModel:
     if cell["model"] not in _builtin_models()["neurons"]:
         raise UsageError(
-            f"PyNN's {name} is not a neuron. For a population that fires on demand, give parrot_neuron an "
+            f"PyNN's {name} is not a neuron. For a population that fires on demand, give spike_source an "
             "input with `poisson` or `spike_times`"
         )
     native = _neuron(cell["model"], {})

@@ -11,9 +11,11 @@ from nestspec.backends.nest.models.builtin import Route
 from nestspec.backends.nest.models.nestml import Nestml
 from nestspec.errors import Problem, SpecError
 from nestspec.paths import NEST_MODELS
-from nestspec.spec.catalog import Model, NeuronModel, SynapseModel, Variable
+from nestspec.spec.catalog import GIVEN, Model, NeuronModel, SynapseModel, Variable
 
 _BOUND = re.compile(r"w_?(min|max)", re.IGNORECASE)
+_SPIKE_SOURCE = NEST_MODELS / "spike_source.nestml"
+_SENSES = ("excitatory", "inhibitory")
 
 
 class NestCatalog:
@@ -35,6 +37,9 @@ class NestCatalog:
 
     def read(self, file: Path, weight_unit: str | None = None) -> Model:
         model = nestml.read(file)
+        if file == _SPIKE_SOURCE:
+            receptors = dict.fromkeys(_SENSES, Variable(None, free=True))
+            return NeuronModel(model.name, "nestml", {}, {}, {}, receptors, file=file, is_source=True)
         return _synapse(model, weight_unit) if model.emits_weight else _neuron(model, weight_unit)
 
 
@@ -42,6 +47,8 @@ def routes(model: Nestml, weight_unit: str | None = None) -> dict[str, Route]:
     """A NESTML neuron's receptors: each port by its name, and `excitatory` and `inhibitory` where clear."""
     ports = model.spike_ports
     named = {port.name: Route(k + (len(ports) > 1)) for k, port in enumerate(ports)}
+    if model.file == _SPIKE_SOURCE:
+        return dict.fromkeys(_SENSES, named["ignored"]) | {GIVEN: named[GIVEN]}
     senses = {port.sense: named[port.name] for port in reversed(ports) if port.sense}
     if len(ports) == 1 and not senses:
         senses = {"excitatory": Route(0)}

@@ -11,7 +11,7 @@ NEURONS = {
     r"eprop_.*": "it learns through signals and targets, and a spec's projections carry only spikes",
     r"astrocyte.*|siegert_neuron": "it is not a spiking neuron",
     r"cm_default": "it is built from a tree of compartments, which a spec cannot describe",
-    r"spike_train_injector": "it replays fixed times. Give parrot_neuron an input with `spike_times`",
+    r"spike_train_injector": "it replays fixed times. Give spike_source an input with `spike_times`",
     r"iaf_tum_2000|iaf_bw_2001.*": (
         "it takes a second number with each spike, which the spikes of a spec's inputs and neurons lack"
     ),
