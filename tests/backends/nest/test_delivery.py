@@ -42,7 +42,8 @@ inputs:
   noise: {to: [exc, inh], poisson: 9 kHz, weight: 23.1 pA}
   given: {to: "exc[0:9]", spike_times: [0.1 ms, 3.3 ms, 20 ms], weight: 300 pA}
 patterns:
-  pulses: {to: ["exc[5:40]", inh], current: 170 pA, start: 0.3 ms, duration: 2.3 ms, repeat: 9, period: 5.9 ms}
+  pulses:
+    {to: ["exc[5:40]", inh], current: 170 pA, start: 0.3 ms, duration: 2.3 ms, repeat: 9, period: 5.9 ms}
 protocol:
   only: {duration: 60 ms, play: [pulses]}
 record:
@@ -147,7 +148,8 @@ protocol:
 SUMMING = """
 populations:
   source: {model: parrot_neuron, size: 12}
-  sums: {model: iaf_psc_delta, size: 140000, params: {tau_m: 1e30 ms, V_th: 1e9 mV, E_L: 0 mV}, init: {V_m: 0 mV}}
+  sums:
+    {model: iaf_psc_delta, size: 140000, params: {tau_m: 1e30 ms, V_th: 1e9 mV, E_L: 0 mV}, init: {V_m: 0 mV}}
 projections:
   p:
     from: source
