@@ -88,9 +88,9 @@ typedef struct {
   double limit, gain;  // of competition
 } Normalization;
 
-// `model` is a copy of the synapse model `original`, which is NEST's own if `library` is empty. A weight is
-// multiplied by `sign` to be stored.
-Error add_connections(Integers pre, Integers post, const char* model, const char* original,
+// `model` is a copy of static_synapse if `library` is empty; otherwise of NEST's model `builtin`, or if that
+// is empty of the library's own. A weight is multiplied by `sign` to be stored.
+Error add_connections(Integers pre, Integers post, const char* model, const char* builtin,
                       const char* library, double sign, size_t* projection);
 // `ports` has a receptor type for each population of the network.
 Error add_static_table(Integers pre, Integers post, Integers ports, double sign, size_t* projection);

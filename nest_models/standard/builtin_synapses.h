@@ -1,37 +1,15 @@
-// The synapse models built into NEST that nestspec can read, freeze, reset and save.
+// The plastic and dynamic synapses built into NEST that nestspec can read, freeze, reset and save. They make
+// a library of their own, which is compiled only if a spec needs it.
 #pragma once
-#include "standard/connection_access.h"
-#include "static_synapse.h"
+#include "standard/static_connection.h"
 #include "stdp_pl_synapse_hom.h"
 #include "stdp_synapse.h"
 #include "stdp_triplet_synapse.h"
-#include "target_identifier.h"
 #include "tsodyks2_synapse.h"
 #include "tsodyks_synapse.h"
 #include "vogels_sprekeler_synapse.h"
 
 namespace nestspec {
-
-template <class Synapse>
-struct Builtin {
-  using Connection = Synapse;
-  static constexpr bool kReadsTarget = false;
-
-  static double weight(const Connection& c) { return hidden<"weight_">(c); }
-  static void catch_up(Connection&, size_t, const nest::CommonSynapseProperties&) {}
-  static void take_parameters(Connection&, const Connection&, bool) {}
-  static void archive(Connection&, Archive&) {}
-
-  template <MemberName... names>
-  static void copy(Connection& c, const Connection& model) {
-    ((hidden<names>(c) = hidden<names>(model)), ...);
-  }
-
-  template <MemberName... names>
-  static void archive_members(Connection& c, Archive& archive) {
-    (archive(hidden<names>(c)), ...);
-  }
-};
 
 // A rule that keeps a trace of its source, and reads its target's spikes. It is frozen by its parameters.
 template <class Synapse>
@@ -56,10 +34,6 @@ struct Learning : Builtin<Synapse> {
     Builtin<Synapse>::template archive_members<"weight_", "Kplus_", "t_lastspike_">(c, archive);
   }
 };
-
-using StaticSynapse = nest::static_synapse<nest::TargetIdentifierPtrRport>;
-NESTSPEC_REVEAL(nest::Connector<StaticSynapse>, C_);
-NESTSPEC_REVEAL(StaticSynapse, weight_);
 
 using StdpSynapse = nest::stdp_synapse<nest::TargetIdentifierPtrRport>;
 NESTSPEC_REVEAL(nest::Connector<StdpSynapse>, C_);
@@ -212,18 +186,16 @@ struct Tsodyks2 : Builtin<Tsodyks2Synapse> {
   }
 };
 
-template <class Model>
-inline const ConnectionAccessFor<Model> kAccess;
-
-inline const ConnectionAccess& builtin_synapse_access(const std::string& name) {
-  if (name == "static_synapse") return kAccess<Builtin<StaticSynapse>>;
-  if (name == "stdp_synapse") return kAccess<Stdp>;
-  if (name == "stdp_triplet_synapse") return kAccess<Triplet>;
-  if (name == "stdp_pl_synapse_hom") return kAccess<PowerLaw>;
-  if (name == "vogels_sprekeler_synapse") return kAccess<Vogels>;
-  if (name == "tsodyks_synapse") return kAccess<Tsodyks>;
-  if (name == "tsodyks2_synapse") return kAccess<Tsodyks2>;
-  throw std::invalid_argument("nestspec has no access to the synapse model " + name);
-}
-
 }  // namespace nestspec
+
+extern "C" const nestspec::ConnectionAccess* nestspec_synapse(const char* model) {
+  using namespace nestspec;
+  const std::string_view name = model;
+  if (name == "stdp_synapse") return &kAccess<Stdp>;
+  if (name == "stdp_triplet_synapse") return &kAccess<Triplet>;
+  if (name == "stdp_pl_synapse_hom") return &kAccess<PowerLaw>;
+  if (name == "vogels_sprekeler_synapse") return &kAccess<Vogels>;
+  if (name == "tsodyks_synapse") return &kAccess<Tsodyks>;
+  if (name == "tsodyks2_synapse") return &kAccess<Tsodyks2>;
+  return nullptr;
+}

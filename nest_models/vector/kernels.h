@@ -74,18 +74,21 @@ struct RuleArrays {
 
 // The spikes of their targets that one source's synapses have yet to meet; see kernel/source_order.h.
 struct Backlog {
-  struct Pending {
-    uint32_t synapse;
-    uint32_t entry;  // in the log
-  };
+  double* weights;  // the source's, among which `synapse` counts
 
-  const Pending* pending;  // of one synapse's, the latest comes first
-  size_t count;
+  // Each synapse's latest spike makes the first round, the spike before that the second, and so on.
+  size_t rounds;
+  const uint32_t* round_start;  // (rounds + 1) into the next two
+  const uint32_t* synapse;
+  const uint32_t* entry;  // in the log
+
   const uint32_t* step;     // (entry)
-  const double* row_state;  // (entry, variable): as the spike found it
+  const double* row_state;  // (variable, entry): as the spike found it
+  size_t entries;
+
   uint32_t first_step, last_step;
   const double* source_state;  // (variable): at the first step
-  double* replayed;            // (step, variable): room for the source's variables from then on
+  double* replayed;            // (variable, step): room for the source's variables from then on
 };
 
 // The parts of a rule that differ between learning and being frozen.

@@ -8,6 +8,23 @@ namespace nestspec::simd {
 template <class Rule>
 constexpr bool kOnlyAtSpikes = Rule::kSynapse == 1 and not(Rule::kDrifts or Rule::kDriven or Rule::kSeen);
 
+// Stores or adds each lane at its place. Several places are looked up before any is written, since a CPU may
+// hold back a load until it knows the addresses of all earlier stores.
+template <bool kAdds>
+NESTSPEC_INLINE void scatter(const Real& lanes, auto place_of) {
+  constexpr int kGroup = std::min(kLanes, 8);
+  alignas(64) double values[kLanes];
+  store(values, lanes);
+#pragma GCC unroll 4
+  for (int first = 0; first < kLanes; first += kGroup) {
+    double* places[kGroup];
+#pragma GCC unroll 8
+    for (int k = 0; k < kGroup; ++k) places[k] = place_of(first + k);
+#pragma GCC unroll 8
+    for (int k = 0; k < kGroup; ++k) *places[k] = kAdds ? *places[k] + values[first + k] : values[first + k];
+  }
+}
+
 template <class Rule, bool kLearning>
 struct SourceLoops {
   static void stream(const RuleArrays& arrays, uint32_t source, uint32_t next) {
@@ -37,13 +54,13 @@ struct SourceLoops {
         lanes.synapse[0] = load_loose(a.synapse_state + synapse);
         transmit(lanes);
         if constexpr (kLearning) store_loose(a.synapse_state + synapse, lanes.synapse[0]);
-        alignas(64) double output[kLanes];
-        store(output, lanes.output);
         if (double* common = slots(a.common_delay); a.common_delay)
-          for (int lane = 0; lane < kLanes; ++lane) common[a.column[rows[lane]]] += output[lane];
+          scatter<true>(lanes.output,
+                        [&](int lane) NESTSPEC_LAMBDA { return common + a.column[rows[lane]]; });
         else
-          for (int lane = 0; lane < kLanes; ++lane)
-            slots(a.delay[rows[lane]])[a.column[rows[lane]]] += output[lane];
+          scatter<true>(lanes.output, [&](int lane) NESTSPEC_LAMBDA {
+            return slots(a.delay[rows[lane]]) + a.column[rows[lane]];
+          });
       }
       for (; synapse < end; ++synapse) {
         const uint32_t row = a.row[synapse];
@@ -62,23 +79,41 @@ struct SourceLoops {
   static void work_off(const RuleArrays& a, const Backlog& backlog) {
     if constexpr (kOnlyAtSpikes<Rule>) {
       const Backlog b = backlog;
-      double constant[Rule::kConstants + 1], *const weights = a.synapse_state;
+      double constant[Rule::kConstants + 1], *const weights = b.weights;
       std::copy_n(a.constants, Rule::kConstants, constant);
       Values<Rule, double> values{};
       // Step by step, as the table did it, since a closed form would round otherwise.
       fetch(values.source, b.source_state, 1);
-      for (size_t step = b.first_step; Rule::kSource and step <= b.last_step; ++step) {
-        put(b.replayed + step * Rule::kSource, 1, values.source);
+      const size_t steps = b.last_step + 1;
+      for (size_t step = b.first_step; Rule::kSource and step < steps; ++step) {
+        put(b.replayed + step, steps, values.source);
         Rule::step_source(constant, values);
       }
-      for (size_t k = b.count; k--;) {
-        const auto [synapse, entry] = b.pending[k];
-        fetch(values.source, b.replayed + b.step[entry] * Rule::kSource, 1);
-        fetch(values.row, b.row_state + entry * Rule::kRow, 1);
-        values.synapse[0] = weights[synapse];
-        Rule::template evolve<kLearning>(constant, values);
-        Rule::template postsynaptic<kLearning>(constant, values);
-        weights[synapse] = values.synapse[0];
+      const auto meet = [&](auto& synapse) NESTSPEC_LAMBDA {
+        Rule::template evolve<kLearning>(constant, synapse);
+        Rule::template postsynaptic<kLearning>(constant, synapse);
+      };
+      for (size_t round = b.rounds; round--;) {
+        size_t i = b.round_start[round];
+        const size_t end = b.round_start[round + 1];
+        for (Values<Rule, Real> lanes; i + kLanes <= end; i += kLanes) {
+          uint32_t step[kLanes];
+          for (int lane = 0; lane < kLanes; ++lane) step[lane] = b.step[b.entry[i + lane]];
+          for (size_t k = 0; k < Rule::kSource; ++k) lanes.source[k] = gather(b.replayed + k * steps, step);
+          for (size_t k = 0; k < Rule::kRow; ++k)
+            lanes.row[k] = gather(b.row_state + k * b.entries, b.entry + i);
+          lanes.synapse[0] = gather(weights, b.synapse + i);
+          meet(lanes);
+          scatter<false>(lanes.synapse[0],
+                         [&](int lane) NESTSPEC_LAMBDA { return weights + b.synapse[i + lane]; });
+        }
+        for (; i < end; ++i) {
+          fetch(values.source, b.replayed + b.step[b.entry[i]], steps);
+          fetch(values.row, b.row_state + b.entry[i], b.entries);
+          values.synapse[0] = weights[b.synapse[i]];
+          meet(values);
+          weights[b.synapse[i]] = values.synapse[0];
+        }
       }
     }
   }

@@ -1,7 +1,7 @@
 // Adding projections, setting their rules, and reading and writing their synapses.
 #include "kernel/api/network.h"
 #include "kernel/connections.h"
-#include "standard/builtin_synapses.h"
+#include "standard/static_connection.h"
 
 namespace nestspec {
 namespace {
@@ -13,6 +13,15 @@ size_t add_projection(Integers pre, Integers post, Make make) {
   ends.push_back({Selection(view(pre)), Selection(view(post))});
   for (Hub* hub : hubs) hub->projections.emplace_back(make(*hub, ends.back().pre, ends.back().post));
   return ends.size() - 1;
+}
+
+const ConnectionAccess& access_to(const char* library, const char* builtin) {
+  if (not *library) return kAccess<Builtin<StaticSynapse>>;
+  if (not *builtin) return model_of<ConnectionAccess>(library);
+  const auto* access =
+      function_of<const ConnectionAccess*(const char*)>(library, "nestspec_synapse")(builtin);
+  require(access, "nestspec has no access to this synapse model");
+  return *access;
 }
 
 std::vector<int64_t> by_population(Integers ports) {
@@ -37,10 +46,10 @@ void visit_synapses(size_t projection, int64_t start, int64_t stop, const LocalP
 
 extern "C" {
 
-Error add_connections(Integers pre, Integers post, const char* model, const char* original,
+Error add_connections(Integers pre, Integers post, const char* model, const char* builtin,
                       const char* library, double sign, size_t* projection) {
   return guarded([&] {
-    const auto& access = *library ? model_of<ConnectionAccess>(library) : builtin_synapse_access(original);
+    const auto& access = access_to(library, builtin);
     kernel().node_manager.update_thread_local_node_data();
     kernel().connection_manager.set_connections_have_changed();
     const auto id = kernel().model_manager.get_synapse_model_id(model);

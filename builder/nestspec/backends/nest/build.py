@@ -29,7 +29,9 @@ Key = tuple[object, bool]  # a model, and whether it is compiled for the vector 
 
 
 def _key(model: Model, pooled: bool) -> Key:
-    return source_of(model) or type(model), pooled  # one library serves all built-in neurons
+    return source_of(model) or type(
+        model
+    ), pooled  # one library serves all built-in neurons, one all synapses
 
 
 def _compile(
@@ -58,6 +60,10 @@ def _compile(
         if rule := rule_of(projection):
             for target in targets_of(network_plan, projection.post):
                 add(rule.model, pooled(target))
+            if not source_of(rule.model):
+                jobs[_key(rule.model, False)] = functools.partial(
+                    libraries.for_builtin_synapses, rule.origin, say
+                )
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _PARALLEL_COMPILERS)) as pool:
         kernel = pool.submit(libraries.kernel, say)
         started = {key: pool.submit(job) for key, job in jobs.items()}

@@ -86,6 +86,13 @@ def for_builtin_neurons(origin: Origin, say: Say) -> Library:
     return Library(_with_nest(node_access.to_builtins(), "access to NEST's neurons", origin, say, {}))
 
 
+def for_builtin_synapses(origin: Origin, say: Say) -> Library:
+    source, label = '#include "standard/builtin_synapses.h"\n', "access to NEST's synapses"
+    return Library(
+        compiler.library(source, label=label, origin=origin, say=say, for_nest=True, for_cpu=False)
+    )
+
+
 def _with_nest(source: str, label: str, origin: Origin, say: Say, beside: Mapping[str, str]) -> Path:
     return compiler.library(
         source,

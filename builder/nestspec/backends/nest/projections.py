@@ -26,7 +26,7 @@ class Segment:
 
     number: int  # in the kernel
     sign: float
-    library: Library | None  # of a NESTML rule
+    library: Library | None  # of a rule
     nest_model: str | None  # None for a table of the vector engine
 
 
@@ -102,13 +102,16 @@ class LocalProjection:
 
     def _add_connections(self, way: Route, library: Library | None) -> None:
         # A synapse model of its own keeps the projection's connections apart in NEST's tables.
-        original = library.nest_name if library else self.rule.model.name if self.rule else "static_synapse"
         model = f"nestspec_{len(nest.synapse_models)}"
+        builtin = self.rule.model.name if self.rule and not self._source else ""
+        original = builtin or (library.nest_name if library else "static_synapse")
         nest.CopyModel(original, model, {"receptor_type": way.port})
-        # A NESTML rule works on magnitudes, and applies the sign as it delivers.
-        file, sign = (library.file, 1.0) if library else ("", way.sign)
         added = self._kernel.add_connections(
-            **self._ends(), model=model, original=original, library=file, sign=sign
+            **self._ends(),
+            model=model,
+            builtin=builtin,
+            library=library.file if library else "",
+            sign=1.0 if self._source else way.sign,  # a NESTML rule applies the sign as it delivers
         )
         self.segments.append(Segment(added.projection, way.sign, library, model))
         self._set_defaults(self.segments[-1])
