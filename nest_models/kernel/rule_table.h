@@ -193,6 +193,8 @@ class RuleTable : public LocalProjection {
     std::map<uint32_t, std::vector<int64_t>> due;  // by row, the steps at which its target's spikes arrive
     for (int64_t step = now + 1; step <= now + longest_delay_; ++step)
       for (const uint32_t row : arrivals(step)) due[row].push_back(step);
+    if (archive.loading())
+      for (auto& rows : arrivals_) rows.clear();
     for (size_t target = 0; target < post_.neurons.size(); ++target) {
       if (first_row_[target] == first_row_[target + 1]) continue;
       archive.seek(post_.neurons[target]);
