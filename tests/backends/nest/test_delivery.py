@@ -122,7 +122,14 @@ def test_a_checkpoint_within_a_slice_changes_nothing_and_resumes(tmp_path, kind)
     [
         ("vector", {"patterns.pulses.trigger": {"of": "exc", "window": "5 ms", "above": "1 Hz"}}),
         ("standard", {"populations.exc.params": {"delta": "1 mV"}}),
-        ("standard", {"protocol.only.set": {"populations.exc.params.delta": "1 mV"}}),
+        (
+            "standard",
+            {
+                "parameters": {"width": "0 mV"},
+                "populations.exc.params": {"delta": "width"},
+                "protocol.only.with": {"width": "1 mV"},
+            },
+        ),
         ("standard", {"populations.inh": {"model": "hh_psc_alpha_gap", "size": 17}}),
     ],
 )
@@ -161,7 +168,7 @@ inputs:
   early: {to: "source[0:8]", spike_times: [0.2 ms, 0.5 ms], weight: 1}
   late: {to: "source[5:12]", spike_times: [0.5 ms, 0.9 ms], weight: 1}
 protocol:
-  only: {duration: 10 ms}
+  only: {duration: 30 ms}
 record:
   spikes: [source]
 """
