@@ -60,20 +60,21 @@ def test_plain_pynest_pairs_alike():
     assert nest.GetConnections(before, after).weight == pytest.approx(closed_form(), rel=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:.*near its limit")
 def test_a_source_fires_every_spike_of_a_poisson_input(tmp_path):
     """A parrot that gets the same input is NEST's own account of those spikes."""
 
     def trains(model, engine, **weight):
         spec = {
             "populations": {"cells": {"model": model, "size": 19}},
-            "inputs": {"noise": {"to": "cells", "poisson": "25 kHz", **weight}},
+            "inputs": {"noise": {"to": "cells", "poisson": "110 kHz", **weight}},
             "protocol": {"run": {"duration": "5 ms"}},
             "record": {"spikes": "cells"},
         }
         return steps(simulate(tmp_path, spec, engine=engine), "cells")
 
     expected = trains("parrot_neuron", "standard", weight=1)
-    assert max(np.bincount(expected[0])) > 3
+    assert max(np.bincount(expected[0])) > 13
     assert trains("spike_source", "vector") == trains("spike_source", "standard", weight=1) == expected
 
 
