@@ -9,6 +9,7 @@ COMPONENTS = 2_000
 NAME_LENGTH = 64
 EXPRESSION_TOKENS = 256
 EXPRESSION_NESTING = 32
+FORMULA_TERMS = 512  # and operators of a named formula, with those that it names written out
 PARAMETER_DEPTH = 64  # parameters that are defined through each other
 PATTERN_DEPTH = 32
 INPUTS = 200_000  # inputs in all phases together; a loop counts once

@@ -49,7 +49,7 @@ _INTERNAL = {
     "nestspec.analysis.Measure": ("read_unit",),
     "nestspec.analysis.Real": ("admits", "complain", "complaint", "facts", "range", "unit_of"),
     "nestspec.analysis.Whole": ("facts",),
-    "nestspec.Run": ("fragments", "positions", "weight_file"),
+    "nestspec.Run": ("fragments", "places_among", "weight_file"),
     "nestspec.Spec": ("checked", "document", "catalog"),
     "nestspec.results.reproduction.Reproduction": ("save",),
 }

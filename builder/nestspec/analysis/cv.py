@@ -49,7 +49,7 @@ class Cv(Measure):
 
 def _intervals(run: Run, of: Indices, trials: Sequence[SavedTrial]) -> Iterator[tuple[Indices, Indices]]:
     """Positions along `of`, and intervals in steps. None spans a reset, or a trial that is left out."""
-    positions = run.positions(of, "the measure")
+    positions = run.places_among(of, "the measure")
     summary = NetworkSummary.load(run.directory) or NetworkSummary()
     running_on = {phase.name for phase in summary.phases if not phase.reset}
     latest = np.full(len(of), -1)  # each neuron's last stamp

@@ -52,7 +52,7 @@ def rates(run: Run, groups: Groups, trials: Sequence[SavedTrial], smoothing: flo
     """For each trial, (groups, bins) in Hz per neuron. `smoothing` is the Gaussian's sd in ms."""
     from scipy.ndimage import gaussian_filter1d  # slow to import, and most runs never need it
 
-    run.positions(np.flatnonzero(groups.rows >= 0), "the measure")  # refuses what was not recorded
+    run.places_among(np.flatnonzero(groups.rows >= 0), "the measure")  # refuses what was not recorded
     steps = bin_steps(smoothing, run.layout.dt)
     width = steps * run.layout.dt
     for fragment in whole_trials(run.fragments(trials)):

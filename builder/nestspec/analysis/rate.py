@@ -16,7 +16,7 @@ class Rate(Measure):
     of: Neurons = key("The neurons.", ...)
 
     def compute(self, run: Run) -> Reading:
-        positions = run.positions(self.of, "the measure")
+        positions = run.places_among(self.of, "the measure")
         trials = run.trials(self.phase)
         count = sum(int(np.count_nonzero(positions[part.neurons] >= 0)) for part in run.fragments(trials))
         duration = run.layout.time(sum(trial.stop - trial.start for trial in trials))

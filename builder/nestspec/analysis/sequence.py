@@ -71,7 +71,7 @@ class Sequence(Measure):
     )
 
     def compute(self, run: Run) -> Reading:
-        members = {label: run.positions(neurons, f'"{label}"') >= 0 for label, neurons in self.of.items()}
+        members = {label: run.places_among(neurons, f'"{label}"') >= 0 for label, neurons in self.of.items()}
         trials = run.trials(self.phase)
         gap_steps = round(self.gap / run.layout.dt, 6)
         words, onsets, matches = [], [], 0

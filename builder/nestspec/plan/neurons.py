@@ -8,8 +8,10 @@ import numpy as np
 
 from nestspec.diagnostics import Mistake, error, quoted
 from nestspec.errors import Origin, UsageError
-from nestspec.plan.types import Indices
-from nestspec.spec import Parameters, Scope, Usage
+from nestspec.plan import seeds
+from nestspec.plan.streams import streams, uniforms
+from nestspec.plan.types import Floats, Indices
+from nestspec.spec import Parameters, Scope, Space, Usage
 from nestspec.spec.values.selections import Layout, Selection, Span, joined, parse_selection
 
 _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the way to them
@@ -18,8 +20,8 @@ _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the 
 class Neurons:
     """The neurons of a selection, in its order. The arrays are shared, and so cannot be written."""
 
-    def __init__(self, selection: Selection, layout: Layout) -> None:
-        self.selection, self.layout = selection, layout
+    def __init__(self, selection: Selection, layout: Layout, seed: int = 0) -> None:
+        self.selection, self.layout, self._seed = selection, layout, seed
         self.size = selection.size
 
     @cached_property
@@ -39,6 +41,23 @@ class Neurons:
             [i * max(len(layout[name].groups), 1) // layout[name].size for name, i in self._spans()]
         )
 
+    @cached_property
+    def coordinates(self) -> Floats:
+        """(axes, neurons) in µm, along the axes that all of them have."""
+        parts = [self._placed(name, indices) for name, indices in self._spans()]
+        result = np.concatenate([part[: min(map(len, parts))] for part in parts], axis=1)
+        result.flags.writeable = False
+        return result
+
+    x = property(lambda self: self.coordinates[0])
+    y = property(lambda self: self.coordinates[1])
+    z = property(lambda self: self.coordinates[2])
+
+    @property
+    def periods(self) -> tuple[float, ...]:
+        """For neurons between which there are distances: see `Space.periods`."""
+        return self._space(self.selection.spans[0].population).periods
+
     def name(self, position: int) -> str:
         """Such as "exc[7]"."""
         ends = np.cumsum([span.size for span in self.selection.spans])
@@ -55,6 +74,23 @@ class Neurons:
         ]
         return np.where(other.numbers[nearest] == self.numbers, nearest, -1)
 
+    def _space(self, population: str) -> Space:
+        space = self.layout[population].space
+        assert space
+        return space
+
+    def _placed(self, population: str, indices: Indices) -> Floats:
+        space = self._space(population)
+        if space.points is not None:
+            return np.ascontiguousarray(space.points[indices].T)
+        extent = np.array(space.extent)[:, None]
+        if space.grid:
+            counts = np.array(space.grid)[:, None]
+            cells = np.array(np.unravel_index(indices, space.grid))
+            return np.asarray((cells - (counts - 1) / 2) * (extent / counts))
+        states = streams(seeds.key(self._seed, "positions", population), indices)
+        return np.asarray((uniforms(states, np.arange(len(extent))[:, None]) - 0.5) * extent)
+
     def _spans(self) -> list[tuple[str, Indices]]:
         return [(span.population, np.arange(span.start, span.stop)) for span in self.selection.spans]
 
@@ -68,8 +104,8 @@ class Neurons:
 class Numbering:
     """Gives the same `Neurons` for equal selections, so that their arrays exist once."""
 
-    def __init__(self, layout: Layout, origin: Origin) -> None:
-        self.layout, self.origin = layout, origin
+    def __init__(self, layout: Layout, origin: Origin, seed: int = 0) -> None:
+        self.layout, self.origin, self._seed = layout, origin, seed
         self._bytes = 0
         self._known: dict[Selection, Neurons] = {}
 
@@ -79,7 +115,7 @@ class Numbering:
             if self._bytes > (memory := os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")):
                 sizes = f"over {self._bytes / 1e9:.1f} GB, and this machine has {memory / 1e9:.1f} GB"
                 raise error(self.origin, f"the network is too large: its lists of neurons alone need {sizes}")
-            self._known[selection] = Neurons(selection, self.layout)
+            self._known[selection] = Neurons(selection, self.layout, self._seed)
         return self._known[selection]
 
     def population(self, name: str) -> Neurons:

@@ -80,6 +80,8 @@ class Planner:
             initial={name: values for name, values in initial.items() if values is not None},
             origins=population.origins,
             drawn=frozenset(name for name, v in given.items() if isinstance(v, Setting) and v.is_random),
+            positions=neurons.coordinates.T if population.space else None,
+            space=population.space,
         )
 
     def _drawn(self, population: str, params: NeuronParams) -> dict[str, ParameterValue]:
@@ -162,7 +164,7 @@ def _try_out(wiring: ProjectionWiring) -> None:
     """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build."""
     projection = wiring.projection
     values = (projection.weight, projection.delay, *projection.connect.arguments.values())
-    if any(
+    if projection.connect.arguments.get("within") or any(
         isinstance(v, SavedWeights) or (isinstance(v, Setting) and not isinstance(v.value, float))
         for v in values
     ):

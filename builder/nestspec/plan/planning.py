@@ -22,8 +22,8 @@ class Plan:
     def __init__(self, spec: Spec) -> None:
         self._checked = checked = spec.checked
         self._seed = spec.seed
-        layout = {p.name: PopulationLayout(p.first, p.size, p.groups) for p in checked.populations}
-        self._numbering = Numbering(layout, checked.origin)
+        layout = {p.name: PopulationLayout(p.first, p.size, p.groups, p.space) for p in checked.populations}
+        self._numbering = Numbering(layout, checked.origin, spec.seed)
         self._assignments = {phase.name: phase.assignments for phase, _ in checked.protocol.innermost()}
         diagnostics = Diagnostics()
         self.network: NetworkPlan = Planner(checked, self._numbering, diagnostics).network()

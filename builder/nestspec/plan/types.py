@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import Origin
-from nestspec.spec import Condition, Delivery, Probe, SignalSpec
+from nestspec.spec import Condition, Delivery, Probe, SignalSpec, Space
 from nestspec.spec import Rule as Rule
 from nestspec.spec.catalog import NeuronModel
 
@@ -37,6 +37,8 @@ class Population:
     initial: Mapping[str, Values] = field(default_factory=dict)  # its `init`, as drawn for the first trial
     origins: Mapping[str, Origin] = field(default_factory=dict)  # of those values, and of `params`
     drawn: frozenset[str] = frozenset()  # the names of the random ones
+    positions: Floats | None = None  # (neurons, axes) in µm
+    space: Space | None = None
 
 
 @dataclass(frozen=True, eq=False)

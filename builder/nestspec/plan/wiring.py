@@ -12,6 +12,7 @@ from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
 from nestspec.plan.connectivity.saved import Saved
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.parallel import in_rounds
+from nestspec.plan.space import synapse_variables
 from nestspec.plan.streams import first_uniforms
 from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.spec import ProjectionSpec, SavedWeights
@@ -106,10 +107,7 @@ class ProjectionWiring:
                 self.post.group[pairs.post] * table.shape[1] + self.pre.group[pairs.pre]
             )
         else:
-            variables = {}
-            for name in setting.variables:
-                side, attribute = name.split(".")
-                variables[name] = getattr(getattr(self, side), attribute)[getattr(pairs, side)]
+            variables = synapse_variables(setting.variables, self.pre, self.post, pairs.pre, pairs.post)
             chance = self._chance(purpose, pairs) if setting.is_random else None
             values = np.asarray(sampling.compute(setting, variables, chance), np.float64)
         sampling.check(setting, values, partial(self._synapse, pairs))

@@ -56,6 +56,7 @@ class Layout:
     weights_after: tuple[str, ...] = ()  # the phases at whose ends they are; none stands for all
     vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
     triggers: tuple[str, ...] = ()  # the patterns that have one
+    positions: Mapping[str, Floats] = field(default_factory=dict)  # by population: (neurons, axes) in µm
 
     @property
     def size(self) -> int:
@@ -68,6 +69,16 @@ class Layout:
             population = self.populations[owner]
             index, groups = neuron - population.first, population.groups
             yield population.name, index, groups[index * len(groups) // population.size] if groups else ""
+
+    def positions_of(self, neurons: Indices) -> Floats:
+        """(neurons, axes) in µm, with NaN along an axis that a neuron's population lacks."""
+        found = np.full((len(neurons), max((p.shape[1] for p in self.positions.values()), default=0)), np.nan)
+        for population in self.populations:
+            if (points := self.positions.get(population.name)) is not None:
+                indices = neurons - population.first
+                own = (indices >= 0) & (indices < population.size)
+                found[own, : points.shape[1]] = points[indices[own]]
+        return found
 
     def neurons_of(self, signal: SavedSignal) -> Indices:
         """The network's number for each of its columns."""
@@ -102,6 +113,7 @@ class Layout:
             ),
             projections=tuple(SavedProjection(p.name, p.weight_unit, p.pre, p.post) for p in saved),
             vectors=network_plan.vectors,
+            positions={p.name: p.positions for p in network_plan.populations if p.positions is not None},
             weights_after=recording.weights_after,
             triggers=tuple(dict.fromkeys(t.name for phase in network_plan.phases for t in phase.triggers)),
         )
@@ -114,6 +126,8 @@ class Layout:
             file.put("recorded", self.recorded)
             for name, values in self.vectors.items():
                 file.put(f"vectors/{name}", values)
+            for name, values in self.positions.items():
+                file.put(f"positions/{name}", np.ascontiguousarray(values))
             for family, members in (("signals", self.signals), ("projections", self.projections)):
                 content[family] = []
                 for k, member in enumerate(members):
@@ -145,6 +159,7 @@ class Layout:
                 signals=tuple(SavedSignal(**fields) for fields in members("signals")),
                 projections=tuple(SavedProjection(**fields) for fields in members("projections")),
                 vectors={name: values[:] for name, values in file.get("vectors", {}).items()},
+                positions={name: values[:] for name, values in file.get("positions", {}).items()},
                 weights_after=tuple(content.get("weights_after", ())),
                 triggers=tuple(content.get("triggers", ())),
             )

@@ -196,7 +196,19 @@ class Run:
         """The spikes of these trials a few MB at a time, perhaps leaving out those up to step `after`."""
         return self._read(trials, after=after, signals=len(self.layout.signals) * signals)
 
-    def positions(self, neurons: Indices, name: str) -> Indices:
+    def positions(self, selection: Selection) -> Floats:
+        """Where the neurons of a population or a selection lie: (neurons, axes), in µm."""
+        neurons = self.select(selection)
+        points = self.layout.positions_of(neurons)
+        known = ~np.isnan(points)
+        if not known.any(axis=1).all():
+            population, _, _ = next(self.layout.places(neurons[~known.any(axis=1)]))
+            raise UsageError(f'"{population}" has no positions; a population gets them under "positions"')
+        if (known != known[0]).any():
+            raise UsageError("these populations differ in their axes; ask for each one's positions alone")
+        return np.ascontiguousarray(points[:, known[0]])
+
+    def places_among(self, neurons: Indices, name: str) -> Indices:
         """For each neuron of the network its position among `neurons`, or -1. All must be recorded."""
         missing = np.count_nonzero(~np.isin(neurons, self.layout.recorded))
         if missing:
@@ -213,7 +225,7 @@ class Run:
     ) -> Spikes:
         """Spikes as flat arrays; by default those of all recorded neurons."""
         if selection is not None:
-            positions = self.positions(self.select(selection), str(selection))
+            positions = self.places_among(self.select(selection), str(selection))
         elif len(self.layout.recorded):
             positions = np.arange(self.layout.size)
         else:

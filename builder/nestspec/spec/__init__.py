@@ -33,4 +33,5 @@ from nestspec.spec.syntax.yaml_parser import parse_file
 from nestspec.spec.values.evaluation import evaluate
 from nestspec.spec.values.parameters import Parameters, Scope, Usage
 from nestspec.spec.values.value_reader import declared
+from nestspec.spec.values.variables import DISTANCE, NEEDS_OF_DISTANCE, Space
 from nestspec.spec.values.vector_indexing import row_of

@@ -23,6 +23,7 @@ from nestspec.spec.values.parameters import Scope, Usage
 from nestspec.spec.values.quantities import flag, number, steps, whole
 from nestspec.spec.values.selections import Layout, PopulationLayout, Selection, Span, joined, parse_selection
 from nestspec.spec.values.settings import Vector
+from nestspec.spec.values.variables import AXES, DISTANCE, OF_SPACE
 from nestspec.units import Unit
 
 
@@ -138,6 +139,12 @@ class Context(BaseContext):
     def neuron_variables(self, selection: Selection, prefix: str = "") -> dict[str, Unit]:
         return neuron_variables([self.layout[name] for name in selection.populations], prefix)
 
+    def synapse_variables(self, pre: Selection, post: Selection) -> dict[str, Unit]:
+        variables = self.neuron_variables(pre, "pre.") | self.neuron_variables(post, "post.")
+        spaces = [self.layout[name].space for name in (*pre.populations, *post.populations)]
+        periods = {space.periods if space else None for space in spaces}
+        return variables | ({DISTANCE: OF_SPACE} if len(periods) <= 1 and None not in periods else {})
+
     def _names_neurons(self, node: Node, scope: Scope) -> bool:
         return isinstance(node, Scalar) and any(covers(scope.prefix + node.text, key) for key in self.layout)
 
@@ -159,7 +166,9 @@ class Context(BaseContext):
 def neuron_variables(populations: Collection[PopulationLayout], prefix: str = "") -> dict[str, Unit]:
     """What a formula may read of their neurons."""
     grouped = all(population.groups for population in populations)
-    return dict.fromkeys([f"{prefix}index", f"{prefix}group"][: 1 + grouped], Unit())
+    axes = AXES[: min((len(p.space.extent) if p.space else 0 for p in populations), default=len(AXES))]
+    variables = dict.fromkeys([f"{prefix}index", f"{prefix}group"][: 1 + grouped], Unit())
+    return variables | {prefix + axis: OF_SPACE for axis in axes}
 
 
 def covers(outer: str, name: str) -> bool:

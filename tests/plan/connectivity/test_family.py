@@ -70,7 +70,7 @@ def test_it_draws(draw, more, offsets):
         ("{neighbours: 2, multapses: true}", '"neighbours" never connects a pair twice'),
         ("{neighbours: 2, indegree: 2}", "exclude each other"),
         ("{indegree: 2, stride: 2}", '"stride" does not go with "indegree"'),
-        ("ring", "{total: n}, {file: …} or {neighbours: …}"),
+        ("ring", "{total: n}, {file: …}, {matrix: …} or {neighbours: …}"),
     ],
 )
 def test_its_mistakes_are_located(draw, connect, message):

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Annotated
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nestspec.diagnostics import AlreadyReported, Mistake
 from nestspec.io.edge_lists import Converter, EdgeList, read_edge_list
@@ -23,7 +24,7 @@ def _read(reader: ConnectReader, node: Node) -> EdgeList:
     reader.context.attach(node, file)
     pre, post = (edges.columns[name].astype(np.int64) for name in ("pre", "post"))
     diagnostics, before = reader.context.diagnostics, len(reader.context.diagnostics.errors)
-    own = np.flatnonzero(_neurons(reader, reader.pre, pre) == _neurons(reader, reader.post, post))
+    own = np.flatnonzero(are_autapses(reader, pre, post))
     if len(own) and not reader.autapses:
         advice = 'remove the row, or add "autapses: true" beside the rule'
         diagnostics.add(edges.origin(own[0]), f"a neuron connects to itself{_others(len(own))}; {advice}")
@@ -36,6 +37,10 @@ def _read(reader: ConnectReader, node: Node) -> EdgeList:
     if len(diagnostics.errors) > before:
         raise AlreadyReported()
     return edges
+
+
+def are_autapses(reader: ConnectReader, pre: Indices, post: Indices) -> NDArray[np.bool_]:
+    return np.equal(_neurons(reader, reader.pre, pre), _neurons(reader, reader.post, post))
 
 
 def _neurons(reader: ConnectReader, selection: Selection, positions: Indices) -> Indices:
@@ -66,26 +71,35 @@ def _shortened(file: Path) -> Path:
     return file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
 
 
-class FromEdgeList(ConnectionRule):
+class Listed(ConnectionRule):
+    """A rule whose synapses were read with the spec."""
+
+    @property
+    def edges(self) -> EdgeList:
+        assert self.connect.edges
+        return self.connect.edges
+
+    @property
+    def expected_count(self) -> float:
+        return len(self.edges.lines)
+
+    @cached_property
+    def _order(self) -> Indices:
+        return np.lexsort((self.edges.columns["pre"], self.edges.columns["post"]))
+
+    def pairs(self, targets: Indices) -> Iterator[Pairs]:
+        columns = self.edges.columns
+        rows = self._order[np.isin(columns["post"].astype(np.int64), targets)[self._order]]
+        post = columns["post"][rows]
+        for part in np.split(rows, np.unique(np.searchsorted(post, post[CHUNK::CHUNK]))):
+            found = {name: values[part] for name, values in columns.items()}
+            yield Pairs(found.pop("pre").astype(np.int64), found.pop("post").astype(np.int64), found)
+
+
+class FromEdgeList(Listed):
     name, place = "file", 8
     has_multapses = True
 
     file: Annotated[EdgeList, Argument(_read, str)] = key(
         "A CSV file with the columns pre and post, and optionally weight and delay."
     )
-
-    @property
-    def expected_count(self) -> float:
-        return len(self.file.lines)
-
-    @cached_property
-    def _order(self) -> Indices:
-        return np.lexsort((self.file.columns["pre"], self.file.columns["post"]))
-
-    def pairs(self, targets: Indices) -> Iterator[Pairs]:
-        columns = self.file.columns
-        rows = self._order[np.isin(columns["post"].astype(np.int64), targets)[self._order]]
-        post = columns["post"][rows]
-        for part in np.split(rows, np.unique(np.searchsorted(post, post[CHUNK::CHUNK]))):
-            found = {name: values[part] for name, values in columns.items()}
-            yield Pairs(found.pop("pre").astype(np.int64), found.pop("post").astype(np.int64), found)

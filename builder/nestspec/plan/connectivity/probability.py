@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated
 
 import numpy as np
 
 from nestspec.plan import sampling
-from nestspec.plan.connectivity.rule import ConnectionRule, Pairs, batches
+from nestspec.plan.connectivity.candidates import AmongCandidates, read_of_pairs
+from nestspec.plan.connectivity.rule import Pairs, batches
+from nestspec.plan.space import synapse_variables
 from nestspec.plan.streams import States, branch, uniforms
 from nestspec.plan.types import Floats, Indices
-from nestspec.spec import Argument, ConnectReader, Node, declared, error, key
+from nestspec.spec import Argument, key
 from nestspec.spec.keys import schema
 from nestspec.spec.values.settings import Setting
 
@@ -19,26 +21,23 @@ _SAMPLED_TARGETS = 200  # from which the count is estimated, when every target h
 _LEAST_GROUP = 16  # targets; below it, going group by group is slower than trying every pair
 
 
-def _read(reader: ConnectReader, node: Node) -> Setting:
-    context = reader.context
-    variables = context.neuron_variables(reader.pre, "pre.") | context.neuron_variables(reader.post, "post.")
-    settings = declared(reader.section.fields["probability"], context.diagnostics, variables=variables)
-    setting = settings.read(node, reader.scope)
-    if setting.is_random:
-        raise error(node.origin, "a probability cannot be drawn from a distribution")
-    return setting
-
-
-class Probability(ConnectionRule):
+class Probability(AmongCandidates):
     name, placeholder, place = "probability", "p", 4
     is_divisible = True
 
     probability: Annotated[
-        Setting, schema.PROBABILITY, Argument(_read, schema.Number | list[schema.Case])
+        Setting,
+        schema.PROBABILITY,
+        Argument(partial(read_of_pairs, name="probability"), schema.Number | list[schema.Case]),
     ] = key("Each pair independently, with this probability.")
 
     @cached_property
     def expected_count(self) -> float:
+        if self.within:
+            sample = self.typical_targets
+            chunks = self.candidates(sample)
+            total = sum(self.values(self.probability, pre, batch[rows]).sum() for batch, pre, rows in chunks)
+            return float(total * self.post.size / len(sample))
         if isinstance(self.probability.value, float):
             return self.probability.value * (self.pre.size * self.post.size - self.barred_count)
         if not self._by_group:
@@ -54,7 +53,12 @@ class Probability(ConnectionRule):
 
     def pairs(self, targets: Indices) -> Iterator[Pairs]:
         size, chance = self.pre.size, self.probability.value
-        if isinstance(chance, float):
+        if self.within:
+            for batch, pre, rows in self.candidates(targets):
+                post = batch[rows]
+                keep = uniforms(self.streams(batch)[rows], pre) < self.values(self.probability, pre, post)
+                yield Pairs(pre[keep], post[keep])
+        elif isinstance(chance, float):
             for batch in batches(targets, _reach(size, chance)):
                 rows, pre = _successes(self.streams(batch), size, chance)
                 yield self.without_autapses(pre, batch[rows])
@@ -71,7 +75,7 @@ class Probability(ConnectionRule):
     @cached_property
     def _by_group(self) -> bool:
         """Whether long runs of targets share their probabilities."""
-        if "post.index" in self.probability.variables:
+        if any(name != "post.group" and not name.startswith("pre.") for name in self.probability.variables):
             return False
         return len(self._alike(np.arange(self.post.size))) * _LEAST_GROUP <= self.post.size
 
@@ -86,15 +90,8 @@ class Probability(ConnectionRule):
 
     def _matrix(self, targets: Indices, bar: bool = True) -> Floats:
         """The probabilities, with a row for each target."""
-        variables = {}
-        for name in self.probability.variables:
-            side, attribute = name.split(".")
-            variables[name] = (
-                getattr(self.pre, attribute)
-                if side == "pre"
-                else getattr(self.post, attribute)[targets, None]
-            )
-        size = self.pre.size
+        size, names = self.pre.size, self.probability.variables
+        variables = synapse_variables(names, self.pre, self.post, np.arange(size), targets[:, None])
         matrix = np.array(
             np.broadcast_to(sampling.compute(self.probability, variables), (len(targets), size)), float
         )

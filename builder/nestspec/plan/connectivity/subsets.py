@@ -3,7 +3,7 @@
 import numpy as np
 
 from nestspec.plan.streams import States, branch, uniforms
-from nestspec.plan.types import Indices
+from nestspec.plan.types import Floats, Indices
 
 _DENSE = 4  # from one in this many on, ranking all candidates is faster than drawing repeats again
 
@@ -30,6 +30,29 @@ def choose(
     if (barred >= 0).any():
         chosen += chosen >= np.repeat(np.where(barred >= 0, barred, size), counts)
     return chosen
+
+
+def choose_by_shares(
+    states: States, count: int, candidates: Indices, shares: Floats, sizes: Indices, replace: bool
+) -> Indices:
+    """For each stream in turn, `count` of its `sizes` candidates, in their order.
+
+    They are drawn one after another, each with a chance in proportion to its share, which is above 0.
+    """
+    ends = np.cumsum(sizes)
+    if replace:
+        chances = np.sort(uniforms(states[:, None], np.arange(count)), axis=1)
+    else:  # the first to fire of exponential clocks with these rates; in logarithms, as a share may be tiny
+        times = np.log(-np.log(uniforms(np.repeat(states, sizes), candidates))) - np.log(shares)
+    chosen = np.empty((len(states), count), np.int64)
+    for row, (start, end) in enumerate(zip((ends - sizes).tolist(), ends.tolist(), strict=True)):
+        if replace:
+            sums = np.cumsum(shares[start:end] / shares[start:end].max())
+            chosen[row] = start + np.searchsorted(sums, chances[row] * sums[-1])
+        else:
+            chosen[row] = start + np.argpartition(times[start:end], count - 1)[:count]
+    chosen.sort(axis=1)
+    return candidates[chosen.ravel()]
 
 
 def _is_dense(mean_count: float, size: int, replace: bool) -> bool:

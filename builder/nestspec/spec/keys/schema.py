@@ -126,12 +126,29 @@ class Vector(Form):
     value: Annotated[Value, Real()] = key("Any other values. A formula may read index and item.")
 
 
+_LENGTH = Real("um", above=0)
+
+
+class Positions(Form):
+    grid: Annotated[Number | list[Number], Whole(1, limits.NEURONS)] = key(
+        "The cells along each of 1 to 3 axes, with a neuron at each centre. The last axis runs fastest."
+    )
+    uniform: Flag = key("Whether the neurons lie at random places in the extent.")
+    file: str = key(
+        "A CSV file with the columns x, y and z, or the first of them; or an array with such columns."
+    )
+    scale: Annotated[Number, _LENGTH] = key("What a file's plain numbers are multiplied by, such as 1 um.")
+    extent: Annotated[Number | list[Number], _LENGTH] = key("The length along each axis, centred on 0.")
+    wrap: Flag | list[Flag] = key("Whether opposite edges meet: along all axes, or for each.", False)
+
+
 class Population(Form):
     model: str = key("A bundled, built-in or own neuron model.", ...)
     size: Size = key("The number of neurons.", ...)
     groups: Annotated[Number | list[str], Whole(1, limits.GROUPS)] = key(
         "A count or names of equal, consecutive groups."
     )
+    positions: Positions = key("Where the neurons lie. Formulas may then read x, y, z and distance.")
     params: dict[str, Value] = key("The model's parameters.")
     init: dict[str, Value] = key("Initial values of its state variables, drawn afresh at each reset.")
 

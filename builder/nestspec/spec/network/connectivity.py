@@ -71,6 +71,7 @@ class ConnectReader(KeyReader):
         rules: Rules,
     ) -> None:
         self.pre, self.post, self.cells = pre, post, cells  # the last converts a file's weights and delays
+        self.projection = projection
         self.given = {key: (projection[key], scope) for key in _PERMISSIONS if key in projection}
         node, scope = scope.follow(projection["connect"])
         table = Table({}, {}, node.origin) if isinstance(node, Scalar) else node

@@ -12,11 +12,13 @@ from nestspec.spec.context import BaseContext, neuron_variables
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import Section, check_name
 from nestspec.spec.models import Models
+from nestspec.spec.network.positions import read_space
 from nestspec.spec.syntax.nodes import Items, Node, as_list, as_scalar
 from nestspec.spec.values.parameters import Parameters, Scope
 from nestspec.spec.values.selections import PopulationLayout
 from nestspec.spec.values.settings import Bounds, Setting, Vector
 from nestspec.spec.values.value_reader import ValueReader
+from nestspec.spec.values.variables import Space
 
 NeuronParams = dict[str, Setting | tuple[float, ...]]  # a tuple for a parameter that is an array
 
@@ -28,6 +30,7 @@ class PopulationSpec:
     first: int
     size: int
     groups: tuple[str, ...]
+    space: Space | None
     params: NeuronParams
     init: Mapping[str, Setting]
     origin: Origin
@@ -97,7 +100,10 @@ class PopulationReader:
             limit = f"the limit of {limits.NEURONS:,} neurons"
             raise error(section["size"].origin, f"the network has more than {limit}")
         groups = _groups(section, scope, size, self._context) if "groups" in section else ()
-        self.layout[name] = PopulationLayout(first, size, groups)
+        with self._context.usage.fixing(f'the positions of population "{name}"'):
+            placed = "positions" in section
+            space = read_space(section["positions"], size, scope, self._context) if placed else None
+        self.layout[name] = PopulationLayout(first, size, groups, space)
         self.unsized.remove(name)
 
     def _params(self, name: str, section: Section, scope: Scope) -> NeuronParams:

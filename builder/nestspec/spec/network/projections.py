@@ -1,11 +1,13 @@
 """Reads `projections`."""
 
+import math
 import os
 from dataclasses import dataclass
 
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, Mistake, error, located, nearest, quoted
 from nestspec.errors import Origin
+from nestspec.expressions import parse_unit
 from nestspec.io.edge_lists import PYNN_WEIGHT, Converter, pynn_weight
 from nestspec.io.weight_files import Header, find_header, unfinished_status
 from nestspec.spec.catalog import Variable
@@ -20,11 +22,11 @@ from nestspec.spec.rate.models import check_synapse, weight_variable
 from nestspec.spec.syntax.nodes import Node, Table, as_scalar
 from nestspec.spec.syntax.search_paths import path_from
 from nestspec.spec.values.parameters import Scope
-from nestspec.spec.values.quantities import in_ms
+from nestspec.spec.values.quantities import expected, in_ms
 from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Bounds, Setting
 from nestspec.spec.values.value_reader import ValueReader, declared
-from nestspec.units import Quantity, Unit
+from nestspec.units import PLAIN, Quantity
 
 
 @dataclass(frozen=True)
@@ -66,9 +68,7 @@ class _ProjectionReader:
             self.pre, self.post = (self.attempt(self._selection, key) for key in ("from", "to"))
             by_default = context.rates and "signed" not in section
             self.signed = by_default or context.optional(section, "signed", scope)
-        self.variables: dict[str, Unit] = {}
-        for prefix, selection in (("pre.", self.pre), ("post.", self.post)):
-            self.variables |= context.neuron_variables(selection or Selection(()), prefix)
+        self.variables = context.synapse_variables(self.pre or Selection(()), self.post or Selection(()))
         self.port: Variable | None
         self.receptor, self.port = self.attempt(self._receptor) or ("", None)
         weight = self.attempt(self._rate_weight) if context.rates else self.port
@@ -136,6 +136,7 @@ class _ProjectionReader:
             raise AlreadyReported()
         cells: dict[str, Converter]
         cells = {"weight": self._weight_cell, "delay": self._delay_cell, PYNN_WEIGHT: self._pynn_weight_cell}
+        cells["scale"] = self._scale
         reader = ConnectReader(self.section, self.pre, self.post, self.scope, self.context, cells, rules)
         connect = reader.read()
         if connect.edges:
@@ -152,6 +153,22 @@ class _ProjectionReader:
         if self.weights is None:
             raise AlreadyReported()
         return self.weights.cell(quantity, "weight", self.section.origin)
+
+    def _scale(self, quantity: Quantity) -> float:
+        """What turns plain numbers into weights. It has their unit, but not their bounds."""
+        if self.weights is None:
+            raise AlreadyReported()
+        variable = self.weights.variable
+        plain = variable.bare and quantity.dimension == PLAIN
+        if (
+            variable.unit is not None
+            and not plain
+            and quantity.dimension != parse_unit(variable.unit).dimension
+        ):
+            raise Mistake(f'these targets need a "scale" that is {expected(variable.unit)}')
+        return math.copysign(
+            self._weight_cell(Quantity(abs(quantity.magnitude), quantity.dimension)), quantity.magnitude
+        )
 
     def _delay_cell(self, quantity: Quantity) -> float:
         return self._delays().cell(quantity, "delay", self.section.origin)

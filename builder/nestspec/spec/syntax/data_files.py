@@ -7,7 +7,20 @@ from pathlib import Path
 from nestspec.diagnostics import Mistake
 
 # By these a parameter is known to be a path.
-DATA_SUFFIXES = (".csv", ".npy", ".tsv", ".txt", ".wav", ".aif", ".aiff", ".flac", ".mp3", ".ogg", ".opus")
+DATA_SUFFIXES: tuple[str, ...] = (
+    ".csv",
+    ".npy",
+    ".tsv",
+    ".txt",
+    ".wav",
+    ".aif",
+    ".aiff",
+    ".flac",
+    ".mp3",
+    ".ogg",
+    ".opus",
+)
+DATA_SUFFIXES += (".npz", ".mat")
 
 
 @dataclass(frozen=True)

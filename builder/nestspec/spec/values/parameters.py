@@ -6,12 +6,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from nestspec import limits
 from nestspec.diagnostics import Mistake, error, located, nearest, quoted, unknown
 from nestspec.errors import Origin, SpecError
-from nestspec.expressions import Expression, Name, names, parse, substitute
+from nestspec.expressions import Expression, Name, Operation, names, nodes, parse, substitute
 from nestspec.spec.syntax.nodes import Node, Scalar, as_scalar, describe
 from nestspec.spec.values.evaluation import evaluate
+from nestspec.spec.values.variables import VARIABLES, lacking
 from nestspec.units import UNITS, Quantity, unknown_unit
 
 _CONSTANTS = {"pi": Quantity(math.pi)} | {symbol: unit.quantity(1.0) for symbol, unit in UNITS.items()}
@@ -51,7 +54,7 @@ class Parameters:
         self.definitions = definitions
         self.usage = usage
         self.time_unit = time_unit  # ms: what a bare time means, if one is allowed
-        self._results: dict[str, Quantity | SpecError] = {}
+        self._results: dict[str, Expression | SpecError] = {}
         self._sources: dict[str, set[str]] = {}  # the parameters that each one is computed from
         self._pending: list[str] = []
 
@@ -70,7 +73,8 @@ class Parameters:
         if self.usage.purpose:
             self.usage.fixed = dict.fromkeys(sources, self.usage.purpose) | self.usage.fixed
 
-    def value(self, name: str) -> Quantity:
+    def value(self, name: str) -> Expression:
+        """A quantity, or the tree of a named formula, in which only its variables are names."""
         if name not in self._results:
             self._results[name] = self._compute(name)
         self.note(name)
@@ -79,7 +83,7 @@ class Parameters:
             raise SpecError(result.problems)
         return result
 
-    def _compute(self, name: str) -> Quantity | SpecError:
+    def _compute(self, name: str) -> Expression | SpecError:
         node, scope = self.lookup(name)
         if name in self._pending:
             cycle = " → ".join([*self._pending[self._pending.index(name) :], name])
@@ -90,7 +94,7 @@ class Parameters:
         self._pending.append(name)
         self._sources[name] = set()
         try:
-            return scope.quantity(node, "a number, a quantity or an expression")
+            return scope.formula(node)
         except SpecError as failure:
             return failure
         finally:
@@ -109,13 +113,30 @@ class Scope:
         with located(scalar.origin, scalar.text):
             return evaluate(self.bind(scalar.text), {})
 
+    def formula(self, node: Node) -> Expression:
+        """A parameter's value, which may leave variables open for the place that uses it."""
+        scalar = as_scalar(node, "a number, a quantity or an expression")
+        with located(scalar.origin, scalar.text):
+            tree = parse(scalar.text)
+            tree = substitute(tree, {name.name: self._open(name, scalar.text) for name in names(tree)})
+            if sum(1 for _ in nodes(tree)) > limits.FORMULA_TERMS:
+                limit = f"the limit of {limits.FORMULA_TERMS} terms and operators"
+                raise Mistake(f"with the formulas that it names, this is longer than {limit}")
+            trial = {name.name: VARIABLES[name.name].quantity(np.ones(1)) for name in names(tree)}
+            result = evaluate(tree, trial)
+            return tree if trial else result
+
     def bind(self, text: str, variables: tuple[str, ...] = (), tree: Expression | None = None) -> Expression:
         """An expression's tree, with values in place of all names but the variables. Raises `Mistake`."""
         tree = tree or parse(text)
         values = {}
         for name in names(tree):
             if name.name not in variables:
-                values[name.name] = self._value(name, text, variables)
+                values[name.name] = value = self._value(name, text, variables)
+                for missing in (inner.name for inner in names(value) if inner.name not in variables):
+                    reason = f": {why}" if (why := lacking(missing, variables)) else ""
+                    message = f'"{name.name}" is a formula of "{missing}", which has no meaning here{reason}'
+                    raise Mistake(message, name.offset)
             elif self.prefix + name.name in self.parameters.definitions:
                 message = f'"{name.name}" is both a parameter and a variable here; rename the parameter'
                 raise Mistake(message, name.offset)
@@ -155,12 +176,16 @@ class Scope:
             node, scope = scope.parameters.lookup(name)
         return chain, node, scope
 
-    def _value(self, name: Name, text: str, variables: tuple[str, ...]) -> Quantity:
+    def _open(self, name: Name, text: str) -> Expression:
+        is_variable = name.name in VARIABLES and self.prefix + name.name not in self.parameters.definitions
+        return name if is_variable else self._value(name, text, ())
+
+    def _value(self, name: Name, text: str, variables: tuple[str, ...]) -> Expression:
         definitions = self.parameters.definitions
         if (full := self.prefix + name.name) in definitions:
             if not isinstance(node := definitions[full].node, Scalar):
                 raise Mistake(f"{quoted(name.name)} is {describe(node)}, not a single number", name.offset)
-            return self.parameters.value(full)
+            return _placed(self.parameters.value(full), name.offset)
         if name.name in _CONSTANTS:
             return _CONSTANTS[name.name]
         own = [key.removeprefix(self.prefix) for key in definitions if key.startswith(self.prefix)]
@@ -171,6 +196,8 @@ class Scope:
             message = (
                 f"{quoted(name.name)} has no meaning here, as a population among these neurons has no groups"
             )
+        elif reason := lacking(name.name, variables):
+            message = f"{quoted(name.name)} has no meaning here: {reason}"
         elif name.name.startswith(("pre.", "post.")) and not nearest(name.name, variables):
             message = f"{quoted(name.name)} has no meaning here"
         elif name.name in definitions:
@@ -184,3 +211,10 @@ class Scope:
         else:
             message = unknown("parameter", name.name, known)
         raise Mistake(message, name.offset)
+
+
+def _placed(tree: Expression, offset: int) -> Expression:
+    """A named formula's tree, whose mistakes are to be shown where its name stands."""
+    if isinstance(tree, Operation):
+        return Operation(tree.operator, tuple(_placed(operand, offset) for operand in tree.operands), offset)
+    return Name(tree.name, offset) if isinstance(tree, Name) else tree

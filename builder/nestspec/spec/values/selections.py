@@ -10,6 +10,7 @@ from nestspec.diagnostics import Mistake, quoted, unknown
 from nestspec.spec.values.evaluation import evaluate
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.quantities import as_index
+from nestspec.spec.values.variables import Space
 
 _SELECTION = re.compile(r"\s*([\w.]+)\s*(?:\[([^\[\]]*)\]\s*(?:\[([^\[\]]*)\]\s*)?)?")
 
@@ -18,6 +19,7 @@ class PopulationLayout(NamedTuple):
     first: int  # the number of its first neuron
     size: int
     groups: tuple[str, ...]  # their names
+    space: Space | None = None
 
 
 Layout = Mapping[str, PopulationLayout]

@@ -31,6 +31,7 @@ from nestspec.spec.values.settings import (
     Value,
     Vector,
 )
+from nestspec.spec.values.variables import OF_SPACE
 from nestspec.spec.values.vector_indexing import pick_items
 from nestspec.units import PLAIN, UNITS, Quantity, Unit, kind_of, usual_unit
 
@@ -108,10 +109,15 @@ class ValueReader:
                 if item.vector.size != self.length:
                     here = f"{self.length} neurons" if self.length else "several populations"
                     raise Mistake(f'"{item.vector.name}" has {item.vector.size} values, for {here}')
-            free = RANDOM not in self.variables and scope.prefix + RANDOM not in scope.parameters.definitions
+            defined = scope.parameters.definitions
+            free = RANDOM not in self.variables and scope.prefix + RANDOM not in defined
+            # A spec's own parameter wins over a position of the same name.
+            visible = [
+                n for n, u in self.variables.items() if u is not OF_SPACE or scope.prefix + n not in defined
+            ]
+            tree = scope.bind(node.text, (*visible, *items, *[RANDOM] * free), tree)
             draws = free and any(name.name == RANDOM for name in names(tree))
             plain = [*items, *[RANDOM] * draws]
-            tree = scope.bind(node.text, (*self.variables, *plain), tree)
             read = {name.name: self.variables[name.name] for name in names(tree) if name.name not in plain}
             trial = {name: unit.quantity(np.ones(1)) for name, unit in read.items()}
             result = evaluate(tree, trial | dict.fromkeys(plain, Quantity(np.ones(1))))
