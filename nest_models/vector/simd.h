@@ -30,8 +30,13 @@ constexpr int kNativeLanes = 2;
 constexpr int kNativeLanes = 1;
 #endif
 
-// Registers worked on side by side, to hide the latency of a model's long chains of operations.
+// Registers worked on side by side, to hide the latency of a model's long chains of operations. The
+// adaptive solver holds so many values that with four it would mostly move them to and from memory.
+#if defined(NESTSPEC_ADAPTIVE)
+constexpr int kRegisters = 2;
+#else
 constexpr int kRegisters = kNativeLanes == 8 ? 2 : 4;
+#endif
 constexpr int kLanes = kNativeLanes * kRegisters;
 
 using NativeReal = double __attribute__((vector_size(8 * kNativeLanes)));

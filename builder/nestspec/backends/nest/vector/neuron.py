@@ -42,6 +42,7 @@ def neuron_code(model: Nestml, program: Mapping[str, Any]) -> NeuronCode:
         "vector/neuron.cpp.jinja2",
         spike_ports=len(model.spike_ports),
         step=step,
+        adaptive=program["adaptive"],
         observe=observe,
         derive=printer.derive(),
         constants=len(printer.constants),
