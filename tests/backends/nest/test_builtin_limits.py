@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 def cells(model, params=None, protocol=None, size=1, record="V_m", **more):
     return {
+        "simulation": {"engine": "standard"},
         "populations": {"cells": {"model": model, "size": size, "params": params or {}}},
         "protocol": protocol or {"only": {"duration": "5 ms"}},
         "record": {"spikes": "cells", "signals": {"cells": {"variables": [record]}} if record else {}},
@@ -129,10 +130,7 @@ def test_tsodyks2_gives_its_first_spike_the_share_u(tmp_path):
     [
         (linked(delay="209.72 s"), "a delay of 209720 ms is too long: .* 2,097,151 steps, or 209715.1 ms"),
         (linked(delay={"uniform": ["1 ms", "300 s"]}), "a delay of 300000 ms is too long"),
-        (
-            linked("lif_conductance", "1 pF", delay="209.7152 s") | {"simulation": {"engine": "standard"}},
-            "is too long",
-        ),
+        (linked("lif_conductance", "1 pF", delay="209.7152 s"), "is too long"),
         (cells("izhikevich", {"consistent_integration": False}, **spike("5 mV")), "expected a current"),
         (
             cells("izhikevich", {"consistent_integration": [True, False]}, size=2, **spike("5 mV")),
