@@ -1,7 +1,7 @@
 """The errors that users see. Anything else that is raised is a fault of nestspec."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -13,6 +13,7 @@ class Origin:
     column: int = 0  # from 1; 0 when unknown
     key: str = ""  # dotted path in the spec, such as projections.motif.weight
     text: str = ""  # the line itself
+    round: str = ""  # of the loop that made it, such as "cell = L4 (cells.csv:3)"
 
     def __str__(self) -> str:
         return ":".join(str(part) for part in (self.file, self.line, self.column) if part)
@@ -32,7 +33,32 @@ class Problem:
             lines.append(f"    {origin.text}")
             if origin.column:
                 lines.append(" " * (3 + origin.column) + "^")
+        if origin.round:
+            lines.append(f"    in the round for {origin.round}")
         return "\n".join(lines)
+
+
+def once_each(problems: Iterable[Problem]) -> tuple[Problem, ...]:
+    """Without repeats. Of what a loop's rounds find at one place, the first round's stands for all."""
+    problems = list(dict.fromkeys(problems))
+    rounds: dict[str, dict[str, None]] = {}
+    for origin in (problem.origin for problem in problems if problem.origin.round):
+        rounds.setdefault(_place(origin), {})[origin.round] = None
+    kept = []
+    for problem in problems:
+        origin = problem.origin
+        found = rounds[_place(origin)] if origin.round else {"": None}
+        if origin.round == next(iter(found)):
+            more = f", and in {len(found) - 1:,} more" if len(found) > 1 else ""
+            kept.append(
+                Problem(replace(origin, round=origin.round + more), problem.message) if more else problem
+            )
+    return tuple(kept)
+
+
+def _place(origin: Origin) -> str:
+    """The same in all rounds, although each entry has its own name."""
+    return str(origin) if origin.line else origin.key.rpartition(".")[2]
 
 
 class NestspecError(Exception):
@@ -55,7 +81,7 @@ class SpecError(UsageError):
     """Every mistake found in a spec and in the files that it names."""
 
     def __init__(self, problems: Iterable[Problem]) -> None:
-        self.problems = tuple(dict.fromkeys(problems))
+        self.problems = once_each(problems)
         super().__init__(self.problems)
 
     def __str__(self) -> str:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 
 from nestspec.diagnostics import listing
-from nestspec.errors import Origin, Problem
+from nestspec.errors import Origin, Problem, once_each
 from nestspec.plan.inputs import place
 from nestspec.plan.start_weights import repeated_noise
 from nestspec.plan.types import NetworkPlan
@@ -31,7 +31,7 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
         found.append(Problem(checked.origin, 'nothing is simulated: "protocol" has no trial'))
     if not (len(network_plan.recording.spikes) or record.signals or record.weights):
         found.append(Problem(checked.origin, 'nothing is recorded; add "record"'))
-    return list(dict.fromkeys(found))
+    return list(once_each(found))
 
 
 def _without_input(checked: CheckedSpec, network_plan: NetworkPlan) -> Iterator[Problem]:

@@ -23,6 +23,7 @@ from nestspec.spec.protocol.recording import RecordSpec, read_record
 from nestspec.spec.protocol.simulation import SimulationSpec, fitted, read_simulation
 from nestspec.spec.syntax.data_files import DATA_SUFFIXES, DataFile
 from nestspec.spec.syntax.nodes import Node, Scalar, Table
+from nestspec.spec.unrolling.entries import Unrolled, unroll
 from nestspec.spec.values.parameters import Parameters, Scope
 from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Vector
@@ -42,6 +43,7 @@ class CheckedSpec:
     record: RecordSpec
     measures: tuple[MeasureSpec, ...]
     data_files: Mapping[Node, list[DataFile]]  # by the value that names them
+    unrolled: Unrolled
     warnings: tuple[Problem, ...]
     origin: Origin
 
@@ -56,7 +58,8 @@ def check_document(
 ) -> CheckedSpec:
     """Raises `SpecError` with all mistakes, those already in the diagnostics too."""
     base, attempt = BaseContext(catalog=catalog, diagnostics=diagnostics), diagnostics.attempt
-    root = Section(document, schema.Document, diagnostics)
+    unrolled = unroll(document, base)
+    root = Section(unrolled.document, schema.Document, diagnostics)
     parts = attempt(components, root, diagnostics)
     if parts is None:
         diagnostics.raise_errors()
@@ -129,6 +132,7 @@ def check_document(
         record=record,
         measures=tuple(measure for measure in measures if measure),
         data_files=context.data_files,
+        unrolled=unrolled,
         warnings=tuple(dict.fromkeys(diagnostics.warnings)),
         origin=Origin(document.origin.file),
     )

@@ -8,7 +8,7 @@ from pydantic import create_model
 
 from nestspec.spec.families import Families
 from nestspec.spec.inputs import KINDS, with_kinds
-from nestspec.spec.keys.schema import Defaults, Document, Input, Pattern, key
+from nestspec.spec.keys.schema import Defaults, Document, Input, Loop, Pattern, key
 from nestspec.spec.measures import measure_form
 from nestspec.spec.network.connectivity import connect_form
 
@@ -39,6 +39,10 @@ def declared(families: Families) -> dict[str, Any]:
         definition["properties"] = {
             name: dict((own | definition["properties"])[name]) for name in with_kinds(form)
         }
+    loop = Loop.model_json_schema()["properties"]
+    for name, definition in found["$defs"].items():
+        if name in ("Population", "Projection", "Input") or "expect" in definition["properties"]:
+            definition["properties"] |= {key: dict(field) for key, field in loop.items()}
     rules = families.connection_rules
     connect = connect_form(*rules.values()).model_json_schema()
     found["$defs"] |= connect.pop("$defs", {}) | {"Connect": connect}

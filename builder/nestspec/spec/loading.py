@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from nestspec import limits
@@ -20,6 +20,7 @@ from nestspec.spec.rate import models as rate_models
 from nestspec.spec.syntax.nodes import Node, Table, as_table, children, extent
 from nestspec.spec.syntax.search_paths import bundled_files, find_spec
 from nestspec.spec.syntax.yaml_parser import parse_file
+from nestspec.spec.unrolling.entries import loops_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,8 @@ class Spec:
 
     def save(self, directory: Path) -> Path:
         """Write `spec.yaml`, which reruns alone, and copies of the files that it needs."""
-        return writing.save(self.document, self.checked.data_files, Path(directory))
+        files = self.checked.data_files
+        return writing.save(self.checked.unrolled.naming(self.document, files), files, Path(directory))
 
     def differences(self, other: "Spec") -> list[str]:
         """One line for each key that differs, as "key: ours against the other's"."""
@@ -71,7 +73,8 @@ class Spec:
 
     @cached_property
     def _facts(self) -> comparing.Facts:
-        return comparing.facts(self.document, self.checked.data_files, self.checked.simulation.method)
+        checked = self.checked
+        return comparing.facts(checked.unrolled.document, checked.data_files, checked.simulation.method)
 
 
 def load(
@@ -118,7 +121,9 @@ def _finish(
     diagnostics: Diagnostics,
 ) -> Spec:
     for key, value in overrides.items():
-        document = diagnostics.attempt(_overridden, document, str(key), value, diagnostics) or document
+        document = (
+            diagnostics.attempt(_overridden, document, str(key), value, catalog, diagnostics) or document
+        )
     count, depth = extent(document)
     if count > limits.VALUES or depth > limits.NESTING:
         sizes = f"{limits.VALUES:,} values or {limits.NESTING} levels"
@@ -134,7 +139,8 @@ def _finish(
         ) from None
 
 
-def _overridden(document: Table, key: str, value: object, diagnostics: Diagnostics) -> Table:
-    return order_phases(
-        IncludeResolver(diagnostics).inlined(apply_override(document, key, value)), diagnostics
-    )
+def _overridden(
+    document: Table, key: str, value: object, catalog: Catalog, diagnostics: Diagnostics
+) -> Table:
+    changed = apply_override(document, key, value, partial(loops_of, document, catalog))
+    return order_phases(IncludeResolver(diagnostics).inlined(changed), diagnostics)

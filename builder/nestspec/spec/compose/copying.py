@@ -69,7 +69,9 @@ def _references(node: Node, keys: tuple[str, ...]) -> Iterator[tuple[Scalar, boo
 def _is_data_file(node: Scalar, keys: tuple[str, ...]) -> bool:
     """An array or a sound. Its place alone does not tell, as a parameter may stand for it."""
     is_key = keys[-1:] in (("file",), ("spectrogram",), ("matrix",))
-    is_value = bool({"parameters", "with", "for"} & set(keys)) and node.text.lower().endswith(DATA_SUFFIXES)
+    is_value = bool({"parameters", "with", "for", "tables"} & set(keys)) and node.text.lower().endswith(
+        DATA_SUFFIXES
+    )
     return (is_key or is_value) and existing_file(path_from(node.text, node.folder)) is not None
 
 

@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,15 +11,17 @@ import numpy as np
 from nestspec import limits
 from nestspec.diagnostics import Diagnostics, error, quoted, unknown
 from nestspec.errors import Origin, Problem, SpecError
-from nestspec.spec.compose.merging import entries_at
+from nestspec.spec.compose.merging import LOOPED, difference, entries_at, merge_entry
 from nestspec.spec.keys.schema import Document, Simulation, keys_of
 from nestspec.spec.keys.section import as_text
-from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, describe, is_null
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table, as_table, describe, is_null
 from nestspec.spec.syntax.yaml_parser import parse
 from nestspec.text import plain_spaces
 from nestspec.wording import option
 
-_FROM_COMPONENTS = ("models", "vectors", "populations", "projections", "inputs", "patterns")
+Loops = Callable[[list[str]], Mapping[str, Table]]  # takes a section's path, and gives each made entry's loop
+
+_FROM_COMPONENTS = ("tables", "models", "vectors", "populations", "projections", "inputs", "patterns")
 _NAMED = (*_FROM_COMPONENTS, "components", "protocol", "measures")
 
 
@@ -31,14 +33,15 @@ class Given:
     by: str
 
 
-def apply_override(document: Table, name: str, value: object) -> Table:
+def apply_override(document: Table, name: str, value: object, loops: Loops = lambda _: {}) -> Table:
     value, place = (value.value, value.by) if isinstance(value, Given) else (value, option("overrides"))
     origin = Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
     node = _from_text(value, origin) if isinstance(value, str) else _from_python(value, origin, 0)
     steps = re.sub(r"\[(\d+)\](?=\.|$)", r".[\1]", name.strip()).split(".")
     if len(steps) > limits.NESTING:
         raise error(origin, f"nested more deeply than the limit of {limits.NESTING}")
-    result = _assign(document, _full_path(document, steps, origin), node, origin, "")
+    path = _full_path(document, steps, origin)
+    result = _assign_made(document, path, node, origin, loops) or _assign(document, path, node, origin, "")
     assert isinstance(result, Table)
     return result
 
@@ -124,6 +127,38 @@ def _full_path(document: Table, steps: list[str], origin: Origin) -> list[str]:
             break
         path += ["components", rest.pop(0), "use"]
     return [*path, section, *rest]
+
+
+def _assign_made(document: Table, path: list[str], value: Node, origin: Origin, loops: Loops) -> Node | None:
+    """If the path leads into an entry that a loop makes: by a change to that entry, beside the loop."""
+    depth = 1
+    while (
+        path[depth - 1] == "components" and path[depth + 1 : depth + 2] == ["use"] and len(path) > depth + 2
+    ):
+        depth += 3
+    section, steps = path[:depth], path[depth:]
+    written = entries_at(document, *section)
+    if section[-1] not in LOOPED or not steps or "$" in steps[0] or not any("$" in name for name in written):
+        return None
+    name, made = steps[0], loops(section)
+    if name not in made:
+        if made and name not in written and (len(steps) > 1 or is_null(value)):
+            known = [*made, *(key for key in written if "$" not in key)]
+            raise error(origin, unknown("name", name, known, f'under "{section[-1]}"'))
+        return None
+    if len(steps) == 1 and is_null(value):
+        changes = value
+    else:
+        before = written.get(name) or Table({}, {}, origin)
+        current = as_table(
+            merge_entry(section[-1], made[name], before, Diagnostics()), "an entry that is not deleted"
+        )
+        wanted = as_table(_assign(current, steps[1:], value, origin, name))
+        changes = difference(section[-1], made[name], wanted)
+    holder = document
+    for step in section:
+        holder = as_table(holder.entries[step])
+    return _assign(document, section, holder.with_entry(name, changes), origin, "")
 
 
 def _assign(node: Node | None, steps: list[str], value: Node, origin: Origin, parent: str) -> Node:

@@ -307,6 +307,16 @@ class Measure(Form):
     expect: Expect = key("What the value should be.")
 
 
+class Loop(Form):
+    """What a population, a projection, an input or a measure has if its name holds a $."""
+
+    for_: dict[str, Any] | list[dict[str, Any]] = key(
+        "Makes an entry for each value of a list, a count or a table's rows. A list of these is nested.",
+        alias="for",
+    )
+    when: Flag = key("With for: only the rounds in which this holds make an entry.")
+
+
 class Part(Form):
     """What a component is made of."""
 
@@ -314,6 +324,7 @@ class Part(Form):
     description: str = key("Free text.")
     extends: str = key("A spec to build on, by relative path or bundled name.")
     parameters: dict[str, Value] = key("Named values: the knobs that --set, with and sweeps turn.")
+    tables: dict[str, str | list[list[Any]]] = key("For loops: a CSV file, or a header and rows in place.")
     models: dict[str, str | ModelFile | RateModel] = key("Your own NESTML files and rate models.")
     vectors: dict[str, Vector] = key("Patterns of activity, to use as inputs and to measure against.")
     components: "dict[str, Component]" = key("Other specs, used as parts of this one.")
