@@ -1,0 +1,1 @@
+"""Small, well-known models: one analysis for each figure in experiment.yaml."""

@@ -1,0 +1,63 @@
+citation: Classic models, each with its source in docs/papers/classics.md
+
+runs:
+  sheet:
+    spec: classics/sheet
+    seeds: 5
+    cost: 2 s
+    quick: {seeds: 1}
+  sheet_control:
+    spec: classics/sheet
+    set: {populations.sheet.positions.wrap: false, speed: 0.2 m/s, width: 100 um}
+    cost: 2 s
+
+figures:
+  sheet:
+    title: A sheet with Gaussian connections
+    runs: [sheet, sheet_control]
+    analysis: sheet.py
+    claims:
+      # One draw's count has a standard deviation of 0.4 %.
+      synapses:
+        claim: The number of synapses, within 1.5 %
+        paper: 34,808 in one draw of PyNEST
+        expect: {between: [34286, 35330]}
+        each_seed: true
+      delay:
+        claim: Their mean delay
+        paper: 1.10 ms in PyNEST
+        unit: ms
+        expect: {between: [1.09, 1.11]}
+        each_seed: true
+      profile:
+        claim: At each distance, the share of pairs that are connected is the Gaussian's; the largest error
+        paper: closed form
+        unit: standard errors
+        expect: {below: 4.5}
+        each_seed: true
+      # On the grid, the nearest distances from the centre are 76.2, 86.0 and 90.6 um.
+      spot:
+        claim: Neurons fire as far from the centre as the current exceeds their rheobase
+        paper: 85.4 um, in closed form
+        unit: um
+        expect: {between: [76, 87]}
+        each_seed: true
+      control_synapses:
+        claim: "Control: without wrapped edges, the number of synapses falls out of its range"
+        paper: not tested there
+        expect: {below: 34286}
+      control_profile:
+        claim: "Control: and too few pairs are connected, at their distances across the edges"
+        paper: not tested there
+        unit: standard errors
+        expect: {above: 4.5}
+      control_delay:
+        claim: "Control: at twice the speed, the mean delay falls out of its range"
+        paper: not tested there
+        unit: ms
+        expect: {below: 1.09}
+      control_spot:
+        claim: "Control: under a spot of half the width, the neurons that fire do not reach as far"
+        paper: not tested there
+        unit: um
+        expect: {below: 76}
