@@ -181,19 +181,16 @@ def test_only_synapses_that_have_a_state_are_said_to_hide_it():
         for name in nest.synapse_models
         if "hides state" in refusals.reason(refusals.SYNAPSES, name) and not name.startswith("nest")
     }
-    rules = ("facetshw_synapse_hom", "pl_synapse_hom", "triplet_synapse")
     neighbours = (f"nn_{kind}_synapse" for kind in ("pre_centered", "restr", "symm"))
-    others = (f"{kind}_synapse" for kind in ("ht", "jonke", "quantal_stp", "vogels_sprekeler"))
-    assert hiding == {*(f"stdp_{name}" for name in (*rules, *neighbours)), *others}
+    others = (f"{kind}_synapse" for kind in ("ht", "jonke", "quantal_stp"))
+    assert hiding == {*(f"stdp_{name}" for name in ("facetshw_synapse_hom", *neighbours)), *others}
 
 
 def test_the_longest_delay_that_nest_holds_is_kept(tmp_path):
     spec = linked(delay="209.7151 s")
     spec["record"]["weights"] = ["link"]
     assert nestspec.build(write(tmp_path, spec)).edges("link", 0, 2).delay.tolist() == [2**21 - 1] * 2
-    assert (
-        nestspec.check(write(tmp_path, linked("lif_conductance", "1 pF", delay="300 s"))).engine == "vector"
-    )
+    assert nestspec.check(write(tmp_path, linked(delay="300 s") | {"simulation": {}})).engine == "vector"
 
 
 def test_a_long_delay_from_a_file_or_a_formula_is_refused(tmp_path):

@@ -25,7 +25,7 @@ _COUNTS_SPIKES = "parrot_neuron"  # NEST's ignores weights, where a NESTML port 
 @dataclass(frozen=True)
 class Twinned:
     network_plan: NetworkPlan
-    names: tuple[str, ...]  # as in `Network plan.twins`
+    names: tuple[str, ...]  # as in `NetworkPlan.twins`
     obstacles: tuple[Problem, ...]  # why others stay NEST's own
 
 
