@@ -82,6 +82,9 @@ class Saved:
     def __init__(self, network):
         self.parts = {part.name: part for part in network.save_state()}
 
+    def has(self, name):
+        return name in self.parts
+
     def _order(self, name):
         owners = self.parts[name].owners
         return slice(None) if owners is None else np.argsort(owners, kind="stable")

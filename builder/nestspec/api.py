@@ -9,30 +9,31 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from nestspec import paths
+from nestspec import analysis, paths
 from nestspec.analysis.kinds import Kinds
 from nestspec.backends.network import Network
-from nestspec.errors import Problem, UsageError
+from nestspec.errors import Problem, SpecError, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.connectivity import connection_rules
 from nestspec.plan.types import NetworkPlan
-from nestspec.results import Run
-from nestspec.runner import disk, limits, memory
+from nestspec.results import Outcome, Run
+from nestspec.results.run import SPEC
+from nestspec.runner import disk, going_on, limits, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.disk import DiskEstimate
 from nestspec.runner.job import Job, Options
 from nestspec.runner.observer import Observer
 from nestspec.runner.protocol import begin_trial
 from nestspec.runner.ranks import Ranks, join
-from nestspec.spec import Families, Given, Spec, load, make_schema
+from nestspec.spec import Families, Given, Spec, is_quantity, load, make_schema, quantity_as_text
 from nestspec.spec.catalog import Catalog
-from nestspec.wording import option
+from nestspec.wording import in_notebook, is_shown, option
 
 if TYPE_CHECKING:
     from nestspec.backends.nest.network import NestNetwork
 
 PathLike = str | os.PathLike[str]
-Source = Spec | PathLike
+Source = Spec | PathLike | Mapping[str, Any]
 
 
 def catalog() -> Catalog:
@@ -81,17 +82,28 @@ def join_ranks() -> Ranks:
     return join(lambda: backend().has_mpi())
 
 
-def load_spec(source: PathLike, overrides: Mapping[str, Any] | None = None) -> Spec:
-    """Read and check a YAML file, or a bundled spec such as "maes2021/aab".
+def load_spec(source: Source, overrides: Mapping[str, Any] | None = None, *, name: str | None = None) -> Spec:
+    """Read and check a spec. Raises `SpecError`, which lists every mistake in it.
 
-    `overrides` maps parameters or dotted paths to values. Text is read as YAML, as after `--set`.
+    Args:
+        source: A YAML file, a bundled name such as "maes2021/aab", a dict with the same keys, a `Spec`,
+            or a `Run`, which stands for the spec that made it.
+        overrides: New values, by parameter or dotted path, as in `{"populations.E.size": 400}`. Text is
+            read as YAML.
+        name: What its runs and figures are called. By default that is the file's stem, or "spec".
     """
-    if not isinstance(source, str | os.PathLike):
-        raise UsageError(f"expected a spec's path or bundled name, got {type(source).__name__}")
     join_ranks()
-    return load(
-        source if isinstance(source, str) else Path(source), overrides, catalog=catalog(), families=families()
-    )
+    if isinstance(source, Spec):
+        spec = source.with_overrides(overrides) if overrides else source
+    elif isinstance(source, Run):
+        with source.reading():
+            spec = load_spec(source.directory / SPEC, overrides, name=source.name)
+    elif isinstance(source, str | os.PathLike | Mapping):
+        given = Path(source) if isinstance(source, os.PathLike) else source
+        spec = load(given, overrides, catalog=catalog(), families=families())
+    else:
+        raise UsageError(f"expected a spec's path or bundled name, or a dict, got {type(source).__name__}")
+    return spec if name is None else replace(spec, name=str(name))
 
 
 def resolve(source: Source, overrides: Mapping[str, Any] | None = None, **simulation: Any) -> Spec:
@@ -100,13 +112,23 @@ def resolve(source: Source, overrides: Mapping[str, Any] | None = None, **simula
     for key, value in simulation.items():
         if value is not None:
             changes[f"simulation.{key}"] = Given(plain(value), by=option(key))
-    if isinstance(source, Spec):
-        return source.with_overrides(changes) if changes else source
     return load_spec(source, changes)
 
 
+def earlier_run(start_from: PathLike | None) -> Path | None:
+    """As a path, since an override's text would be read as YAML."""
+    if isinstance(start_from, Run):
+        with start_from.reading():  # not whatever has replaced it
+            return start_from.directory
+    if not isinstance(start_from, str | os.PathLike | None):
+        raise UsageError(f"start_from must be a run or its directory, got {type(start_from).__name__}")
+    return None if start_from is None else Path(start_from)
+
+
 def plain(value: Any) -> Any:
-    """Python's own number for one of NumPy's, such as `np.linspace` gives."""
+    """Python's own number for one of NumPy's, such as `np.linspace` gives, and text for a quantity."""
+    if is_quantity(value) and not value.ndim:
+        return quantity_as_text(value)
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -135,12 +157,16 @@ class Check:
     warnings: tuple[Problem, ...]
 
 
-def check(spec: Source, *, engine: str | None = None) -> Check:
-    """Find every mistake that can be found without compiling or building anything."""
-    spec = resolve(spec, engine=engine)
+def check(spec: Source, *, engine: str | None = None, start_from: PathLike | None = None) -> Check:
+    """Find every mistake that can be found without compiling or building anything.
+
+    Returns the size of the run and its warnings. The arguments are those of `run`.
+    """
+    spec = resolve(spec, engine=engine, start_from=earlier_run(start_from))
     plan = make_plan(spec)
     network_plan = plan.network
     preflight = backend_for(spec).preflight(network_plan)
+    going_on.require_same_models(plan, preflight)
     return Check(
         name=spec.name,
         neurons=sum(population.size for population in network_plan.populations),
@@ -172,11 +198,16 @@ def build(
         spec = resolve(spec, engine=engine, seed=seed)
         plan = make_plan(spec)
         network_plan = replace(plan.network, scripted=True)
-        memory.require(backend_for(spec).preflight(network_plan).memory, ranks)
-        network = backend_for(spec).build(network_plan, threads=threads, say=lambda _: None)
+        if plan.start:  # its state fits only the models that made it, which a script would avoid
+            network_plan = replace(network_plan, scripted=not network_plan.twins)
+        preflight = backend_for(spec).preflight(network_plan)
+        going_on.require_same_models(plan, preflight)
+        memory.require(preflight.memory, ranks)
+        network = backend_for(spec).build(network_plan, threads=threads, say=observer_for(None).say)
         network.reset(plan.initial_state(0))
         if trial := next(iter(plan.trials()), None):
-            network.enter(trial.phase)
+            if going_on.take_over(network, plan) is not trial.phase:
+                network.enter(trial.phase)
             begin_trial(plan, network, trial)
     return cast("NestNetwork", network)
 
@@ -192,13 +223,30 @@ def run(
     force: bool = False,
     checkpoint_every: float | None = None,
     figure: bool = True,
-    progress: bool | Observer = False,
+    progress: bool | Observer | None = False,
+    start_from: PathLike | None = None,
+    keep_state: bool = True,
 ) -> Run:
     """Run a spec's protocol into the directory `out`, by default a new one under `runs/`.
 
-    `resume` goes on from the last checkpoint; it starts a run that does not exist yet, and leaves a finished
-    one as it is. `force` replaces an earlier run. `checkpoint_every` is in seconds of wall time. A signal
-    such as Ctrl-C saves a checkpoint and raises `RunStopped`. Under mpirun, every rank must make this call.
+    A signal such as Ctrl-C saves a checkpoint and raises `RunStopped`. Under mpirun, every rank must make
+    this call.
+
+    Args:
+        spec: Anything that `load_spec` takes.
+        out: The run's directory.
+        threads: How many cores this process uses.
+        engine: "auto", "vector" or "standard", in place of the spec's own.
+        seed: In place of the spec's own.
+        resume: Go on from the last checkpoint in `out`. A run that does not exist yet is started, and a
+            finished one is left as it is.
+        force: Replace the run that `out` holds.
+        checkpoint_every: Seconds of wall time between checkpoints.
+        figure: Whether to draw `figure.png`.
+        progress: Whether to show progress. With None it is shown in a notebook and on a terminal.
+        start_from: A finished run of the same network, or its directory. This run begins in the state in
+            which that one ended.
+        keep_state: Whether to save the final state, so that other runs can start from it.
     """
     ranks = join_ranks()
     with ranks.guard(), limits.explaining():
@@ -214,18 +262,38 @@ def run(
             force=force,
             checkpoint_every=checkpoint_every,
             figure=figure,
+            keep_state=keep_state,
         )
-        spec = resolve(spec, engine=engine, seed=seed)
+        spec = resolve(spec, engine=engine, seed=seed, start_from=earlier_run(start_from))
         return Job(
             spec, backend_for(spec), options, load=load_spec, ranks=ranks, observer=observer_for(progress)
         ).run()
 
 
-def observer_for(progress: bool | Observer) -> Observer:
+def measure(finished: Run, keys: Mapping[str, Any], *, as_yaml: bool = False) -> Outcome:
+    """See `Run.measure`. With `as_yaml`, the values are text from a command line."""
+    if not finished.finished:
+        raise UsageError(f"the run in {finished.directory} is unfinished, so it cannot be measured yet")
+    # In place of the spec's own measures, whose kinds this process may not have defined.
+    changes = {"measures": {"late": {} if as_yaml else keys}}
+    changes |= {f"measures.late.{key}": text for key, text in keys.items() if as_yaml}
+    try:
+        spec = load_spec(finished, {key: Given(value, by="measure") for key, value in changes.items()})
+    except SpecError as failure:
+        raise SpecError(
+            replace(p, origin=replace(p.origin, key=p.origin.key.removeprefix("measures.late").lstrip(".")))
+            for p in failure.problems
+        ) from None
+    with finished.reading():
+        outcome = analysis.evaluate(make_plan(spec).measures[0], finished)
+    return replace(outcome, name=outcome.kind)
+
+
+def observer_for(progress: bool | Observer | None) -> Observer:
     if isinstance(progress, Observer):
         return progress
-    if progress:
-        from nestspec.runner.progress import ConsoleObserver
+    if not is_shown(progress):
+        return Observer()
+    from nestspec.runner.progress import ConsoleObserver, NotebookObserver
 
-        return ConsoleObserver()
-    return Observer()
+    return NotebookObserver() if in_notebook() else ConsoleObserver()

@@ -66,6 +66,10 @@ class NestspecError(Exception):
 
     exit_status = 1
 
+    def _render_traceback_(self) -> list[str]:
+        """IPython shows this in place of the frames."""
+        return f"{type(self).__name__}: {self}".split("\n")
+
 
 class RunError(NestspecError):
     """A build or a run failed, although the spec is valid."""

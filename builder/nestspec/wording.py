@@ -1,11 +1,17 @@
 """Amounts as people say them, and options as they typed them."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
 _COMMAND_LINE = ContextVar("command_line", default=False)
-_FLAGS = {"overrides": "--set", "out": "-o", "selection": "--select"}  # those not named after the argument
+_FLAGS = {
+    "overrides": "--set",
+    "out": "-o",
+    "selection": "--select",
+    "start_from": "--from",
+}  # those not named after the argument
 
 
 @contextmanager
@@ -20,6 +26,18 @@ def command_line() -> Iterator[None]:
 
 def on_command_line() -> bool:
     return _COMMAND_LINE.get()
+
+
+def in_notebook() -> bool:
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    return hasattr(shell, "kernel")
+
+
+def is_shown(progress: bool | None) -> bool:
+    """Unless told, progress is shown where someone watches: in a notebook or on a terminal."""
+    if progress is not None:
+        return bool(progress)
+    return in_notebook() or bool(sys.stdout and sys.stdout.isatty())
 
 
 def option(argument: str, value: str | bool | None = None) -> str:

@@ -44,7 +44,12 @@ class StatePart:
     owners: Indices | None = None
 
 
+TRIGGERS = "triggers"  # the part with their recent spikes, which a run with other triggers does without
+
+
 class SavedState(Protocol):
+    def has(self, name: str) -> bool: ...
+
     def read(self, name: str) -> NDArray[Any]:
         """A part's values. Of one with owners: the rows of this rank's neurons, stably sorted by owner."""
 

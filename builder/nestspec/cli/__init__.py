@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from nestspec.cli import check, doctor, export, listing, new, report, reproduce, run, sweep
+from nestspec.cli import check, doctor, export, listing, measure, new, report, reproduce, run, sweep
 from nestspec.errors import NestspecError, SpecError
 from nestspec.wording import command_line
 
@@ -22,6 +22,7 @@ app.command("run")(run.run)
 app.command("check")(check.check)
 app.command("sweep")(sweep.sweep)
 app.command("reproduce")(reproduce.reproduce)
+app.command("measure")(measure.measure)
 app.command("report")(report.report)
 app.command("export")(export.export)
 app.command("new")(new.new)

@@ -5,7 +5,12 @@ from pathlib import Path
 from nestspec.cli import options
 
 
-def check(spec: options.SpecArgument, set_: options.Set = None, engine: options.Engine = None) -> None:
+def check(
+    spec: options.SpecArgument,
+    set_: options.Set = None,
+    engine: options.Engine = None,
+    start_from: options.From = None,
+) -> None:
     """Find a spec's mistakes, and say what it would build. Compiles nothing."""
     from nestspec import api
     from nestspec.runner import disk, memory
@@ -13,7 +18,7 @@ def check(spec: options.SpecArgument, set_: options.Set = None, engine: options.
     from nestspec.runner.ranks import Ranks
     from nestspec.wording import counted, simulated_time_in_words, size_in_words
 
-    found = api.check(api.load_spec(spec, options.overrides(set_, engine=engine)))
+    found = api.check(api.load_spec(spec, options.overrides(set_, engine=engine, start_from=start_from)))
     spikes = f", and {disk.BYTES_PER_SPIKE} bytes for each spike" * found.disk.has_spikes
     console = ConsoleObserver()
     console.say(f"{found.name} is valid.")

@@ -1,6 +1,7 @@
 """Arguments that several commands share, and the reading of NAME=VALUE."""
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -16,6 +17,11 @@ Set = Annotated[
 ]
 Engine = Annotated[str | None, typer.Option("--engine", metavar="ENGINE", help="auto, standard or vector.")]
 Threads = Annotated[int, typer.Option(min=1, metavar="N", help="Threads in each process.")]
+From = Annotated[
+    Path | None,
+    typer.Option("--from", metavar="RUN", help="Go on from the final state of this finished run."),
+]
+KeepState = Annotated[bool, typer.Option(help="Save the final state, so that other runs can go on from it.")]
 Figure = Annotated[bool, typer.Option(help="Draw the raster and weight figure.")]
 
 
@@ -34,13 +40,14 @@ def assignments(flag: str, texts: Iterable[str] | None, example: str) -> dict[st
 def overrides(texts: Iterable[str] | None, **simulation: object) -> dict[str, object]:
     """Those of `--set`, and those of flags such as `--seed`, which stand for keys of `simulation`."""
     from nestspec.spec import Given
+    from nestspec.wording import option
 
     found: dict[str, object] = {**assignments("--set", texts, '"tau=20 ms"')}
     for key, value in simulation.items():
         if value is not None:
             if f"simulation.{key}" in found:
-                raise UsageError(f"give --{key} or --set simulation.{key}, not both")
-            found[f"simulation.{key}"] = Given(str(value), by=f"--{key}")
+                raise UsageError(f"give {option(key)} or --set simulation.{key}, not both")
+            found[f"simulation.{key}"] = Given(value if isinstance(value, Path) else str(value), option(key))
     return found
 
 

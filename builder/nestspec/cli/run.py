@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nestspec.cli import options
+from nestspec.cli.measure import show_outcomes
 from nestspec.errors import UsageError
 from nestspec.runner.stopping import RunStopped
 
@@ -35,13 +36,15 @@ def run(
         typer.Option(min=0, metavar="SECONDS", help="Wall time between checkpoints; by default 60 or more."),
     ] = None,
     figure: options.Figure = True,
+    start_from: options.From = None,
+    keep_state: options.KeepState = True,
 ) -> None:
     """Run a spec, then show its measures and where the results are."""
     from nestspec import api
     from nestspec.runner import launcher
     from nestspec.runner.ranks import launched, require_mpi
 
-    overrides = options.overrides(set_, seed=seed, engine=engine)
+    overrides = options.overrides(set_, seed=seed, engine=engine, start_from=start_from)
     started, _ = launched()
     if ranks not in (None, started):
         if started > 1:
@@ -61,6 +64,7 @@ def run(
                 checkpoint_every=checkpoint_every,
                 figure=figure,
                 progress=True,
+                keep_state=keep_state,
             )
     except KeyboardInterrupt:
         raise RunStopped("stopped by Ctrl-C, without a new checkpoint") from None
@@ -69,8 +73,6 @@ def run(
 
 
 def _show(result: "Run") -> None:
-    from rich.text import Text
-
     from nestspec.results.run import FIGURE
     from nestspec.runner.progress import make_console
     from nestspec.wording import simulated_time_in_words, size_in_words, wall_time_in_words
@@ -83,14 +85,7 @@ def _show(result: "Run") -> None:
         f"Simulated {simulated_time_in_words(result.duration)} in {total} ({build} of it to build), "
         f"with at most {size_in_words(max(peaks))}{' in each rank' if len(peaks) > 1 else ''}."
     )
-    for outcome in result.outcomes.values():
-        line = Text.assemble((outcome.name, "bold"), f": {outcome.summary}")
-        if outcome.met is not None:
-            verdict = ("met", "green") if outcome.met else ("MISSED", "bold red")
-            line.append_text(Text.assemble(f"; expected {outcome.expected}: ", verdict))
-        console.print(line)
-        for note in outcome.notes:
-            console.print(f"  {note}")
+    show_outcomes(result.outcomes.values())
     directory = result.directory
     if directory.is_relative_to(Path.cwd()):
         directory = directory.relative_to(Path.cwd())

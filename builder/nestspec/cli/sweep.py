@@ -13,7 +13,11 @@ from nestspec.runner.stopping import RunStopped
 def sweep(
     spec: options.SpecArgument,
     vary: Annotated[
-        list[str] | None, typer.Option(metavar="NAME=A,B", help="A parameter or dotted path, and its values.")
+        list[str] | None,
+        typer.Option(
+            metavar="NAME=A,B",
+            help="A parameter or dotted path, and its values, or linear(A, B, N) or log(A, B, N).",
+        ),
     ] = None,
     seeds: Annotated[
         int, typer.Option(min=1, metavar="N", help="Seeds, counted up from the spec's own.")
@@ -35,13 +39,16 @@ def sweep(
         bool, typer.Option("--force", help="Redo the points that were run with a different spec.")
     ] = False,
     figure: options.Figure = True,
+    start_from: options.From = None,
+    keep_state: options.KeepState = True,
 ) -> None:
     """Run every combination of values and seeds, and write one table. Only what is missing is run."""
     from nestspec import api, sweeps
     from nestspec.runner.progress import ConsoleObserver
+    from nestspec.sweeps import ranges
     from nestspec.wording import counted
 
-    overrides = options.overrides(set_, engine=engine)
+    overrides = options.overrides(set_, engine=engine, start_from=start_from)
     varied = options.assignments("--vary", vary, '"tau=10 ms,20 ms"')
     if both := sorted(varied.keys() & overrides.keys()):
         raise UsageError(f"{both[0]} is both set and varied")
@@ -49,7 +56,7 @@ def sweep(
     try:
         result = sweeps.sweep(
             api.load_spec(spec, overrides),
-            {name: options.split_values(name, text) for name, text in varied.items()},
+            {name: ranges.expanded(name, options.split_values(name, text)) for name, text in varied.items()},
             seeds,
             out,
             scheduler=scheduler,
@@ -58,6 +65,7 @@ def sweep(
             force=force,
             figure=figure,
             progress=console,
+            keep_state=keep_state,
         )
     except KeyboardInterrupt:
         raise RunStopped("stopped by Ctrl-C; repeat the command to do what is missing") from None

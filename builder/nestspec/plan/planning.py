@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 from nestspec.diagnostics import Diagnostics
 from nestspec.errors import Problem
-from nestspec.plan import timeline
+from nestspec.plan import going_on, timeline
 from nestspec.plan.lint import lint
 from nestspec.plan.measures import make_measure
 from nestspec.plan.neurons import Numbering
@@ -28,16 +28,22 @@ class Plan:
         diagnostics = Diagnostics()
         self.network: NetworkPlan = Planner(checked, self._numbering, diagnostics).network()
         diagnostics.raise_errors()
+        self.start = checked.start
+        self.earlier_trials = self.start.state.trials if self.start else 0
+        self.earlier_numbers = self.start.state.numbers if self.start else {}
+        if self.start:
+            self.network = going_on.fitted(self.network, self.start)
         self.measures = tuple(make_measure(m, self._numbering) for m in checked.measures)
         self.trial_count: int = checked.protocol.trial_count
         self.total_steps: int = checked.protocol.total_steps
 
     def trials(self) -> Iterator[Trial]:
-        return timeline.trials(self._checked.protocol, {phase.name: phase for phase in self.network.phases})
+        phases = {phase.name: phase for phase in self.network.phases}
+        return timeline.trials(self._checked.protocol, phases, self.earlier_numbers)
 
     def initial_state(self, trial_index: int) -> Mapping[str, Mapping[str, Values]]:
         """By population and variable, what a reset before this trial assigns. 0 is also the build."""
-        state = {}
+        state, trial_index = {}, trial_index + self.earlier_trials
         for population in self._checked.populations:
             neurons = self._numbering.population(population.name)
             state[population.name] = {
@@ -53,6 +59,7 @@ class Plan:
 
         Write each before taking the next: a later selection reads what an earlier one assigned.
         """
+        index = trial.index + self.earlier_trials
         for assignment in self._assignments[trial.phase.name]:
             span, settings = assignment.span, assignment.settings
             neurons = self._numbering(Selection((span,)))
@@ -62,7 +69,7 @@ class Plan:
             )
             old = {name: read(span.population, name)[neurons.index] for name in needed}
             for name, setting in settings.items():
-                values = per_neuron(setting, neurons, self._seed, "set", name, trial.index, old=old)
+                values = per_neuron(setting, neurons, self._seed, "set", name, index, old=old)
                 yield span.population, name, neurons.index, values
 
     def warnings(self) -> list[Problem]:

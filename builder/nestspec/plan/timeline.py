@@ -13,12 +13,15 @@ from nestspec.spec import PhaseBlock
 class Trial:
     index: int  # in the run, from 0
     phase: Phase
-    number: int  # among the run's trials of this phase, from 0
+    number: (
+        int  # among the trials of this phase, from 0; it counts on from the run that this one started from
+    )
     ends_phase: bool  # the next trial, if there is one, is of another phase
 
 
-def trials(protocol: PhaseBlock, phases: Mapping[str, Phase]) -> Iterator[Trial]:
-    seen: Counter[str] = Counter()
+def trials(protocol: PhaseBlock, phases: Mapping[str, Phase], earlier: Mapping[str, int]) -> Iterator[Trial]:
+    """`earlier` counts the trials of each phase in the runs that this one goes on from."""
+    seen = Counter(earlier)
     for index, (name, following) in enumerate(pairwise(chain(_names(protocol), [""]))):
         yield Trial(index, phases[name], seen[name], name != following)
         seen[name] += 1

@@ -1,8 +1,9 @@
 """The files of a run directory: how they are written, and how they come back as arrays and Neo objects."""
 
+from nestspec.results.arrays import Onsets, Spikes, Trace, Traces
 from nestspec.results.outcomes import Outcome
-from nestspec.results.run import Onsets, Run, Spikes, Trace, UnfinishedRunWarning, open_run
-from nestspec.results.trials import SavedTrial
+from nestspec.results.run import Run, UnfinishedRunWarning, open_run
+from nestspec.results.trials import SavedTrial, Trials
 from nestspec.results.weights import Connections
 
 __all__ = [
@@ -13,6 +14,8 @@ __all__ = [
     "SavedTrial",
     "Spikes",
     "Trace",
+    "Traces",
+    "Trials",
     "UnfinishedRunWarning",
     "open_run",
 ]

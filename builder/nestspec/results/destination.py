@@ -8,14 +8,14 @@ from pathlib import Path
 
 from nestspec import paths
 from nestspec.errors import UsageError
-from nestspec.io import weight_files
+from nestspec.io import final_states, weight_files
 from nestspec.results import activity, layout, network_summary, outcomes, provenance
 from nestspec.results.files import writing
 from nestspec.results.run import SPEC, SPEC_COPIES
 from nestspec.wording import option
 
 _FILES = (provenance.FILE, SPEC, *layout.FILES, network_summary.FILE, activity.INDEX, outcomes.FILE)
-_FOLDERS = (SPEC_COPIES, activity.FOLDER, weight_files.FOLDER)
+_FOLDERS = (SPEC_COPIES, activity.FOLDER, weight_files.FOLDER, final_states.FOLDER)
 
 
 def claim(file: str | os.PathLike[str], *, force: bool) -> Path:

@@ -13,6 +13,9 @@ FILE = "measures.json"
 
 @dataclass(frozen=True)
 class Outcome:
+    """What a measure came to: its `value` in `unit`, a `summary` in words, and `details` that depend on its
+    `kind`. If something was `expected`, `met` says whether it held."""
+
     name: str
     kind: str
     value: float  # NaN, stored as null, when there was nothing to measure

@@ -44,6 +44,7 @@ class Provenance:
     attempts: list[Attempt] = field(default_factory=list)
     twins: list[str] = field(default_factory=list)  # the parts that run as twins of NEST's models
     id: str = field(default_factory=lambda: uuid.uuid4().hex)  # empty in the runs of nestspec 0.1.0
+    started_from: dict[str, Any] | None = None  # the earlier run's `directory`, and its `steps` and `trials`
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -95,6 +96,7 @@ def load(directory: Path) -> Provenance:
             )
         content.setdefault("id", "")
         content.setdefault("twins", [])
+        content.setdefault("started_from", None)
         fields = {name: content[name] for name in Provenance.__dataclass_fields__}
         fields["attempts"] = [Attempt(**attempt) for attempt in content["attempts"]]
         return Provenance(**fields)

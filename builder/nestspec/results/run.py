@@ -4,7 +4,6 @@ import os
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,8 +16,10 @@ from nestspec.plan.types import Floats, Indices
 from nestspec.plan.weight_files import WeightFile, describe
 from nestspec.results import outcomes, provenance, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
+from nestspec.results.arrays import Onsets, Spikes, Trace, Traces, named
 from nestspec.results.layout import Layout
-from nestspec.results.trials import Choice, SavedTrial, Table, choose
+from nestspec.results.outcomes import Outcome
+from nestspec.results.trials import Choice, SavedTrial, Table, Trials, choose, either
 from nestspec.results.weights import Connections
 from nestspec.spec.values.selections import PopulationLayout
 
@@ -35,42 +36,6 @@ Selection = str | Sequence[str]
 
 class UnfinishedRunWarning(UserWarning):
     """A run was opened that holds only a part of its protocol."""
-
-
-@dataclass(frozen=True, eq=False)
-class Spikes:
-    """One entry per spike, in the order of time."""
-
-    neurons: Indices  # positions along the selection; without one, numbers in the whole network
-    times: Floats  # ms from the trial's start
-    trials: Indices  # the trial's index in the run
-    run_times: Floats  # ms on the run's clock
-
-    def __len__(self) -> int:
-        return len(self.neurons)
-
-
-@dataclass(frozen=True, eq=False)
-class Onsets:
-    """One entry for each time that a trigger started its pattern, in the order of time."""
-
-    times: Floats  # ms from the trial's start
-    trials: Indices  # the trial's index in the run
-    run_times: Floats  # ms on the run's clock
-
-    def __len__(self) -> int:
-        return len(self.times)
-
-
-@dataclass(frozen=True, eq=False)
-class Trace:
-    """One trial's samples of a variable."""
-
-    trial: SavedTrial
-    times: Floats  # ms from the trial's start
-    values: Floats  # (samples, neurons)
-    indices: Indices  # of those neurons, within their population
-    unit: str
 
 
 class Run:
@@ -141,8 +106,13 @@ class Run:
         state = "finished" if self.finished else f"unfinished ({self.status})"
         return f"<Run {self.name} in {self.directory}: {state}, {self.duration:g} ms>"
 
+    def __fspath__(self) -> str:
+        """So that a run can stand wherever its directory does."""
+        return str(self.directory)
+
     @property
     def name(self) -> str:
+        """That of its spec."""
         return self._provenance.name
 
     @property
@@ -152,6 +122,7 @@ class Run:
 
     @property
     def finished(self) -> bool:
+        """Whether the whole protocol was run, and the measures taken."""
         return self.status == "finished"
 
     @property
@@ -179,11 +150,22 @@ class Run:
 
     @property
     def measures(self) -> dict[str, float]:
+        """The value of each of the spec's measures; NaN where there was nothing to measure."""
         return {name: outcome.value for name, outcome in self.outcomes.items()}
 
-    def trials(self, phase: str | None = None, trials: Choice = None) -> list[SavedTrial]:
+    def measure(self, kind: str, **keys: Any) -> Outcome:
+        """Take a measure that the spec did not ask for, as in `run.measure(kind="rate", of="E")`.
+
+        The keys are those of an entry under `measures`; write `from_` for `from`. What the measure reads
+        must have been recorded. The run's directory is left as it is.
+        """
+        from nestspec.api import measure  # it reads the run's spec, which nothing else here needs
+
+        return measure(self, {"kind": kind} | {key.removesuffix("_"): value for key, value in keys.items()})
+
+    def trials(self, phase: str | None = None, trials: Choice = None) -> Trials:
         """Each lies on the run's clock: from `start_ms` to `stop_ms`, or in steps `start` to `stop`."""
-        return choose(self._table, self.layout, phase, trials)
+        return Trials(choose(self._table, self.layout, phase, trials))
 
     def select(self, selection: Selection) -> Indices:
         """The network's numbers of the neurons in a selection such as `exc.group[3]`."""
@@ -221,11 +203,17 @@ class Run:
         return positions
 
     def spikes(
-        self, selection: Selection | None = None, phase: str | None = None, trial: Choice = None
+        self,
+        selection: Selection | None = None,
+        phase: str | None = None,
+        trial: Choice = None,
+        *,
+        trials: Choice = None,
     ) -> Spikes:
-        """Spikes as flat arrays; by default those of all recorded neurons."""
-        if selection is not None:
-            positions = self.places_among(self.select(selection), str(selection))
+        """Spikes as flat arrays; by default those of all recorded neurons. `trials` means `trial`."""
+        trial, selected = either(trial, trials), None if selection is None else self.select(selection)
+        if selected is not None:
+            positions = self.places_among(selected, str(selection))
         elif len(self.layout.recorded):
             positions = np.arange(self.layout.size)
         else:
@@ -237,9 +225,10 @@ class Run:
             index = np.full(len(stamps), fragment.trial.index)
             columns.append(np.stack([neurons, stamps - fragment.trial.start, index, stamps]))
         neurons, steps, index, stamps = np.concatenate(columns, axis=1)
-        return Spikes(neurons.copy(), self.layout.times(steps), index.copy(), self.layout.times(stamps))
+        arrays = neurons.copy(), self.layout.times(steps), index.copy(), self.layout.times(stamps)
+        return named(arrays, (self.layout, self.trials(phase, trial), selected))
 
-    def traces(self, name: str, phase: str | None = None, trials: Choice = None) -> Iterator[Trace]:
+    def traces(self, name: str, phase: str | None = None, trials: Choice = None) -> Traces:
         """A variable such as `exc.x` in each trial that sampled it. Of several, the widest and finest."""
         signals = self.layout.signals
         names = [f"{signal.population}.{signal.variable}" for signal in signals]
@@ -257,7 +246,7 @@ class Run:
             times = self.layout.times(signals[k].every * np.arange(1, len(whole.signals[k]) + 1))
             return Trace(whole.trial, times, whole.signals[k], signals[k].indices, signals[k].unit)
 
-        return map(trace, whole_trials(self._read(chosen, signals=max(ranked) + 1)))
+        return Traces(map(trace, whole_trials(self._read(chosen, signals=max(ranked) + 1))))
 
     def onsets(self, pattern: str, phase: str | None = None, trials: Choice = None) -> Onsets:
         """When a pattern with a `trigger` started."""
@@ -288,14 +277,17 @@ class Run:
         selection: Selection | None = None,
         *,
         portable: bool = False,
+        trial: Choice = None,
     ) -> Any:
         """A `neo.Block` with one Segment per trial; `selection` narrows it down to some neurons.
 
         `portable` follows PyNN, as Elephant and Neo's writers expect: each signal begins with the state at
         the trial's start, and no annotation is None. Without it, signals begin one interval later.
+        `trial` is the same as `trials`.
         """
         from nestspec.results.neo_objects import make_block  # Neo is slow to import
 
+        trials = either(trial, trials)
         fragments = self._read(self.trials(phase, trials), signals=len(self.layout.signals), initial=portable)
         chosen = None if selection is None else self.select(selection)
         return make_block(self._provenance, self.layout, whole_trials(fragments), chosen, portable=portable)

@@ -4,13 +4,18 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Integral
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import UsageError
+from nestspec.results import frames
 from nestspec.results.layout import Layout
 from nestspec.spec import covers
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 # `phase` counts along the layout's phases. A trial owns the stamps (start, stop].
 ROW = np.dtype([(name, np.int64) for name in ("index", "phase", "number", "start", "stop", "complete")])
@@ -20,6 +25,8 @@ Choice = int | slice | Iterable[int] | None
 
 @dataclass(frozen=True)
 class SavedTrial:
+    """One trial of a run: its `phase`, its `number` there, and its `start_ms` and `stop_ms` in the run."""
+
     index: int  # in the run
     phase: str
     number: int  # among the trials of its phase
@@ -28,6 +35,26 @@ class SavedTrial:
     complete: bool  # false only for the last trial of an unfinished run
     start_ms: float = field(default=math.nan, compare=False)  # the same two moments, in ms
     stop_ms: float = field(default=math.nan, compare=False)
+
+
+class Trials(list[SavedTrial]):
+    """A list of trials."""
+
+    def to_dataframe(self) -> "DataFrame":
+        """A pandas DataFrame with the columns `phase`, `trial`, `start_ms`, `stop_ms` and `complete`.
+
+        Its index is that of the trials in the run.
+        """
+        columns = {"phase": "phase", "trial": "number"} | {n: n for n in ("start_ms", "stop_ms", "complete")}
+        table = frames.frame({column: [getattr(t, name) for t in self] for column, name in columns.items()})
+        table.index = [trial.index for trial in self]
+        return table
+
+
+def either(trial: Choice, trials: Choice) -> Choice:
+    if trial is not None and trials is not None:
+        raise UsageError("trial= and trials= mean the same; give only one of them")
+    return trials if trial is None else trial
 
 
 def choose(table: Table, layout: Layout, phase: str | None, choice: Choice) -> list[SavedTrial]:

@@ -13,9 +13,11 @@ from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.plan.weight_files import WeightFile
 from nestspec.results.activity import Guard
 from nestspec.results.files import write_hdf5
+from nestspec.results.frames import frame
 from nestspec.results.layout import Layout
 
 if TYPE_CHECKING:
+    from pandas import DataFrame
     from scipy.sparse import csr_array
 
 
@@ -43,6 +45,12 @@ class Connections:
 
     def __len__(self) -> int:
         return len(self.pre)
+
+    def to_dataframe(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each synapse. Its columns are those of an edge file, such as
+        `pre`, `post`, `weight (nS)` and `delay (ms)`, so a spec can take it under `connect: {file: …}`."""
+        weight = f"weight ({self.unit})" if self.unit else "weight"
+        return frame({"pre": self.pre, "post": self.post, weight: self.weight, "delay (ms)": self.delay})
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from nestspec.backends.network import Network
 from nestspec.errors import RunError, UsageError
+from nestspec.io.final_states import shard as _shard
 from nestspec.plan.types import Indices
 from nestspec.results import activity
 from nestspec.results.files import read_hdf5, read_json, reading, sync, write_hdf5, write_json, writing
@@ -38,10 +39,6 @@ def _folder(directory: Path, step: int) -> Path:
     return directory / FOLDER / f"{step:012d}"
 
 
-def _shard(folder: Path, rank: int) -> Path:
-    return folder / f"rank-{rank}.h5"
-
-
 def _digest(path: Path) -> str:
     with reading(path), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
@@ -53,8 +50,8 @@ def _steps(directory: Path) -> list[int]:
     return sorted((int(name) for name in names if name.isdecimal()), reverse=True)
 
 
-def save(directory: Path, network: Network, position: Position, ranks: Ranks) -> None:
-    folder = _folder(directory, position.step)
+def save_shards(folder: Path, network: Network, position: Position, ranks: Ranks) -> list[str]:
+    """On all ranks. Gives the root each shard's checksum."""
     shard = _shard(folder, ranks.rank)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
@@ -69,7 +66,12 @@ def save(directory: Path, network: Network, position: Position, ranks: Ranks) ->
             names.append(part.name)
         file.put("names", np.frombuffer(json.dumps(names).encode(), np.uint8))
         file.attrs["position"] = json.dumps(asdict(position))  # here, since the checksum covers it
-    digests = ranks.gather(_digest(shard))
+    return ranks.gather(_digest(shard))
+
+
+def save(directory: Path, network: Network, position: Position, ranks: Ranks) -> None:
+    folder = _folder(directory, position.step)
+    digests = save_shards(folder, network, position, ranks)
 
     def commit() -> None:
         write_json(folder / _MANIFEST, {"ranks": ranks.size, "sha256": digests})
@@ -127,17 +129,25 @@ def _fault(folder: Path, ranks: Ranks) -> str | None:
     return None
 
 
+def shards_of(directory: Path, step: int, local: NDArray[np.bool_]) -> "SavedShards":
+    folder = _folder(directory, step)
+    return SavedShards(folder, read_json(folder / _MANIFEST)["ranks"], local)
+
+
 class SavedShards:
     """A checkpoint as one rank sees it, whatever the number of ranks that wrote it."""
 
-    def __init__(self, directory: Path, step: int, local: NDArray[np.bool_]) -> None:
-        folder = _folder(directory, step)
+    def __init__(self, folder: Path, count: int, local: NDArray[np.bool_], without: str = "") -> None:
         self._local = local
         self._places: dict[str, list[tuple[Path, str]]] = {}
-        for rank in range(read_json(folder / _MANIFEST)["ranks"]):
+        for rank in range(count):
             with read_hdf5(_shard(folder, rank)) as file:
                 for k, name in enumerate(json.loads(file["names"][:].tobytes())):
                     self._places.setdefault(name, []).append((_shard(folder, rank), str(k)))
+        self._places.pop(without, None)
+
+    def has(self, name: str) -> bool:
+        return name in self._places
 
     def read(self, name: str) -> NDArray[Any]:
         path, key = self._find(name)[0]

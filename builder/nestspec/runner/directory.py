@@ -11,7 +11,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from nestspec.errors import UsageError
-from nestspec.io import weight_files
+from nestspec.io import final_states, weight_files
 from nestspec.results import activity, layout, network_summary, outcomes, provenance
 from nestspec.results.files import PARTIAL, sync, writing
 from nestspec.results.layout import Layout
@@ -36,6 +36,7 @@ _ENTRIES = (
     activity.INDEX,
     weight_files.FOLDER,
     checkpoints.FOLDER,
+    final_states.FOLDER,
     outcomes.FILE,
     FIGURE,
     REPORT,
@@ -180,6 +181,7 @@ def rewind(path: Path, position: Position | None) -> None:
     ended = position.trial + position.trial_ended if position else 0
     with writing(path):
         checkpoints.discard_after(path, step)
+        _delete(path / final_states.FOLDER)
         for piece in reversed(activity.pieces(path)):
             if piece.stop > step:
                 piece.path.unlink()

@@ -21,7 +21,7 @@ from nestspec.results.layout import Layout
 from nestspec.results.network_summary import NetworkSummary
 from nestspec.results.provenance import Attempt, Provenance
 from nestspec.results.run import FIGURE
-from nestspec.runner import checkpoints, directory, disk, memory
+from nestspec.runner import checkpoints, directory, disk, going_on, memory
 from nestspec.runner.backend import Backend
 from nestspec.runner.observer import Observer, Silent
 from nestspec.runner.protocol import ProtocolLoop, Stopwatch
@@ -39,6 +39,7 @@ class Options:
     force: bool = False
     checkpoint_every: float | None = None  # seconds
     figure: bool = True
+    keep_state: bool = True
 
 
 class Job:
@@ -64,6 +65,7 @@ class Job:
         with self._stopwatch.timing("build"):
             self._plan = make_plan(spec)
             self._preflight = backend.preflight(self._plan.network)
+        going_on.require_same_models(self._plan, self._preflight)
         if not self._plan.trial_count:
             message = "there is nothing to run; add a phase, as in `protocol: {observe: {duration: 1 s}}`"
             raise SpecError([Problem(Origin(self._plan.network.origin.file, key="protocol"), message)])
@@ -115,6 +117,7 @@ class Job:
         )
         for note in self._preflight.notes:
             self._observer.say(note)
+        going_on.announce(self._plan, self._preflight, self._observer)
         with self._stopwatch.timing("build"):
             network = self._backend.build(network_plan, threads=threads, say=self._observer.say)
         if sum(ranks.share(int(np.count_nonzero(network.local)))) != neurons:
@@ -141,6 +144,7 @@ class Job:
             spec.name, spec.description, spec.fingerprint, spec.seed, network.engine, plan.total_steps
         )
         record.twins = list(self._preflight.twins)
+        record.started_from = going_on.summary(plan)
         position = checkpoints.latest(self._path, ranks, observer.warn) if earlier else None
         step = position.step if position else 0
         versions = {"nestspec": version("nestspec"), "python": python_version(), "numpy": np.__version__}
@@ -174,7 +178,7 @@ class Job:
             observer.say(f"Simulating {limit}{self._time(plan.total_steps - step)} into {self._path}")
             try:
                 with observer.simulating(step, plan.total_steps, plan.network.dt):
-                    self._follow(loop, record)
+                    self._follow(loop, record, network)
             except RunStopped:
                 raise
             except BaseException as error:
@@ -183,7 +187,7 @@ class Job:
                 raise
         return record
 
-    def _follow(self, loop: ProtocolLoop, record: Provenance) -> None:
+    def _follow(self, loop: ProtocolLoop, record: Provenance, network: Network) -> None:
         def note() -> None:
             record.steps = loop.recorder.saved_steps
             record.attempts[-1].peak_memory = self._ranks.gather(memory.peak())
@@ -204,6 +208,9 @@ class Job:
                     f"{self._time(record.total_steps)}, with a checkpoint.\n"
                     f"To go on, repeat {repeat}"
                 )
+        if self._options.keep_state:
+            with self._stopwatch.timing("checkpoints"):
+                going_on.save(self._path, network, self._spec, self._plan, self._preflight, self._ranks)
         self._ranks.on_root(lambda: ActivityReader(self._path).save_index())
         record.simulated = True
         note()

@@ -1,5 +1,6 @@
 """Progress for people: a bar on a terminal, and plain lines in a log."""
 
+import html
 import os
 import time
 from collections.abc import Iterator
@@ -37,6 +38,7 @@ def make_console(*, stderr: bool = False) -> Console:
     return _Console(
         stderr=stderr,
         force_terminal=terminal,
+        force_jupyter=False,
         width=width,
         markup=False,
         emoji=False,
@@ -89,12 +91,43 @@ class ConsoleObserver(Observer):
         if now - self._shown < (0.1 if self._bar else min(max(least, elapsed / 10), most)):
             return
         self._shown = now
-        left = wall_time_in_words(elapsed * (self._total - step) / max(step - self._first, 1))
-        total = simulated_time_in_words(self._total * self._dt)
-        times = f"{simulated_time_in_words(round(step * self._dt))} of {total}, {left} left"
-        where = f"{trial.phase.name}, trial {trial.number}"
+        where, times = self._words(step, trial)
         if self._bar:
             with suppress(OSError):  # the terminal was closed
                 self._bar.update(self._task, completed=step, description=where, times=times, refresh=True)
         else:
             self.say(f"{100 * step // self._total:3d}%  {where}: {times}")
+
+    def _words(self, step: int, trial: Trial) -> tuple[str, str]:
+        elapsed = time.monotonic() - self._began
+        left = wall_time_in_words(elapsed * (self._total - step) / max(step - self._first, 1))
+        total = simulated_time_in_words(self._total * self._dt)
+        times = f"{simulated_time_in_words(round(step * self._dt))} of {total}, {left} left"
+        return f"{trial.phase.name}, trial {trial.number}", times
+
+
+class NotebookObserver(ConsoleObserver):
+    """A bar of plain HTML, which needs no widgets."""
+
+    @contextmanager
+    def simulating(self, step: int, total_steps: int, dt: float) -> Iterator[None]:
+        from IPython.display import display
+
+        self._first, self._total, self._dt = step, total_steps, dt
+        self._began = self._shown = time.monotonic()
+        self._handle = display(self._bundle(step, ""), raw=True, display_id=True)
+        yield
+        took = wall_time_in_words(time.monotonic() - self._began)
+        self._handle.update(self._bundle(total_steps, f"done in {took}"), raw=True)
+
+    def reached(self, step: int, trial: Trial) -> None:
+        if time.monotonic() - self._shown >= 0.25:
+            self._shown = time.monotonic()
+            self._handle.update(self._bundle(step, ": ".join(self._words(step, trial))), raw=True)
+
+    def _bundle(self, step: int, text: str) -> dict[str, str]:
+        bar = f'<progress value="{step}" max="{self._total}"></progress>'
+        return {
+            "text/html": f"{bar} {html.escape(text)}",
+            "text/plain": f"{100 * step // self._total}% {text}",
+        }

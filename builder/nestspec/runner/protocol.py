@@ -12,8 +12,8 @@ from nestspec.backends.network import Network
 from nestspec.errors import RunError
 from nestspec.plan import Plan, Trial
 from nestspec.results.trials import SavedTrial
-from nestspec.runner import checkpoints
-from nestspec.runner.checkpoints import Position, SavedShards
+from nestspec.runner import checkpoints, going_on
+from nestspec.runner.checkpoints import Position
 from nestspec.runner.observer import Observer
 from nestspec.runner.pacing import CheckpointTimes, ChunkSizes
 from nestspec.runner.ranks import Ranks
@@ -69,7 +69,7 @@ class ProtocolLoop:
     ) -> None:
         self.recorder = Recorder(directory, plan.network, ranks, position.step if position else 0)
         self._plan = plan
-        self._network = network
+        self._network = going_on.with_own_clock(network, plan)
         self._directory = directory
         self._position = position
         self._ranks = ranks
@@ -97,6 +97,9 @@ class ProtocolLoop:
             self._restore(trial, position)
             if not position.trial_ended:
                 yield from self._simulate(trial, position.trial_start)
+        else:
+            with self._timing("checkpoints"):
+                phase = going_on.take_over(network, self._plan)
         for trial in trials:
             with self._timing("simulate"):
                 if trial.phase is not phase:
@@ -111,7 +114,7 @@ class ProtocolLoop:
         network = self._network
         with self._timing("checkpoints"):
             network.enter(trial.phase)
-            network.load_state(SavedShards(self._directory, position.step, network.local))
+            network.load_state(checkpoints.shards_of(self._directory, position.step, network.local))
             if network.step != position.step:
                 raise RunError(f"the checkpoint of step {position.step} set the clock to step {network.step}")
             if not position.trial_ended:

@@ -6,6 +6,7 @@ Other layers take what they need from here, but for the few modules that docs/ar
 from nestspec.diagnostics import error
 from nestspec.spec.checking import CheckedSpec
 from nestspec.spec.compose.copying import copy_for
+from nestspec.spec.compose.from_python import is_quantity, quantity_as_text
 from nestspec.spec.compose.overrides import Given
 from nestspec.spec.context import covers
 from nestspec.spec.expectation import Expectation
@@ -27,6 +28,7 @@ from nestspec.spec.protocol.conditions import REDUCTIONS, Condition, Probe
 from nestspec.spec.protocol.phases import ParamValues, PhaseBlock, PhaseSpec
 from nestspec.spec.protocol.recording import SignalSpec
 from nestspec.spec.protocol.simulation import ADAPTIVE_METHODS, BY_NOISE, FIXED_METHODS
+from nestspec.spec.protocol.start import Start
 from nestspec.spec.syntax.nodes import Node, as_list, as_scalar
 from nestspec.spec.syntax.search_paths import find_file, find_spec
 from nestspec.spec.syntax.yaml_parser import parse_file

@@ -8,6 +8,7 @@ from nestspec.diagnostics import Diagnostics
 from nestspec.errors import Origin, Problem
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.components import Component, components, entries, read_model
+from nestspec.spec.compose.comparing import Facts
 from nestspec.spec.context import BaseContext, Context
 from nestspec.spec.families import Families
 from nestspec.spec.inputs.patterns import Library, PatternReader
@@ -21,6 +22,8 @@ from nestspec.spec.network.vectors import read_vector
 from nestspec.spec.protocol.phases import PhaseBlock, ProtocolReader
 from nestspec.spec.protocol.recording import RecordSpec, read_record
 from nestspec.spec.protocol.simulation import SimulationSpec, fitted, read_simulation
+from nestspec.spec.protocol.start import Start, read_start, simulation_facts
+from nestspec.spec.resolving import Written, network_facts
 from nestspec.spec.syntax.data_files import DATA_SUFFIXES, DataFile
 from nestspec.spec.syntax.nodes import Node, Scalar, Table
 from nestspec.spec.unrolling.entries import Unrolled, unroll
@@ -46,6 +49,9 @@ class CheckedSpec:
     unrolled: Unrolled
     warnings: tuple[Problem, ...]
     origin: Origin
+    written: Mapping[str, Mapping[str, Written]]  # by section, its entries under their dotted names
+    network: Facts  # what a run that goes on from this one must share with it
+    start: Start | None
 
     @property
     def rates(self) -> bool:
@@ -123,6 +129,12 @@ def check_document(
         attempt(_check_parameter, values, name)
     diagnostics.raise_errors()
     assert protocol
+    written = {
+        key: {name: Written(node, Scope(parameters, prefix)) for name, node, _, prefix in entries(parts, key)}
+        for key in ("models", "vectors", "populations", "projections", "inputs", "patterns")
+    }
+    network = simulation_facts(simulation, scope) | network_facts(written, context.data_files)
+    start = read_start(settings, scope, context, network) if "start_from" in settings else None
     return CheckedSpec(
         simulation=simulation,
         populations=tuple(population for population in populations.values() if population),
@@ -135,6 +147,9 @@ def check_document(
         unrolled=unrolled,
         warnings=tuple(dict.fromkeys(diagnostics.warnings)),
         origin=Origin(document.origin.file),
+        written=written,
+        network=network,
+        start=start,
     )
 
 

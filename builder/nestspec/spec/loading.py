@@ -11,6 +11,7 @@ from nestspec.errors import Origin
 from nestspec.spec.catalog import Catalog
 from nestspec.spec.checking import CheckedSpec, check_document
 from nestspec.spec.compose import comparing, writing
+from nestspec.spec.compose.from_python import from_python
 from nestspec.spec.compose.includes import IncludeResolver
 from nestspec.spec.compose.merging import order_phases
 from nestspec.spec.compose.overrides import apply_override
@@ -25,7 +26,10 @@ from nestspec.spec.unrolling.entries import loops_of
 
 @dataclass(frozen=True, eq=False)
 class Spec:
-    """A spec without mistakes."""
+    """A spec without mistakes, as `nestspec.load_spec` gives it. It never changes.
+
+    `name` is its file's stem, or "spec" for a dict.
+    """
 
     name: str  # its file's stem
     checked: CheckedSpec = field(repr=False)
@@ -35,10 +39,12 @@ class Spec:
 
     @property
     def description(self) -> str:
+        """The text under `description`."""
         return _description(self.document)
 
     @property
     def seed(self) -> int:
+        """The number from which every random draw derives."""
         return self.checked.simulation.seed
 
     @property
@@ -60,6 +66,7 @@ class Spec:
         return list(dict.fromkeys(path.absolute() for path in (*map(Path, sorted(texts)), *attached)))
 
     def with_overrides(self, overrides: Mapping[str, object]) -> "Spec":
+        """A new spec with other values for some parameters or dotted paths, as `load_spec` takes them."""
         return _finish(self.name, self.document, overrides, self.catalog, self._families, Diagnostics())
 
     def save(self, directory: Path) -> Path:
@@ -78,20 +85,29 @@ class Spec:
 
 
 def load(
-    source: str | Path, overrides: Mapping[str, object] | None = None, *, catalog: Catalog, families: Families
+    source: str | Path | Mapping[str, object],
+    overrides: Mapping[str, object] | None = None,
+    *,
+    catalog: Catalog,
+    families: Families,
 ) -> Spec:
-    """Read a file or a bundled spec. Raises `SpecError` with every mistake in it.
+    """Read a file, a bundled spec or a dict. Raises `SpecError` with every mistake in it.
 
     An override's name is a parameter or a dotted path; a value that is a `str` is read as YAML.
     """
-    with located(Origin("")):
-        file = find_spec(str(source), Path())
     diagnostics = Diagnostics()
-    document = diagnostics.attempt(IncludeResolver(diagnostics).document, file)
+    resolver = IncludeResolver(diagnostics)
+    if isinstance(source, Mapping):
+        name = "spec"
+        document = diagnostics.attempt(resolver.given, as_table(from_python(source, Origin(name))))
+    else:
+        with located(Origin("")):
+            file = find_spec(str(source), Path())
+        name, document = file.stem, diagnostics.attempt(resolver.document, file)
     if document is None:
         diagnostics.raise_errors()
     assert document
-    return _finish(file.stem, document, overrides or {}, catalog, families, diagnostics)
+    return _finish(name, document, overrides or {}, catalog, families, diagnostics)
 
 
 def bundled_specs() -> dict[str, str]:

@@ -8,33 +8,40 @@ from collections.abc import Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nestspec import api, paths
 from nestspec.errors import UsageError
 from nestspec.results import Run
 from nestspec.results.extremes import extremes
 from nestspec.results.files import write_json
+from nestspec.results.frames import frame
 from nestspec.results.sweep import FILE as MARKER
 from nestspec.runner import directory
 from nestspec.runner.observer import Observer
 from nestspec.spec import Spec
 from nestspec.spec.values.quantities import literal
-from nestspec.sweeps import table
+from nestspec.sweeps import ranges, table
 from nestspec.sweeps.points import Point, PointResult
 from nestspec.sweeps.scheduling import run_points
 from nestspec.wording import counted, on_command_line, option
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 _TABLE_SECONDS = 2.0  # between rewrites of the table while points come in
 
 
 @dataclass(frozen=True)
 class Sweep:
+    """What `nestspec.sweep` gives: its `directory`, and one of its `results` for each point."""
+
     directory: Path
     results: tuple[PointResult, ...]  # in the grid's order
 
     @property
     def table(self) -> Path:
+        """The path of `table.csv`."""
         return self.directory / table.FILE
 
     @property
@@ -44,7 +51,20 @@ class Sweep:
 
     @property
     def failed(self) -> list[PointResult]:
+        """The points that failed, each with its `error`."""
         return [result for result in self.results if result.status == "failed"]
+
+    @property
+    def runs(self) -> list[Run]:
+        """The finished points, opened for reading, in the order of the table."""
+        return [Run(result.point.directory) for result in self.results if result.status == "finished"]
+
+    def to_dataframe(self) -> "DataFrame":
+        """The table as a pandas DataFrame, with a row for each point.
+
+        Values such as "20 ms" stay text. Beside them stands a column of numbers, such as `tau (ms)`.
+        """
+        return frame(table.columns(self.results))
 
 
 def sweep(
@@ -59,15 +79,23 @@ def sweep(
     engine: str | None = None,
     force: bool = False,
     figure: bool = True,
-    progress: bool | Observer = False,
+    progress: bool | Observer | None = False,
+    start_from: api.PathLike | None = None,
+    keep_state: bool = True,
 ) -> Sweep:
     """Run every combination of the values in `vary` with each seed, into `out` (`runs/<name>-sweep`).
 
-    `seeds` is a list, or a count from the spec's own seed up. `scheduler` is an address, a Dask cluster or a
-    client; by default `workers` run on this machine. Points that are finished are not run again, and one
-    that fails is listed in `failed`. `force` redoes the points that were run with a different spec.
+    Points that are finished are not run again, and one that fails is listed in the result's `failed`.
+    The arguments that are not listed here are those of `run`, for every point.
+
+    Args:
+        vary: By parameter or dotted path, a list of values, or text such as "log(1 Hz, 100 Hz, 5)".
+        seeds: A list of seeds, or a count from the spec's own seed up.
+        scheduler: A Dask address, cluster or client. By default the points run on this machine.
+        workers: How many points run at once on this machine; by default as many as fit.
+        force: Redo the points that were run with a different spec.
     """
-    spec = api.resolve(spec, engine=engine)
+    spec = api.resolve(spec, engine=engine, start_from=api.earlier_run(start_from))
     observer = api.observer_for(progress)
     axes = {name: _values(name, values) for name, values in (vary or {}).items()}
     if table.SEED in axes:
@@ -77,6 +105,11 @@ def sweep(
     if not isinstance(seeds, Iterable):
         seeds = range(spec.seed, spec.seed + api.whole_number("seeds", seeds))
     axes[table.SEED] = _values("seeds", seeds)
+    if spec.checked.start and axes[table.SEED] != [spec.seed]:
+        raise UsageError(
+            f"a run that goes on keeps the earlier one's seed, which drew its synapses; leave out "
+            f"{option('seeds')}, and repeat the trials instead"
+        )
 
     path = directory.RUNS / f"{directory.slug(spec.name)}-sweep" if out is None else paths.expanded(out)
     if not directory.is_empty(path, MARKER) and not (path / MARKER).is_file():
@@ -87,7 +120,7 @@ def sweep(
 
     with directory.locked(path):
         options: dict[str, Any] = {"workers": workers, "threads": threads, "force": force, "figure": figure}
-        batch = run_points(points, scheduler=scheduler, say=observer.say, **options)
+        batch = run_points(points, scheduler=scheduler, say=observer.say, keep_state=keep_state, **options)
         marker = {"format": "nestspec sweep", "format_version": 1, "name": spec.name}
         write_json(path / MARKER, marker)
         observer.say(f"Sweeping {spec.name}: {counted(len(points), 'point')} into {path}")
@@ -111,6 +144,8 @@ def sweep(
 
 
 def _values(name: str, values: Iterable[Any]) -> list[Any]:
+    if isinstance(values, str) and ranges.is_range(values):
+        values = ranges.expanded(name, [values])
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise UsageError(f"{name} needs a list of values, got {values!r}")
     listed = [api.plain(value) for value in values]

@@ -13,12 +13,15 @@ from nestspec.wording import option
 
 @dataclass(frozen=True, eq=False)
 class Point:
+    """One run for `run_points`: a spec, the overrides to apply to it, and the directory to run it into."""
+
     spec: Source
     overrides: Mapping[str, Any]
     directory: Path
     varied: bool = False  # its overrides come from a sweep's grid
 
     def resolved(self) -> Spec:
+        """The spec with the overrides applied."""
         if not self.varied:
             return resolve(self.spec, self.overrides)
         return resolve(
@@ -28,6 +31,8 @@ class Point:
 
 @dataclass(frozen=True, eq=False)
 class PointResult:
+    """What became of a point. `nestspec.open_run(result.point.directory)` gives its data."""
+
     point: Point
     status: Literal["pending", "finished", "failed"]
     outcomes: Mapping[str, Outcome] = field(default_factory=dict)

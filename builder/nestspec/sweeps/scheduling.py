@@ -30,6 +30,7 @@ def run_points(
     force: bool = False,
     figure: bool = True,
     say: Callable[[str], None] = lambda _: None,
+    keep_state: bool = True,
 ) -> Generator[PointResult, None, None]:
     """Yields each point's result: first those known without running, then the others as they end.
 
@@ -49,7 +50,7 @@ def run_points(
         yield from known
         if pending:
             tasks = {
-                point: worker.Task(spec, point.directory.absolute(), threads, force, figure)
+                point: worker.Task(spec, point.directory.absolute(), threads, force, figure, keep_state)
                 for point, spec in pending.items()
             }
             yield from _perform(tasks, scheduler, workers, say)

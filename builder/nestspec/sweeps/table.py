@@ -9,6 +9,7 @@ from typing import Any
 from nestspec.results import sweep
 from nestspec.results.files import replacing
 from nestspec.results.spreadsheets import cell
+from nestspec.sweeps import ranges
 from nestspec.sweeps.points import PointResult
 
 FILE = sweep.TABLE
@@ -38,6 +39,20 @@ def rows(results: Iterable[PointResult]) -> list[dict[str, Any]]:
         }
         for result in results
     ]
+
+
+def columns(results: Iterable[PointResult]) -> dict[str, list[Any]]:
+    """The rows by column. Varied values that are text for numbers are followed by those numbers."""
+    content = rows(results)
+    found: dict[str, list[Any]] = {}
+    varied = list(content[0])[: list(content[0]).index("seed")]
+    for name in content[0]:
+        found[name] = [row[name] for row in content]
+        if name in varied and (numbers := ranges.in_one_unit(found[name])):
+            values, unit = numbers
+            if unit or any(isinstance(value, str) for value in found[name]):
+                found[f"{name} ({unit})" if unit else name] = values
+    return found
 
 
 def write(directory: Path, results: Iterable[PointResult]) -> None:

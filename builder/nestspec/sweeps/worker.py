@@ -38,6 +38,7 @@ class Task:
     threads: int
     replace: bool
     figure: bool
+    keep_state: bool = True
     folder: Path = field(default_factory=Path.cwd)  # that relative paths in the spec start from
 
 
@@ -172,4 +173,5 @@ def _run(task: Task) -> None:
         force=replace,
         figure=task.figure,
         progress=Silent(),
+        keep_state=task.keep_state,
     )

@@ -15,7 +15,7 @@ from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import located
-from nestspec.backends.network import Activity, Samples, SavedState, StatePart
+from nestspec.backends.network import TRIGGERS, Activity, Samples, SavedState, StatePart
 from nestspec.errors import Problem, RunError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Phase, Values
 
@@ -141,7 +141,7 @@ class NestNetwork:
                 elif not segment.nest_model and version > 1:
                     yield f"spikes in {name}, part {k}", "projection", segment.number
         if self._inputs.spike_counters:
-            yield "triggers", "triggers", 0
+            yield TRIGGERS, "triggers", 0
 
     def save_state(self) -> Iterator[StatePart]:
         self._prepare()
@@ -156,6 +156,8 @@ class NestNetwork:
         self._kernel.move_clock(step=step)
         self._prepare()
         for name, kind, number in self._parts(version[0] if version else 1):
+            if name == TRIGGERS and not state.has(name):
+                continue
             shared = reals(state.read(f"{name}, shared"))
             owned = {"value": reals(state.read(name)), "owner": integers(state.owners(name))}
             self._kernel.load_part(kind=kind, number=number, shared=shared, owned=owned)

@@ -81,8 +81,7 @@ def _part(part: Table, path: str, files: Mapping[Node, list[DataFile]]) -> Itera
 
 def _walk(node: Node, path: str, files: Mapping[Node, list[DataFile]]) -> Iterator[tuple[str, Fact]]:
     if node in files:
-        name = "the saved weights" if files[node][0].is_weights else files[node][0].path.name
-        yield path, Fact(digest_of_all(files[node]), name, is_file=True)
+        yield path, Fact(digest_of_all(files[node]), files[node][0].label, is_file=True)
     elif isinstance(node, Scalar):
         if not is_null(node):
             yield path, _fact(node.text)

@@ -58,7 +58,7 @@ def _references(node: Node, keys: tuple[str, ...]) -> Iterator[tuple[Scalar, boo
         if is_component or (key == "extends" and (len(keys) == 1 or parent == "use")):
             yield node, True
         elif (
-            (parent, key) in (("connect", "file"), ("weight", "run"))
+            (parent, key) in (("connect", "file"), ("weight", "run"), ("simulation", "start_from"))
             or (grandparent, key) == ("models", "file")
             or (parent == "models" and (len(keys) == 2 or grandparent == "use"))
             or _is_data_file(node, keys)

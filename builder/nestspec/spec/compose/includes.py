@@ -29,6 +29,15 @@ class IncludeResolver:
         chain = (file.resolve(),)
         return self.inlined(self._extended(self._read(file, Origin(str(file))), chain), chain)
 
+    def given(self, document: Table) -> Table:
+        """Likewise for one that comes from no file."""
+        if "nestspec" not in document.entries:
+            version = Scalar(VERSION, str(VERSION), document.origin, Path())
+            document = replace(document, entries={"nestspec": version, **document.entries})
+            document = document.with_entry("nestspec", version)
+        check_version(document, self.diagnostics)
+        return self.inlined(self._extended(document, ()))
+
     def inlined(self, document: Table, chain: Chain = (), depth: int = 0) -> Table:
         components = document.entries.get("components")
         if not isinstance(components, Table):

@@ -1,16 +1,14 @@
 """Applies an override: a value for a parameter, or for any key by its dotted path."""
 
-import numbers
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import numpy as np
-
 from nestspec import limits
 from nestspec.diagnostics import Diagnostics, error, quoted, unknown
 from nestspec.errors import Origin, Problem, SpecError
+from nestspec.spec.compose.from_python import from_python
 from nestspec.spec.compose.merging import LOOPED, difference, entries_at, merge_entry
 from nestspec.spec.keys.schema import Document, Simulation, keys_of
 from nestspec.spec.keys.section import as_text
@@ -36,7 +34,7 @@ class Given:
 def apply_override(document: Table, name: str, value: object, loops: Loops = lambda _: {}) -> Table:
     value, place = (value.value, value.by) if isinstance(value, Given) else (value, option("overrides"))
     origin = Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
-    node = _from_text(value, origin) if isinstance(value, str) else _from_python(value, origin, 0)
+    node = _from_text(value, origin) if isinstance(value, str) else from_python(value, origin)
     steps = re.sub(r"\[(\d+)\](?=\.|$)", r".[\1]", name.strip()).split(".")
     if len(steps) > limits.NESTING:
         raise error(origin, f"nested more deeply than the limit of {limits.NESTING}")
@@ -68,29 +66,6 @@ def _unplaced(node: Node) -> Node:
         return Items(tuple(map(_unplaced, node.items)), origin)
     entries = {key: _unplaced(child) for key, child in node.entries.items()}
     return Table(entries, {key: child.origin for key, child in entries.items()}, origin)
-
-
-def _from_python(value: object, origin: Origin, depth: int) -> Node:
-    def inner(child: object, suffix: str) -> Node:
-        return _from_python(child, replace(origin, key=origin.key + suffix), depth + 1)
-
-    if depth > limits.NESTING:
-        raise error(replace(origin, key=""), f"nested more deeply than the limit of {limits.NESTING}")
-    if type(value) is np.ndarray or isinstance(value, np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        entries = {str(key): inner(child, f".{key}") for key, child in value.items()}
-        return Table(entries, {key: child.origin for key, child in entries.items()}, origin)
-    if isinstance(value, list | tuple | range):
-        return Items(tuple(inner(child, f"[{i}]") for i, child in enumerate(value)), origin)
-    if value is None or isinstance(value, bool):
-        return Scalar(value, "null" if value is None else str(value).lower(), origin, Path.cwd())
-    if isinstance(value, numbers.Real):
-        number = int(value) if isinstance(value, numbers.Integral) else float(value)
-        return Scalar(number, repr(number), origin, Path.cwd())
-    if isinstance(value, str | Path):
-        return Scalar(str(value), str(value), origin, Path.cwd())
-    raise error(origin, f'cannot use a {type(value).__name__}; give a number, or text such as "20 ms"')
 
 
 def _parameter_names(document: Node | None) -> list[str]:

@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from nestspec.errors import RunError
+from nestspec.io import final_states
 from nestspec.io.weight_files import path_in
 from nestspec.spec.syntax.data_files import DataFile, digest_of
 from nestspec.spec.syntax.nodes import Items, Node, Scalar, children
@@ -43,11 +44,13 @@ def _copy(files: list[DataFile], directory: Path) -> Path:
     folder = _FOLDER / digest_of_all(files)
     named = (
         folder
-        if files[0].is_weights
+        if files[0].is_weights or files[0].is_state
         else folder / re.sub(r"[^\w.-]", "_", files[0].path.name, flags=re.ASCII)
     )
     for k, file in enumerate(files):
         copy = directory / (path_in(folder, 0, k) if file.is_weights else named)
+        if file.is_state:
+            copy = directory / folder / final_states.FOLDER / file.path.name
         if not (copy.exists() and digest_of(copy) == file.digest):
             copy.parent.mkdir(parents=True, exist_ok=True)
             if not file.path.is_file() or digest_of(shutil.copyfile(file.path, copy)) != file.digest:

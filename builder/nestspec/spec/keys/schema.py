@@ -89,6 +89,7 @@ class Simulation(Form):
     atol: Annotated[Number, Real(least=1e-100, most=1, complaint=_BETWEEN)] = key(
         "Its absolute tolerance.", 1e-12
     )
+    start_from: str = key("A finished run of the same network, from whose final state this one goes on.")
 
 
 class ModelFile(Form):

@@ -28,6 +28,13 @@ class DataFile:
     path: Path
     digest: str  # of its contents when the spec was loaded
     is_weights: bool = False  # the spec names the run that holds it, not the file
+    is_state: bool = False  # likewise, for one of the files of a run's final state
+
+    @property
+    def label(self) -> str:
+        return (
+            "the saved weights" if self.is_weights else "the final state" if self.is_state else self.path.name
+        )
 
 
 def digest_of(path: Path) -> str:

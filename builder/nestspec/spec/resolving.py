@@ -1,0 +1,146 @@
+"""What a spec wrote, with the value of each parameter in place of its name."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+
+from nestspec.errors import UsageError
+from nestspec.expressions import NUMBER, Expression, Name, Operation, names, parse, substitute
+from nestspec.spec.compose.comparing import Fact, Facts
+from nestspec.spec.compose.writing import digest_of_all
+from nestspec.spec.syntax.data_files import DataFile
+from nestspec.spec.syntax.nodes import Items, Node, Scalar, is_null
+from nestspec.spec.values.evaluation import evaluate
+from nestspec.spec.values.parameters import Scope
+from nestspec.text import plain_spaces
+from nestspec.units import BASE_UNITS, Quantity
+
+Resolved = Fact | list["Resolved"] | dict[str, "Resolved"]
+Files = Mapping[Node, list[DataFile]]
+
+# Keys whose text is a name or an equation, even if a parameter is spelt alike.
+_NAMING = frozenset(
+    {"model", "receptor", "kind", "phase", "projection", "variables", "variable", "sums", "mode", "keep"}
+    | {"equations", "output", "conditions", "description", "weight_unit", "play", "pattern"}
+)
+_SELECTING = frozenset({"from", "to", "of", "most_active_in", "spikes"})
+_LISTING_NAMES = frozenset({"groups", "items", "receptors", "noise"})
+_ATOM = re.compile(rf"{NUMBER}( \w+)?|[\w.]+")
+
+
+@dataclass(frozen=True)
+class Written:
+    """One entry of a section, such as a population, and the parameters that it sees."""
+
+    node: Node
+    scope: Scope
+
+
+def resolve(node: Node, scope: Scope, files: Files, key: str = "") -> Resolved:
+    """`key` is the one under which the node stands."""
+    if isinstance(node, Scalar) and node not in files and key not in _NAMING:
+        node, scope = scope.follow(node) if key in _SELECTING else scope.behind(node)
+    if node in files:
+        return Fact(digest_of_all(files[node]), files[node][0].label, is_file=True)
+    if isinstance(node, Scalar):
+        if key in _NAMING:
+            return Fact(node.text, node.text)
+        return _selection(node.text, scope) if key in _SELECTING else _expression(node.text, scope, files)
+    if isinstance(node, Items):
+        return [resolve(item, scope, files, "model" if key in _LISTING_NAMES else key) for item in node.items]
+    # Under these, keys are the user's own names, and say nothing of their values.
+    named = key in ("params", "init", "state", "with", "parameters")
+    return {
+        name: resolve(child, scope, files, "" if named else name)
+        for name, child in node.entries.items()
+        if not is_null(child)
+    }
+
+
+def flattened(value: Resolved, path: str) -> Iterator[tuple[str, Fact]]:
+    if isinstance(value, Fact):
+        yield path, value
+    elif isinstance(value, list):
+        for k, item in enumerate(value):
+            yield from flattened(item, f"{path}[{k}]")
+    else:
+        for key, child in value.items():
+            yield from flattened(child, f"{path}.{key}")
+
+
+def network_facts(written: Mapping[str, Mapping[str, Written]], files: Files) -> Facts:
+    """All that settles the neurons and synapses, whatever keys they have. Inputs are no part of it."""
+    facts: Facts = {}
+
+    def add(section: str, name: str) -> None:
+        entry = written[section][name]
+        value = resolve(entry.node, entry.scope, files)
+        if isinstance(value, dict):
+            value.pop("description", None)
+            if isinstance(receptors := value.get("receptor"), dict):
+                facts[f"{section}.{name}.receptor (order)"] = _order(receptors)
+        facts.update(flattened(value, f"{section}.{name}"))
+
+    for section in ("populations", "projections"):
+        facts[f"{section} (order)"] = _order(written[section])
+        for name in written[section]:
+            add(section, name)
+    words = {word for fact in facts.values() for word in re.findall(r"\w+", fact.shown)}
+    for section in ("models", "vectors"):
+        for name in written[section]:
+            if name.rpartition(".")[2] in words:
+                add(section, name)
+    return facts
+
+
+def _order(entries: Mapping[str, object]) -> Fact:
+    return Fact(", ".join(entries), f"[{', '.join(entries)}]")
+
+
+def _expression(text: str, scope: Scope, files: Files) -> Fact:
+    text = plain_spaces(text)  # offsets count along this
+    try:
+        tree = parse(text, indexing=True)
+    except UsageError:
+        return Fact(text, text)
+    known = {
+        (name.offset, name.name)
+        for name in names(tree)
+        if scope.prefix + name.name in scope.parameters.definitions
+    }
+    with suppress(UsageError):  # a formula or a word has no single value
+        value = evaluate(scope.bind(text), {})
+        number = Quantity(np.asarray(value.magnitude).item(), value.dimension)
+        return Fact(_exact(number), str(value) if known else text)
+    shown, meanings = text, {}
+    for start, name in sorted(known, reverse=True):
+        value_of = resolve(*scope.parameters.lookup(scope.prefix + name), files)
+        parts = [fact for _, fact in flattened(value_of, "")]
+        inside = ", ".join(part.shown for part in parts)
+        inside = inside if _ATOM.fullmatch(inside) else f"({inside})"
+        shown = shown[:start] + inside + shown[start + len(name) :]
+        meanings[name] = Name(", ".join(part.meaning for part in parts))
+    return Fact(_spelt(substitute(tree, meanings)), shown)
+
+
+def _exact(number: Quantity) -> str:
+    units = (f"{unit}**{n:g}" for unit, n in zip(BASE_UNITS, number.dimension, strict=True) if n)
+    return " ".join([repr(number.magnitude), *units])
+
+
+def _spelt(tree: Expression) -> str:
+    """Equal for two formulas that compute alike. Final states hold it, so it never changes."""
+    if isinstance(tree, Operation):
+        return f"{tree.operator}({', '.join(map(_spelt, tree.operands))})"
+    return tree.name if isinstance(tree, Name) else _exact(tree)
+
+
+def _selection(text: str, scope: Scope) -> Fact:
+    def bound(found: re.Match[str]) -> str:
+        return _expression(found[0].strip(), scope, {}).shown
+
+    shown = re.sub(r"(?<=[\[:])[^\[\]:]+(?=[\]:])", bound, text)
+    return Fact(shown.replace(" ", ""), shown)
