@@ -223,7 +223,7 @@ def run(
     force: bool = False,
     checkpoint_every: float | None = None,
     figure: bool = True,
-    progress: bool | Observer | None = False,
+    progress: bool | Observer | None = None,
     start_from: PathLike | None = None,
     keep_state: bool = True,
 ) -> Run:
@@ -243,7 +243,7 @@ def run(
         force: Replace the run that `out` holds.
         checkpoint_every: Seconds of wall time between checkpoints.
         figure: Whether to draw `figure.png`.
-        progress: Whether to show progress. With None it is shown in a notebook and on a terminal.
+        progress: Whether to show progress. By default it is shown in a notebook and on a terminal.
         start_from: A finished run of the same network, or its directory. This run begins in the state in
             which that one ended.
         keep_state: Whether to save the final state, so that other runs can start from it.

@@ -30,7 +30,7 @@ def reproduce(
     scheduler: Any = None,
     workers: int | None = None,
     threads: int = 1,
-    progress: bool | Observer | None = False,
+    progress: bool | Observer | None = None,
 ) -> Reproduction:
     """Reproduce PAPER or PAPER/FIGURE in `out` (`runs/<paper>`), and give the figures that were asked for.
 

@@ -79,7 +79,7 @@ def sweep(
     engine: str | None = None,
     force: bool = False,
     figure: bool = True,
-    progress: bool | Observer | None = False,
+    progress: bool | Observer | None = None,
     start_from: api.PathLike | None = None,
     keep_state: bool = True,
 ) -> Sweep:
