@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from nestspec.errors import NestspecError, RunError, SpecError, UsageError
 
 if TYPE_CHECKING:
-    from nestspec.api import build, check, load_spec, run
+    from nestspec.api import build, check, describe, load_spec, run
     from nestspec.exports import export
     from nestspec.report.page import write_report
     from nestspec.reproduction import reproduce
@@ -23,6 +23,7 @@ _HOMES = {
     "UnfinishedRunWarning": "results",
     "build": "api",
     "check": "api",
+    "describe": "api",
     "export": "exports",
     "load_spec": "api",
     "open_run": "results",
@@ -43,6 +44,7 @@ __all__ = [
     "UsageError",
     "build",
     "check",
+    "describe",
     "export",
     "load_spec",
     "open_run",

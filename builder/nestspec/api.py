@@ -12,11 +12,13 @@ import numpy as np
 from nestspec import analysis, paths
 from nestspec.analysis.kinds import Kinds
 from nestspec.backends.network import Network
+from nestspec.backends.sheets import rate_sheet
+from nestspec.describing import describe_model, describe_spec
 from nestspec.errors import Problem, SpecError, UsageError
 from nestspec.plan import make_plan
 from nestspec.plan.connectivity import connection_rules
 from nestspec.plan.types import NetworkPlan
-from nestspec.results import Outcome, Run
+from nestspec.results import Description, Outcome, Run, description
 from nestspec.results.run import SPEC
 from nestspec.runner import disk, going_on, limits, memory
 from nestspec.runner.backend import Backend
@@ -25,7 +27,7 @@ from nestspec.runner.job import Job, Options
 from nestspec.runner.observer import Observer
 from nestspec.runner.protocol import begin_trial
 from nestspec.runner.ranks import Ranks, join
-from nestspec.spec import Families, Given, Spec, is_quantity, load, make_schema, quantity_as_text
+from nestspec.spec import Families, Given, Spec, is_quantity, load, load_model, make_schema, quantity_as_text
 from nestspec.spec.catalog import Catalog
 from nestspec.wording import in_notebook, is_shown, option
 
@@ -54,9 +56,10 @@ def backend() -> Backend:
     """That of spiking neurons."""
     from nestspec.backends.nest.build import build
     from nestspec.backends.nest.checks.preflight import preflight
+    from nestspec.backends.nest.models.sheets import sheet
     from nestspec.backends.nest.toolchain import installation
 
-    return Backend(preflight, build, installation.versions, installation.has_mpi)
+    return Backend(preflight, build, installation.versions, installation.has_mpi, sheet)
 
 
 def backend_for(spec: Spec) -> Backend:
@@ -64,7 +67,7 @@ def backend_for(spec: Spec) -> Backend:
         return backend()
     from nestspec.backends.ode.preflight import preflight, versions
 
-    return Backend(preflight, _build_rates, versions, has_mpi=lambda: False)
+    return Backend(preflight, _build_rates, versions, has_mpi=lambda: False, sheet=rate_sheet)
 
 
 def _build_rates(network_plan: NetworkPlan, *, threads: int, say: Callable[[str], None]) -> Network:
@@ -287,6 +290,33 @@ def measure(finished: Run, keys: Mapping[str, Any], *, as_yaml: bool = False) ->
     with finished.reading():
         outcome = analysis.evaluate(make_plan(spec).measures[0], finished)
     return replace(outcome, name=outcome.kind)
+
+
+def describe(source: Source) -> Description:
+    """What a model, a spec or a run is made of, as tables to print or to put into a paper.
+
+    For a model, these give its equations, and its parameters with their defaults and meanings. For a spec
+    or a run, they give every value that is used, defaults included, after Nordlie, Gewaltig & Plesser (2009).
+
+    Args:
+        source: A model's name or file, anything that `load_spec` takes, or a run's directory.
+    """
+    join_ranks()
+    if isinstance(source, str | os.PathLike) and not isinstance(source, Run):
+        if os.path.isdir(paths.expanded(source)):  # noqa: PTH112 (Path's raises for a name that is too long)
+            source = Run(source)
+        elif model := load_model(os.fspath(source), catalog()):
+            return describe_model(model, (rate_sheet if model.equations else backend().sheet)(model))
+    engine, versions = None, None
+    if isinstance(source, Run):
+        with source.reading():
+            if saved := description.load(source.directory):
+                return saved
+        engine, versions = source.provenance["engine"], source.provenance["versions"]
+    spec = load_spec(source)
+    plan, chosen = make_plan(spec), backend_for(spec)
+    preflight = chosen.preflight(plan.network)
+    return describe_spec(spec, plan, chosen.sheet, engine or preflight.engine, preflight.method, versions)
 
 
 def observer_for(progress: bool | Observer | None) -> Observer:

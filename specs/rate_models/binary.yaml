@@ -6,7 +6,12 @@ equations:
   - next(x) = fires
   - next(y) = y + (fires - y) / adaptation_steps
   - next(trace) = fires + retention * trace
-params: {beta: 1, alpha: 0, adaptation_steps: 1, reliability: 1, retention: 0}
+params:
+  beta: 1              # strength of the inhibition
+  alpha: 0             # strength of the adaptation
+  adaptation_steps: 1  # steps over which y averages the activity
+  reliability: 1       # probability of firing when above threshold
+  retention: 0         # share of the trace that is left after a step
 conditions: [adaptation_steps > 0]
 receptors: [drive, inhibition]
 output: x

@@ -5,6 +5,9 @@ equations:
   - stdp = post.fires * pre.x - post.x * pre.fires
   - growing = w * (stdp > 0)
   - next(w) = w + eta * stdp - epsilon * eta * (sum_incoming(growing) + sum_outgoing(growing))
-params: {eta: 0.0125, epsilon: 2, w_max: 2.5}
+params:
+  eta: 0.0125  # learning rate
+  epsilon: 2   # strength of the competition
+  w_max: 2.5   # upper bound
 bounds:
   w: {min: 0, max: w_max}

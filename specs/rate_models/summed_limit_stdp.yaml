@@ -6,6 +6,12 @@ equations:
   - grown = w + eta * stdp
   - excess = max(sum_incoming(grown) - limit, 0) + max(sum_outgoing(grown) - limit, 0)
   - next(w) = grown - epsilon * eta * excess
-params: {eta: 0.025, epsilon: 0.125, limit: 1, w_max: 1, k0: 0, k1: 1}
+params:
+  eta: 0.025      # learning rate
+  epsilon: 0.125  # strength of the competition
+  limit: 1        # sum of weights above which they are lowered
+  w_max: 1        # upper bound
+  k0: 0           # the window at no lag
+  k1: 1           # the window at a lag of one step
 bounds:
   w: {min: 0, max: w_max}

@@ -3,5 +3,7 @@ description: >-
   keeps each unit's incoming weights at unit length.
 equations:
   - tau * dw/dt = (post.target - post.x) / size * (pre.x - post.recurrent * w)
-params: {tau: 100 ms, size: 100}
+params:
+  tau: 100 ms  # time constant of learning
+  size: 100    # number of units, which divides the learning rate
 conditions: [tau > 0 ms, size > 0]

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from nestspec.cli import check, doctor, export, listing, measure, new, report, reproduce, run, sweep
+from nestspec.cli import check, describe, doctor, export, listing, measure, new, report, reproduce, run, sweep
 from nestspec.errors import NestspecError, SpecError
 from nestspec.wording import command_line
 
@@ -23,6 +23,7 @@ app.command("check")(check.check)
 app.command("sweep")(sweep.sweep)
 app.command("reproduce")(reproduce.reproduce)
 app.command("measure")(measure.measure)
+app.command("describe")(describe.describe)
 app.command("report")(report.report)
 app.command("export")(export.export)
 app.command("new")(new.new)

@@ -1,6 +1,7 @@
 """The files of a run directory: how they are written, and how they come back as arrays and Neo objects."""
 
 from nestspec.results.arrays import Onsets, Spikes, Trace, Traces
+from nestspec.results.description import Description
 from nestspec.results.outcomes import Outcome
 from nestspec.results.run import Run, UnfinishedRunWarning, open_run
 from nestspec.results.trials import SavedTrial, Trials
@@ -8,6 +9,7 @@ from nestspec.results.weights import Connections
 
 __all__ = [
     "Connections",
+    "Description",
     "Onsets",
     "Outcome",
     "Run",

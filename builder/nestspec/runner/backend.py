@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from nestspec.backends.network import Network
+from nestspec.backends.sheets import Sheet, blank_sheet
 from nestspec.errors import Problem
 from nestspec.plan.types import NetworkPlan
+from nestspec.spec.catalog import Model
 
 
 class Preflight(Protocol):
@@ -53,3 +55,4 @@ class Backend:
     build: Build
     versions: Callable[[], dict[str, str]]
     has_mpi: Callable[[], bool]
+    sheet: Callable[[Model], Sheet] = blank_sheet

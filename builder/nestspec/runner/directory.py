@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from nestspec.errors import UsageError
 from nestspec.io import final_states, weight_files
-from nestspec.results import activity, layout, network_summary, outcomes, provenance
+from nestspec.results import activity, description, layout, network_summary, outcomes, provenance
 from nestspec.results.files import PARTIAL, sync, writing
 from nestspec.results.layout import Layout
 from nestspec.results.provenance import Provenance
@@ -38,6 +38,7 @@ _ENTRIES = (
     checkpoints.FOLDER,
     final_states.FOLDER,
     outcomes.FILE,
+    description.FILE,
     FIGURE,
     REPORT,
 )

@@ -12,9 +12,10 @@ import numpy as np
 
 from nestspec import analysis
 from nestspec.backends.network import Network
+from nestspec.describing import describe_spec
 from nestspec.errors import NestspecError, Origin, Problem, RunError, SpecError, UsageError
 from nestspec.plan import make_plan
-from nestspec.results import Run, outcomes
+from nestspec.results import Run, description, outcomes
 from nestspec.results.activity import ActivityReader
 from nestspec.results.extremes import extremes
 from nestspec.results.layout import Layout
@@ -169,6 +170,7 @@ class Job:
             else:
                 directory.start(self._path, spec, Layout.of(plan.network), record)
                 NetworkSummary.of(plan.network, self._preflight.rate_limits).save(self._path)
+                self._save_description(versions)
             record.status, record.steps, record.error = "running", step, None
             self._save(record)
 
@@ -186,6 +188,18 @@ class Job:
                     self._save_failure(record, loop, error)
                 raise
         return record
+
+    def _save_description(self, versions: dict[str, str]) -> None:
+        """Now, since reading a run needs neither NEST nor its models."""
+        preflight = self._preflight
+        try:
+            found = describe_spec(
+                self._spec, self._plan, self._backend.sheet, preflight.engine, preflight.method, versions
+            )
+        except Exception as error:  # no table is worth a run's results
+            self._observer.warn(f"the run's methods could not be described: {error}")
+        else:
+            description.save(self._path, found)
 
     def _follow(self, loop: ProtocolLoop, record: Provenance, network: Network) -> None:
         def note() -> None:

@@ -9,6 +9,7 @@ from nestspec.spec.compose.copying import copy_for
 from nestspec.spec.compose.from_python import is_quantity, quantity_as_text
 from nestspec.spec.compose.overrides import Given
 from nestspec.spec.context import covers
+from nestspec.spec.defaults import Shown, SpelledOut
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.families import Argument, Families
 from nestspec.spec.inputs.kind import Delivery
@@ -18,7 +19,7 @@ from nestspec.spec.inputs.triggers import TriggerSpec
 from nestspec.spec.json_schema import make_schema
 from nestspec.spec.keys.key_types import Real, Whole
 from nestspec.spec.keys.schema import key
-from nestspec.spec.loading import Spec, bundled_models, bundled_specs, load
+from nestspec.spec.loading import Spec, bundled_models, bundled_specs, load, load_model
 from nestspec.spec.measures import MeasureKind, MeasureReader, MeasureSpec
 from nestspec.spec.network.connectivity import Chosen, ConnectReader, RuleKind
 from nestspec.spec.network.plasticity import Rule

@@ -1,7 +1,8 @@
 """Reads a whole document: checks and evaluates every section, and gathers all the mistakes in it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 from nestspec.diagnostics import Diagnostics
@@ -50,8 +51,13 @@ class CheckedSpec:
     warnings: tuple[Problem, ...]
     origin: Origin
     written: Mapping[str, Mapping[str, Written]]  # by section, its entries under their dotted names
-    network: Facts  # what a run that goes on from this one must share with it
-    start: Start | None
+    scope: Scope
+    start: Start | None = None
+
+    @cached_property
+    def network(self) -> Facts:
+        """What a run that goes on from this one must share with it."""
+        return simulation_facts(self.simulation, self.scope) | network_facts(self.written, self.data_files)
 
     @property
     def rates(self) -> bool:
@@ -133,9 +139,7 @@ def check_document(
         key: {name: Written(node, Scope(parameters, prefix)) for name, node, _, prefix in entries(parts, key)}
         for key in ("models", "vectors", "populations", "projections", "inputs", "patterns")
     }
-    network = simulation_facts(simulation, scope) | network_facts(written, context.data_files)
-    start = read_start(settings, scope, context, network) if "start_from" in settings else None
-    return CheckedSpec(
+    checked = CheckedSpec(
         simulation=simulation,
         populations=tuple(population for population in populations.values() if population),
         projections=tuple(projection for projection in projections.values() if projection),
@@ -148,9 +152,11 @@ def check_document(
         warnings=tuple(dict.fromkeys(diagnostics.warnings)),
         origin=Origin(document.origin.file),
         written=written,
-        network=network,
-        start=start,
+        scope=scope,
     )
+    if "start_from" in settings:
+        return replace(checked, start=read_start(settings, context, checked.network))
+    return checked
 
 
 def _check_parameter(parameters: Parameters, name: str) -> None:

@@ -1,7 +1,7 @@
 """A rate model as checked trees. Every number in them is in ms, mV and pA."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from nestspec.errors import Origin
 from nestspec.expressions import Expression, Name, Operation, names, nodes
@@ -44,6 +44,10 @@ class Equations:
     bounds: Mapping[str, Bound]
     origin: Origin
     conditions: tuple[Equation, ...] = ()  # on the parameters
+    # For people: the model's description, its lines as they were written, and the comment on each parameter.
+    description: str = ""
+    lines: tuple[str, ...] = ()
+    meanings: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def changes(self) -> dict[str, Equation]:

@@ -1,14 +1,15 @@
 """`load`, and the `Spec` that it gives."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
 
 from nestspec import limits
-from nestspec.diagnostics import Diagnostics, error, located
-from nestspec.errors import Origin
-from nestspec.spec.catalog import Catalog
+from nestspec.diagnostics import Diagnostics, error, located, unknown
+from nestspec.errors import Origin, UsageError
+from nestspec.spec.catalog import Catalog, Model
 from nestspec.spec.checking import CheckedSpec, check_document
 from nestspec.spec.compose import comparing, writing
 from nestspec.spec.compose.from_python import from_python
@@ -19,9 +20,10 @@ from nestspec.spec.families import Families
 from nestspec.spec.keys.section import as_text
 from nestspec.spec.rate import models as rate_models
 from nestspec.spec.syntax.nodes import Node, Table, as_table, children, extent
-from nestspec.spec.syntax.search_paths import bundled_files, find_spec
+from nestspec.spec.syntax.search_paths import bundled_files, find_spec, path_from
 from nestspec.spec.syntax.yaml_parser import parse_file
 from nestspec.spec.unrolling.entries import loops_of
+from nestspec.text import existing_file
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +110,29 @@ def load(
         diagnostics.raise_errors()
     assert document
     return _finish(name, document, overrides or {}, catalog, families, diagnostics)
+
+
+def load_model(source: str | Path, catalog: Catalog) -> Model | None:
+    """A model by its name or its file; None if `source` is to be taken for a spec."""
+    diagnostics, name = Diagnostics(), str(source)
+    file = existing_file(path_from(name, Path()))
+    if file and file.suffix == ".nestml":
+        return catalog.read(file.absolute())
+    if file:
+        root = parse_file(file, Diagnostics())
+        keys = root.entries.keys() if isinstance(root, Table) else set()
+        if "nestspec" in keys or not {"equations", "output"} & keys:
+            return None
+    elif not re.fullmatch(r"\w+", name, re.ASCII):
+        return None
+    elif not (file := rate_models.bundled_files().get(name)):
+        if model := catalog.find(name):
+            return model
+        known = [*rate_models.bundled_files(), *catalog.names(), *bundled_files()]
+        raise UsageError(unknown("model, spec or run", name, known))
+    model = diagnostics.attempt(rate_models.read_file, file, None, diagnostics)
+    diagnostics.raise_errors()
+    return model
 
 
 def bundled_specs() -> dict[str, str]:

@@ -1,13 +1,14 @@
 """What a spec wrote, with the value of each parameter in place of its name."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 
-from nestspec.errors import UsageError
+from nestspec.errors import Origin, UsageError
 from nestspec.expressions import NUMBER, Expression, Name, Operation, names, parse, substitute
 from nestspec.spec.compose.comparing import Fact, Facts
 from nestspec.spec.compose.writing import digest_of_all
@@ -39,25 +40,67 @@ class Written:
     scope: Scope
 
 
-def resolve(node: Node, scope: Scope, files: Files, key: str = "") -> Resolved:
-    """`key` is the one under which the node stands."""
-    if isinstance(node, Scalar) and node not in files and key not in _NAMING:
-        node, scope = scope.follow(node) if key in _SELECTING else scope.behind(node)
-    if node in files:
-        return Fact(digest_of_all(files[node]), files[node][0].label, is_file=True)
-    if isinstance(node, Scalar):
-        if key in _NAMING:
+@dataclass(frozen=True)
+class Resolver:
+    files: Files
+    kept: Collection[str] = ()  # the parameters that stay names, as phases change them
+
+    def resolve(self, node: Node, scope: Scope, key: str = "") -> Resolved:
+        """`key` is the one under which the node stands."""
+        if node in self.files:
+            return Fact(digest_of_all(self.files[node]), self.files[node][0].label, is_file=True)
+        if isinstance(node, Items):
+            return [
+                self.resolve(item, scope, "model" if key in _LISTING_NAMES else key) for item in node.items
+            ]
+        if not isinstance(node, Scalar):
+            # Under these, keys are the user's own names, and say nothing of their values.
+            named = key in ("params", "init", "state", "with", "for", "set")
+            return {
+                name: self.resolve(child, scope, "" if named else name)
+                for name, child in node.entries.items()
+                if not is_null(child)
+            }
+        name = scope.prefix + node.text
+        if key in _NAMING or name in self.kept:
             return Fact(node.text, node.text)
-        return _selection(node.text, scope) if key in _SELECTING else _expression(node.text, scope, files)
-    if isinstance(node, Items):
-        return [resolve(item, scope, files, "model" if key in _LISTING_NAMES else key) for item in node.items]
-    # Under these, keys are the user's own names, and say nothing of their values.
-    named = key in ("params", "init", "state", "with", "parameters")
-    return {
-        name: resolve(child, scope, files, "" if named else name)
-        for name, child in node.entries.items()
-        if not is_null(child)
-    }
+        is_parameter = name in scope.parameters.definitions
+        if is_parameter and (key not in _SELECTING or scope.follow(node)[0] is not node):
+            return self.resolve(*scope.parameters.lookup(name), key)
+        return self._selection(node.text, scope) if key in _SELECTING else self._expression(node.text, scope)
+
+    def _expression(self, text: str, scope: Scope) -> Fact:
+        text = plain_spaces(text)  # offsets count along this
+        try:
+            tree = parse(text, indexing=True)
+        except UsageError:
+            return Fact(text, text)
+        known = {
+            (n.offset, n.name) for n in names(tree) if scope.prefix + n.name in scope.parameters.definitions
+        }
+        if not any(self._changes(scope, name) for _, name in known):
+            with suppress(UsageError):  # a formula or a word has no single value
+                value = evaluate(scope.bind(text), {})
+                number = Quantity(np.asarray(value.magnitude).item(), value.dimension)
+                return Fact(_exact(number), str(value) if known else text)
+        shown, meanings = text, {}
+        for start, name in sorted(known, reverse=True):
+            value_of = self.resolve(Scalar(name, name, Origin(""), Path()), scope)
+            parts = [fact for _, fact in flattened(value_of, "")]
+            inside = ", ".join(part.shown for part in parts)
+            inside = inside if _ATOM.fullmatch(inside) else f"({inside})"
+            shown = shown[:start] + inside + shown[start + len(name) :]
+            meanings[name] = Name(", ".join(part.meaning for part in parts))
+        return Fact(_spelt(substitute(tree, meanings)), shown)
+
+    def _changes(self, scope: Scope, name: str) -> bool:
+        """Whether a parameter is a kept one, or is computed from one."""
+        return bool(self.kept) and not scope.parameters.sources(scope.prefix + name).isdisjoint(self.kept)
+
+    def _selection(self, text: str, scope: Scope) -> Fact:
+        bounds = r"(?<=[\[:])[^\[\]:]+(?=[\]:])"
+        shown = re.sub(bounds, lambda found: self._expression(found[0].strip(), scope).shown, text)
+        return Fact(shown.replace(" ", ""), shown)
 
 
 def flattened(value: Resolved, path: str) -> Iterator[tuple[str, Fact]]:
@@ -77,7 +120,7 @@ def network_facts(written: Mapping[str, Mapping[str, Written]], files: Files) ->
 
     def add(section: str, name: str) -> None:
         entry = written[section][name]
-        value = resolve(entry.node, entry.scope, files)
+        value = Resolver(files).resolve(entry.node, entry.scope)
         if isinstance(value, dict):
             value.pop("description", None)
             if isinstance(receptors := value.get("receptor"), dict):
@@ -100,32 +143,6 @@ def _order(entries: Mapping[str, object]) -> Fact:
     return Fact(", ".join(entries), f"[{', '.join(entries)}]")
 
 
-def _expression(text: str, scope: Scope, files: Files) -> Fact:
-    text = plain_spaces(text)  # offsets count along this
-    try:
-        tree = parse(text, indexing=True)
-    except UsageError:
-        return Fact(text, text)
-    known = {
-        (name.offset, name.name)
-        for name in names(tree)
-        if scope.prefix + name.name in scope.parameters.definitions
-    }
-    with suppress(UsageError):  # a formula or a word has no single value
-        value = evaluate(scope.bind(text), {})
-        number = Quantity(np.asarray(value.magnitude).item(), value.dimension)
-        return Fact(_exact(number), str(value) if known else text)
-    shown, meanings = text, {}
-    for start, name in sorted(known, reverse=True):
-        value_of = resolve(*scope.parameters.lookup(scope.prefix + name), files)
-        parts = [fact for _, fact in flattened(value_of, "")]
-        inside = ", ".join(part.shown for part in parts)
-        inside = inside if _ATOM.fullmatch(inside) else f"({inside})"
-        shown = shown[:start] + inside + shown[start + len(name) :]
-        meanings[name] = Name(", ".join(part.meaning for part in parts))
-    return Fact(_spelt(substitute(tree, meanings)), shown)
-
-
 def _exact(number: Quantity) -> str:
     units = (f"{unit}**{n:g}" for unit, n in zip(BASE_UNITS, number.dimension, strict=True) if n)
     return " ".join([repr(number.magnitude), *units])
@@ -136,11 +153,3 @@ def _spelt(tree: Expression) -> str:
     if isinstance(tree, Operation):
         return f"{tree.operator}({', '.join(map(_spelt, tree.operands))})"
     return tree.name if isinstance(tree, Name) else _exact(tree)
-
-
-def _selection(text: str, scope: Scope) -> Fact:
-    def bound(found: re.Match[str]) -> str:
-        return _expression(found[0].strip(), scope, {}).shown
-
-    shown = re.sub(r"(?<=[\[:])[^\[\]:]+(?=[\]:])", bound, text)
-    return Fact(shown.replace(" ", ""), shown)

@@ -35,7 +35,7 @@ def simulation_facts(simulation: SimulationSpec, scope: Scope) -> Facts:
     return {f"simulation.{key}": Fact(str(value), str(value)) for key, value in values.items()}
 
 
-def read_start(section: Section, scope: Scope, context: BaseContext, network: Facts) -> Start:
+def read_start(section: Section, context: BaseContext, network: Facts) -> Start:
     """For a spec without other mistakes."""
     named = as_scalar(section["start_from"], "a run's directory")
     run = path_from(named.text, named.folder)

@@ -1,6 +1,8 @@
 """Rate models as the rest of a spec sees them: in place, in a file of their own, or bundled."""
 
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
@@ -11,10 +13,10 @@ from nestspec.expressions import names, parse_unit
 from nestspec.spec.catalog import Model, NeuronModel, SynapseModel, Variable
 from nestspec.spec.equations import OUTPUT, SIDES, WEIGHT, Equations
 from nestspec.spec.keys import schema
-from nestspec.spec.keys.section import Section
+from nestspec.spec.keys.section import Section, as_text
 from nestspec.spec.rate.dimensions import check_dimensions
 from nestspec.spec.rate.reading import EquationReader
-from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.syntax.nodes import Node, as_list
 from nestspec.spec.syntax.yaml_parser import parse_file
 from nestspec.spec.values.parameters import Parameters, Scope, Usage
 from nestspec.units import Dimension, power, product, usual_unit
@@ -33,7 +35,7 @@ def read_file(file: Path, time_unit: float | None, diagnostics: Diagnostics) -> 
 
 def read_model(name: str, node: Node, scope: Scope, diagnostics: Diagnostics) -> Model:
     reader = EquationReader(Section(node, schema.RateModel, diagnostics), scope)
-    equations = reader.read()
+    equations = _with_words(reader.read(), reader.section)
     parameters = {key: _variable(value.dimension) for key, value in equations.defaults.items()}
     if reader.is_synapse:
         return SynapseModel(name, "rate", parameters, WEIGHT in equations.changes, equations=equations)
@@ -50,6 +52,20 @@ def read_model(name: str, node: Node, scope: Scope, diagnostics: Diagnostics) ->
         recordables=variables(equations.initial, equations.definitions, equations.receptors),
         receptors=variables(equations.receptors),
         equations=equations,
+    )
+
+
+def _with_words(equations: Equations, section: Section) -> Equations:
+    lines = [as_text(item) for item in as_list(section["equations"])] if "equations" in section else []
+    if "output" in section:
+        lines.append(f"{OUTPUT} = {as_text(section['output'])}")
+    places = {**section.table("params").keys, **section.table("state").keys}
+    comments = {name: re.match(rf" *{name}:[^#]* # *(.+)", origin.text) for name, origin in places.items()}
+    return replace(
+        equations,
+        description=as_text(section["description"]).strip() if "description" in section else "",
+        lines=tuple(lines),
+        meanings={name: found[1] for name, found in comments.items() if found},
     )
 
 

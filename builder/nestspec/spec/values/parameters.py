@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -64,6 +64,12 @@ class Parameters:
     def lookup(self, name: str) -> tuple[Node, "Scope"]:
         definition = self.definitions[name]
         return definition.node, Scope(definition.outer or self, definition.prefix)
+
+    def sources(self, name: str) -> set[str]:
+        """A parameter, and those that it is computed from."""
+        with suppress(SpecError):  # a list or a path is computed from none
+            self.value(name)
+        return {name, *self._sources.get(name, ())}
 
     def note(self, name: str) -> None:
         sources = {name, *self._sources.get(name, ())}

@@ -18,10 +18,15 @@ def _defaults() -> Mapping[str, Mapping[str, float]]:
     return answer
 
 
+def builtin_defaults(model: str) -> dict[str, Any]:
+    """The numbers among those of a model of NEST or PyNN."""
+    return {**IN_TARGET, **_defaults().get(model, {})}
+
+
 def values_of(setup: Setup, dt: float) -> dict[str, Any]:
     if source := source_of(setup.model):
         return declared_values(source.program, setup.given, dt)
-    return {**IN_TARGET, **_defaults().get(setup.model.name, {}), **setup.given}
+    return {**builtin_defaults(setup.model.name), **setup.given}
 
 
 def variables_in(tree: Any) -> Iterator[str]:
