@@ -7,11 +7,11 @@ from simulating import ms, simulate
 import nestspec
 from nestspec import paths
 from nestspec.plan import make_plan
-from nestspec.reproduction.findings import _module
+from nestspec.reproduction.scripts import module
 
 
 def analysis(name):
-    return _module(paths.EXPERIMENTS / "maes2020" / f"{name}.py")
+    return module(paths.EXPERIMENTS / "maes2020" / f"{name}.py")
 
 
 def test_each_cluster_is_pulsed_for_9_ms_in_turn_and_held_down_at_all_other_times():

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from nestspec import paths
-from nestspec.reproduction.findings import _module
+from nestspec.reproduction.scripts import module
 
 
 def analysis(name):
-    return _module(paths.EXPERIMENTS / "maes2021" / f"{name}.py")
+    return module(paths.EXPERIMENTS / "maes2021" / f"{name}.py")
 
 
 @pytest.mark.parametrize("factor", [0.5, 1, 3, 6])

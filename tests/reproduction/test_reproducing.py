@@ -178,3 +178,23 @@ def test_wrong_names_and_folders(paper, command):
     Path("other").mkdir()
     reproduction.Reproduction(Path("other"), "roe", "", []).save()
     assert "holds a reproduction of roe" in command("reproduce", "doe", "-o", "other")[2]
+
+
+def test_a_script_makes_the_data_of_each_seed_once(paper, tmp_path):
+    (paper / "given.py").write_text(
+        "def write(path, seed, scale):\n    path.write_text(f'pre,post\\n0,{seed * scale}\\n')\n"
+    )
+    script = "{script: given.py, file: edges.csv, arguments: {scale: 2}}"
+    keys = f"data: {{projections.learn.connect.file: {script}}}, "
+    keys += "set: {projections.learn.connect: {file: none.csv}}, "
+    edit(paper / "experiment.yaml", "trained: {", "trained: {" + keys)
+    found = nestspec.reproduce("doe/fires", tmp_path / "out", workers=1)
+    runs = [nestspec.open_run(found.directory / run) for run in found.figures[0].runs]
+    assert [run.connections("learn").post.tolist() for run in runs] == [[2], [4]]
+    made = {path: path.stat().st_mtime_ns for path in (found.directory / "data").rglob("*.csv")}
+    nestspec.reproduce("doe/fires", tmp_path / "out", workers=1)
+    assert len(made) == 2 and all(path.stat().st_mtime_ns == time for path, time in made.items())
+
+    edit(paper / "given.py", "seed * scale", "seed / 0")
+    (figure,) = nestspec.reproduce("doe/fires", tmp_path / "out", workers=1).figures
+    assert "given.py:2: ZeroDivisionError" in figure.error

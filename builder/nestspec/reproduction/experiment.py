@@ -132,6 +132,9 @@ def _broken_links(experiment: Experiment) -> Iterator[tuple[tuple[str, ...], str
     for name, runs in known.items():
         for missing in sorted((references(runs) | references(runs.sized(True))) - known.keys()):
             yield ("runs", name), unknown("runs", missing, known)
+        for data in (*runs.data.values(), *runs.quick.data.values()):
+            if not existing_file(experiment.folder / data.script):
+                yield ("runs", name, "data"), f"there is no file {data.script} in {experiment.folder}"
     for name, figure in experiment.document.figures.items():
         here = ("figures", name)
         for missing in (runs for runs in figure.runs if runs not in known):

@@ -1,20 +1,16 @@
 """What an experiment's analysis is given and gives back, and how it is called."""
 
-import hashlib
-import importlib
-import sys
-import traceback
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from nestspec.diagnostics import unknown
-from nestspec.errors import NestspecError, RunError, UsageError
+from nestspec.errors import RunError, UsageError
 from nestspec.reproduction.claims import Estimate
+from nestspec.reproduction.scripts import blaming, module
 from nestspec.reproduction.stages import Member
 from nestspec.results import Run
 
@@ -73,33 +69,14 @@ def analyse(file: Path, runs: Runs, stem: Path) -> tuple[Mapping[str, ArrayLike 
     from nestspec.results.files import replacing
     from nestspec.runner.directory import slug
 
-    try:
-        with matplotlib.rc_context(plots.STYLE):
-            findings = _module(file).analyse(runs)
-            if not isinstance(findings, Findings):
-                raise TypeError(f"analyse must return Findings, not {type(findings).__name__}")
-            figures = findings.figures if isinstance(findings.figures, Mapping) else {"": findings.figures}
-            images = []
-            for suffix, figure in figures.items():
-                images.append(stem.with_name(f"{stem.name}{'-' + slug(suffix) if suffix else ''}.png"))
-                with replacing(images[-1]) as partial:
-                    figure.savefig(partial, format="png")
-        return findings.values, images
-    except Exception as fault:  # the experiment's own code, so it is blamed by file and line
-        frames = [
-            f for f in traceback.extract_tb(fault.__traceback__) if Path(f.filename).parent == file.parent
-        ]
-        where = f"{frames[-1].filename}:{frames[-1].lineno}" if frames else file
-        what = fault if isinstance(fault, NestspecError) else f"{type(fault).__name__}: {fault}"
-        raise RunError(f"{where}: {what}") from fault
-
-
-def _module(file: Path) -> ModuleType:
-    """Imported afresh, as part of a package made of its folder, so that it can import its neighbours."""
-    name = f"_experiment_{hashlib.blake2b(bytes(file.parent), digest_size=6).hexdigest()}"
-    for stale in [key for key in sys.modules if key.partition(".")[0] == name]:
-        del sys.modules[stale]
-    sys.modules[name] = ModuleType(name)
-    sys.modules[name].__path__ = [str(file.parent)]
-    importlib.invalidate_caches()
-    return importlib.import_module(f"{name}.{file.stem}")
+    with blaming(file), matplotlib.rc_context(plots.STYLE):
+        findings = module(file).analyse(runs)
+        if not isinstance(findings, Findings):
+            raise TypeError(f"analyse must return Findings, not {type(findings).__name__}")
+        figures = findings.figures if isinstance(findings.figures, Mapping) else {"": findings.figures}
+        images = []
+        for suffix, figure in figures.items():
+            images.append(stem.with_name(f"{stem.name}{'-' + slug(suffix) if suffix else ''}.png"))
+            with replacing(images[-1]) as partial:
+                figure.savefig(partial, format="png")
+    return findings.values, images

@@ -34,9 +34,21 @@ class Form(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
 
+class Data(Form):
+    script: Script = key("A file that defines write(path, seed, **arguments).", ...)
+    file: Annotated[str, Field(pattern=r"^\w[\w.-]{0,99}$")] = key(
+        "The name of the file that it writes.", ...
+    )
+    arguments: dict[Name, Any] = key("What else it is called with.", {})
+
+
 class Grid(Form):
     set: Overrides = key("Parameters and dotted paths, as for --set.", {})
     vary: dict[str, Axis] = key("For each name, its values or named sets of overrides.", {})
+    # Left out of dumps, so that the default of `quick` reads as it was released.
+    data: dict[str, Data] = key(
+        "Parameters that name a file, each with the script that makes it.", {}, exclude=True
+    )
     seeds: Annotated[int, Field(ge=1, le=100_000, strict=True)] = key("How many seeds.", 1)
     cost: Seconds = key("The CPU time of one run, in s, min or h.", 0)
 
@@ -59,7 +71,8 @@ class RunSet(Grid):
             return self
         changes = {name: getattr(self.quick, name) for name in self.quick.model_fields_set}
         vary = {name: axis for name, axis in self.vary.items() if name not in self.quick.set}
-        merged = {"set": self.set | self.quick.set, "vary": vary | self.quick.vary}
+        merged: dict[str, Any] = {"set": self.set | self.quick.set, "vary": vary | self.quick.vary}
+        merged["data"] = self.data | self.quick.data
         return self.model_copy(update=changes | merged)
 
 

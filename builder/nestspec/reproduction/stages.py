@@ -12,12 +12,13 @@ from nestspec.diagnostics import error, located
 from nestspec.errors import RunError
 from nestspec.reproduction.experiment import REFERENCE, Experiment
 from nestspec.reproduction.schema import RunSet
+from nestspec.reproduction.scripts import made
 from nestspec.runner.directory import slug
 from nestspec.runner.observer import Observer
 from nestspec.spec import Given, Spec, find_spec
 from nestspec.sweeps import Point, run_points
 
-FOLDER = "runs"
+FOLDER, DATA = "runs", "data"
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,8 @@ class Stages:
             loaded: dict[str, Spec] = {}
             for count in range(min(runs.seeds, self.seeds or runs.seeds)):
                 linked = self._linked(overrides, name, values, count)
+                for parameter, data in runs.data.items():
+                    linked[parameter] = made(self.experiment.folder, data, count + 1, self.path / DATA)
                 if (key := repr(linked)) not in loaded:
                     loaded[key] = api.load_spec(file, {k: Given(v, place) for k, v in linked.items()})
                 spec = api.resolve(loaded[key], seed=loaded[key].seed + count)
