@@ -228,3 +228,33 @@ def twin_synapses():
             "weights": list(changes)[:4],
         },
     }
+
+
+def own_spikes(folder):
+    """Each way in which targets get spikes of their own, with a synapse that learns from them."""
+    rng = np.random.default_rng(0)
+    np.savez(folder / "own.npz", neuron=rng.integers(17, size=90), time=rng.uniform(0, 45, 90))
+    packet = {"to": ["b[2:7]", "a"], "spike_times": {"uniform": ["0 ms", "6 ms"]}, "count": 2}
+    echo = {"to": "b[0:2]", "spike_times": [["0.2 ms"], ["1 ms", "0.4 ms"]], "duration": "5 ms"}
+    link = {"from": "a", "to": "b", "connect": {"indegree": 5}, "weight": "1 mV", "delay": "0.8 ms"}
+    return {
+        "populations": {
+            "a": {"model": "spike_source", "size": 17},
+            "b": {"model": "spike_source", "size": 7},
+        },
+        "projections": {"link": link | {"plasticity": {"model": "stdp_synapse", "params": {"Wmax": "3 mV"}}}},
+        "inputs": {
+            "recorded": {"to": "a", "spike_times": {"file": "own.npz"}},
+            "wave": {"to": "a[3:]", "spike_times": "index * 1.37 ms"},
+            "shared": {"to": ["a[5:]", "b"], "poisson": "150 Hz", "correlation": 0.3},
+        },
+        "patterns": {
+            "packets": packet | {"repeat": 4, "period": "9.1 ms"},
+            "echo": echo | {"trigger": {"of": "a", "window": "2 ms", "above": "300 Hz"}},
+        },
+        "protocol": {
+            "free": {"duration": "40 ms", "repeat": 2, "play": "packets"},
+            "triggered": {"duration": "40 ms", "reset": True, "play": ["packets", "echo"]},
+        },
+        "record": {"spikes": ["a", "b"], "weights": "link"},
+    }

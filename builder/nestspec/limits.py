@@ -2,6 +2,8 @@
 
 SPEC_BYTES = 2 << 20  # of one YAML file
 DATA_FILE_BYTES = 256 << 20  # of edges, an array or a sound
+SPIKE_FILE_BYTES = 2 << 30
+GIVEN_SPIKES = 100_000_000  # in all files and runs together; and computed or drawn, in one input's trial
 NESTING = 48  # of YAML lists and mappings, also once components are inlined
 VALUES = 200_000  # YAML values in a spec, once aliases and components are expanded
 INCLUDE_DEPTH = 12  # files that extend or use each other

@@ -53,6 +53,10 @@ def read_text(path: Path, limit: int) -> str:
 
 
 def plain_spaces(text: str) -> str:
+    if text.isascii():  # many times faster, for large tables
+        return (
+            text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+        )
     return _LINE_ENDS.sub("\n", _SPACES.sub(" ", _INVISIBLE.sub("", text)))
 
 

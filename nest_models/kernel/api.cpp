@@ -6,3 +6,4 @@
 #include "kernel/api/projections.cpp"
 #include "kernel/api/recording.cpp"
 #include "kernel/api/running.cpp"
+#include "kernel/api/spikes.cpp"

@@ -146,6 +146,19 @@ Error add_trigger(size_t spike_counter, int64_t fewest, int64_t most, Timing arm
 Error add_input(InputKind kind, size_t population, size_t port, NeuronValues targets, InputFrames frames,
                 uint64_t key, int64_t trigger, Timing timing, Integers stamps);
 
+// Spikes that differ between an input's targets: api/spikes.cpp
+
+typedef struct {
+  size_t size;
+  const int64_t* index;  // within the population
+  const int64_t* stamp;  // ascending
+} GivenSpikes;
+
+// Each acts on the input that was added to `population` with `key`. The first replaces its spikes. With the
+// second, its targets copy the spikes of the Poisson train that has `common_key`, each with `probability`.
+Error give_spikes(size_t population, uint64_t key, GivenSpikes spikes);
+Error correlate_spikes(size_t population, uint64_t key, uint64_t common_key, double probability);
+
 // Recording: api/recording.cpp
 
 typedef struct {

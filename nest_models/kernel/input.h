@@ -2,9 +2,11 @@
 #pragma once
 #include <optional>
 
+#include "kernel/correlated.h"
 #include "kernel/population.h"
 #include "kernel/poisson.h"
 #include "kernel/schedule.h"
+#include "kernel/spike_trains.h"
 
 namespace nestspec {
 
@@ -22,11 +24,14 @@ struct Input {
   int64_t trigger;  // whose onsets the schedule counts from; -1 for the trial's start
   InputKind kind;
   LocalPopulation* population;
+  uint64_t key;  // of its noise; later calls find the input by it
   Targets targets;
   Frames frames;
   std::optional<Poisson> poisson;
-  std::vector<int64_t> stamps;   // of spikes, ascending
-  std::vector<uint32_t> counts;  // scratch for spikes
+  std::optional<Correlated> correlated;  // takes the place of `poisson`
+  std::optional<SpikeTrains> trains;     // takes the place of `stamps`
+  std::vector<int64_t> stamps;           // of spikes, ascending
+  std::vector<uint32_t> counts;          // scratch for spikes
   int64_t frame = -1;
 
   // For how many steps, from this one of the trial on, a current needs no new call of `apply`.
@@ -38,9 +43,12 @@ struct Input {
   }
 
   void apply(int64_t step, int64_t position) {
+    if (trains) return trains->play(position + 1, step, targets, *population);
     if (kind == kSpikes) return add_spikes(step, std::ranges::equal_range(stamps, position + 1).size());
     if (const int64_t due = frames.every ? position / frames.every : 0; due != frame) take(due);
-    if (kind == kPoisson)
+    if (correlated)
+      correlated->play(step, targets, *population);
+    else if (kind == kPoisson)
       population->add_spikes(step, targets, poisson->counts(step));
     else
       population->add_current(targets);
@@ -49,6 +57,7 @@ struct Input {
  private:
   void take(int64_t due) {
     const auto values = frames[frame = due];
+    if (correlated) return correlated->set_mean(values[0]);
     if (kind == kPoisson) return poisson->set_means(values);
     for (size_t k = 0; k < targets.amounts.size(); ++k) targets.amounts[k] = values[frames.width > 1 ? k : 0];
   }

@@ -31,7 +31,7 @@ def _pattern(reader: MeasureReader, node: Node) -> InputTree:
     reaching = [source for source in inputs if neurons and source.targets.shared_with(neurons)]
     if neurons and not reaching:
         raise error(node.origin, 'this pattern has no input to the neurons in "of"')
-    if any(source.stamps is not None for source in reaching):
+    if any(source.delivery == "spikes" for source in reaching):
         raise error(node.origin, 'a target is made of inputs that last: "poisson" or "current"')
     return pattern
 

@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice
 from pathlib import Path
 
@@ -37,9 +37,9 @@ def _reader(lines: Iterator[str], delimiter: str) -> Iterator[list[str]]:
 
 
 class TextTable:
-    def __init__(self, file: Path) -> None:
+    def __init__(self, file: Path, limit: int = limits.DATA_FILE_BYTES) -> None:
         with located(Origin(str(file))):
-            self.text = plain_symbols(read_text(file, limits.DATA_FILE_BYTES))
+            self.text = plain_symbols(read_text(file, limit))
         self.file = file
         self.delimiter = ","
         self.line = 0  # of the latest row
@@ -57,10 +57,14 @@ class TextTable:
 
     def rows(self, after: int) -> Iterator[list[str]]:
         """Those below a line, without comments."""
+        return self.rows_among(islice(enumerate(io.StringIO(self.text), 1), after, None))
+
+    def rows_among(self, lines: Iterable[tuple[int, str]]) -> Iterator[list[str]]:
+        """Likewise, of some lines with their numbers."""
 
         def numbered() -> Iterator[str]:
-            for self.line, line in enumerate(io.StringIO(self.text), 1):  # noqa: B020
-                if self.line > after and not is_remark(line):
+            for self.line, line in lines:
+                if not is_remark(line):
                     yield line
 
         try:
@@ -81,6 +85,11 @@ class TextTable:
                 marks = self._doubtful if _GROUPED.match(cell) else self._certain
                 marks.setdefault(mark, (self.line, cell))
         return value, found[2] or ""
+
+    def shows_decimal(self, mark: str) -> bool:
+        """Whether the numbers so far have only this decimal mark, so that more raise no doubt."""
+        is_usual = mark == "." and self.delimiter != ";"
+        return (is_usual or mark in self._certain) and {*self._certain, *self._doubtful} <= {mark}
 
     @property
     def comma_advice(self) -> str:

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nestspec import limits
-from nestspec.plan.neurons import Numbering
-from nestspec.plan.sampling import per_neuron
+from nestspec.diagnostics import error
+from nestspec.plan.neurons import Neurons, Numbering
+from nestspec.plan.sampling import per_neuron, rows_per_neuron
 from nestspec.plan.spike_counters import SpikeCounters
 from nestspec.plan.types import Floats, Indices, Input, Loop, TimeSeries, Trigger, Values
-from nestspec.spec import InputTree, PhaseSpec, TimeSeriesSpec
+from nestspec.spec import InputTree, PhaseSpec, SpikeFormulas, SpikeTrains, TimeSeriesSpec, stamps_of
 from nestspec.spec.values.settings import Setting
 
 
@@ -30,19 +31,23 @@ class PlacedInput:
         return self.armed.start if self.armed else 0
 
     @property
+    def _stamps(self) -> Indices | tuple[int, ...]:
+        """Of its spikes, where the spec has them outright."""
+        source = self.tree.input
+        assert source
+        return source.trains.between(0, self.duration).stamps if source.trains else source.stamps or ()
+
+    @property
     def first_step(self) -> int:
         """In which it acts."""
-        assert self.tree.input
-        stamps = self.tree.input.stamps
-        return self._earliest_onset + self.start + (stamps[0] - 1 if stamps else 0)
+        return self._earliest_onset + self.start + (int(self._stamps[0]) - 1 if len(self._stamps) else 0)
 
     @property
     def end(self) -> int:
         """Of its last occurrence."""
-        assert self.tree.input
-        stamps = self.tree.input.stamps
+        stamps = self._stamps
         last_start = self.start + sum(loop.period * (loop.count - 1) for loop in self.loops)
-        return self._earliest_onset + last_start + (stamps[-1] if stamps else self.duration)
+        return self._earliest_onset + last_start + (int(stamps[-1]) if len(stamps) else self.duration)
 
 
 def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
@@ -53,7 +58,7 @@ def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
 
 
 def inputs(
-    phase: PhaseSpec, numbering: Numbering, spike_counters: SpikeCounters, seed: int
+    phase: PhaseSpec, numbering: Numbering, spike_counters: SpikeCounters, seed: int, dt: float
 ) -> tuple[Input, ...]:
     triggers: dict[str, Trigger] = {}
     found = []
@@ -61,7 +66,9 @@ def inputs(
         if placed.first_step < phase.steps:
             if (armed := placed.armed) and armed.name not in triggers:
                 triggers[armed.name] = _trigger(armed, spike_counters)
-            found.append(_input(placed, triggers[armed.name] if armed else None, numbering, seed))
+            found.append(_input(placed, triggers[armed.name] if armed else None, numbering, seed, dt))
+            if draws := found[-1].draws:
+                draws.count(phase.steps)  # which refuses too many
     return tuple(found)
 
 
@@ -113,7 +120,7 @@ def _trigger(armed: PlacedInput, spike_counters: SpikeCounters) -> Trigger:
     )
 
 
-def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int) -> Input:
+def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int, dt: float) -> Input:
     source = placed.tree.input
     assert source
     neurons = numbering(source.targets)
@@ -124,6 +131,14 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
     time_series, mean = (
         _cut(source.time_series, placed.duration, neurons.size) if source.time_series else (None, None)
     )
+    trains, draws = source.trains, None
+    if formulas := source.spike_formulas:
+        draws = _SpikeDraws(formulas, placed, neurons, seed, dt)
+        if not formulas.is_random:  # the backend loops them, as it does listed ones
+            trains, draws = (
+                replace(draws, placed=replace(placed, loops=())).draw(0, limits.WHOLE_NUMBER),
+                None,
+            )
     return Input(
         name=placed.name,
         delivery=source.delivery,
@@ -137,10 +152,61 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
         loops=placed.loops,
         stamps=np.array(source.stamps or (), np.int64),
         origin=placed.tree.origin,
+        trains=trains and trains.between(0, placed.duration),
+        draws=draws,
         time_series=time_series,
         trigger=trigger,
         params={name: values(setting, f"params.{name}") for name, setting in source.params.items()},
     )
+
+
+@dataclass(frozen=True)
+class _SpikeDraws:
+    """See `SpikeDraws`."""
+
+    formulas: SpikeFormulas
+    placed: PlacedInput
+    neurons: Neurons
+    seed: int
+    dt: float
+
+    def count(self, steps: int) -> int:
+        return self._count(len(self._offsets(steps)))
+
+    def draw(self, start: int, steps: int) -> SpikeTrains:
+        offsets, duration = self._offsets(steps), self.placed.duration
+        positions, stamps = [], []
+        for k, setting in enumerate(self.formulas.times):
+            shifts = np.repeat(offsets, self._each(setting))
+            names = "stimulus", self.placed.name, "spike_times", k, start
+            drawn = stamps_of(rows_per_neuron(setting, self.neurons, len(shifts), self.seed, *names), self.dt)
+            rows, columns = np.nonzero(drawn <= duration)
+            positions.append(columns)
+            stamps.append(drawn[rows, columns] + shifts[rows])
+        return SpikeTrains.sorted(
+            np.concatenate(positions), np.concatenate(stamps), int(offsets[-1]) + duration
+        )
+
+    def _each(self, setting: Setting) -> int:
+        return self.formulas.count if setting.is_random else 1
+
+    def _count(self, repeats: int) -> int:
+        count = repeats * self.neurons.size * sum(map(self._each, self.formulas.times))
+        if count > limits.GIVEN_SPIKES:
+            limit = f"the limit of {limits.GIVEN_SPIKES:,} for one input in one trial"
+            raise error(self.placed.tree.origin, f"{count:,} spikes exceed {limit}; take shorter trials")
+        return count
+
+    def _offsets(self, steps: int) -> Indices:
+        """The starts of its repeats within a trial, counted from that of the first."""
+        offsets, left = np.zeros(1, np.int64), max(steps - self.placed.start, 1)
+        self._count(1)
+        for loop in self.placed.loops:
+            rounds = min(loop.count, -(-left // loop.period))
+            self._count((len(offsets) - 1) * rounds or rounds)  # all but the last are played whole
+            offsets = np.add.outer(offsets, loop.period * np.arange(rounds)).ravel()
+            offsets = offsets[offsets < left]
+        return offsets
 
 
 def _cut(time_series: TimeSeriesSpec, duration: int, targets: int) -> tuple[TimeSeries, Floats]:

@@ -23,6 +23,7 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
         *_of_projections(checked, network_plan),
         *_of_timing(checked, phases),
         *_constant_currents(phases),
+        *_early_spikes(checked, network_plan),
     ]
     if any(input_.delivery == "poisson" for p in network_plan.phases if p.count for input_ in p.inputs):
         found += repeated_noise(network_plan, "Poisson inputs bring the same spikes")
@@ -86,6 +87,18 @@ def _share_too_low(setting: Setting) -> float:
             low = math.log(setting.bounds.low) if part.log else setting.bounds.low
             shares.append(part.share_below(low) - part.share_below(part.low))
     return max(shares)
+
+
+def _early_spikes(checked: CheckedSpec, network_plan: NetworkPlan) -> Iterator[Problem]:
+    for (phase, trials), planned in zip(checked.protocol.innermost(), network_plan.phases, strict=True):
+        counts = {input_.name: input_.draws.count(phase.steps) for input_ in planned.inputs if input_.draws}
+        for placed in place(phase) if counts else ():
+            formulas = placed.tree.input and placed.tree.input.spike_formulas
+            for setting in formulas.times if formulas else ():
+                if trials * counts.get(placed.name, 0) * _share_too_low(setting) > 0.01:
+                    yield Problem(
+                        setting.origin, 'a time below 0 ms may be drawn, and stop the run; add a "min"'
+                    )
 
 
 def _constant_currents(phases: list[PhaseSpec]) -> Iterator[Problem]:

@@ -123,7 +123,9 @@ class Planner:
             steps=phase.steps,
             reset=phase.reset,
             learning=phase.learning,
-            inputs=self.diagnostics.attempt(inputs, phase, self.numbering, self.spike_counters, self.seed)
+            inputs=self.diagnostics.attempt(
+                inputs, phase, self.numbering, self.spike_counters, self.seed, self.checked.simulation.dt
+            )
             or (),
             population_params={
                 population: self._drawn(

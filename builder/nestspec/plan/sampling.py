@@ -9,7 +9,7 @@ from nestspec.diagnostics import error, located
 from nestspec.plan import seeds
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.streams import streams, uniforms
-from nestspec.plan.types import Floats, Values
+from nestspec.plan.types import Floats, Indices, Values
 from nestspec.spec.values.settings import (
     Cases,
     Formula,
@@ -51,24 +51,40 @@ def per_neuron(
     if isinstance(setting.value, float):
         return setting.value
     old = old or {}
-    variables = {name: old[name] if name in old else getattr(neurons, name) for name in setting.variables}
-    variables |= {name: vector_item(item, seed) for name, item in setting.items.items()}
-    chance = None
-    if setting.is_random:
-        # By population and index, so that a neuron's value owes nothing to the others.
-        chance = np.concatenate(
-            [
-                uniforms(
-                    streams(seeds.key(seed, *names, span.population), np.arange(span.start, span.stop)),
-                    _FIRST,
-                )
-                for span in neurons.selection.spans
-            ]
-        )
+    variables, chance = _given(setting, neurons, seed, names, old, _FIRST)
     values = np.array(np.broadcast_to(compute(setting, variables, chance), neurons.size), dtype=np.float64)
     known = ~np.any([np.isnan(array) for array in old.values()], axis=0)
     check(setting, values, lambda position: f"neuron {neurons.name(position)}", known)
     return values
+
+
+def rows_per_neuron(setting: Setting, neurons: Neurons, rows: int, seed: int, *names: str | int) -> Floats:
+    """(rows, neurons): each row is drawn anew."""
+    variables, chance = _given(setting, neurons, seed, names, {}, np.arange(rows)[:, np.newaxis])
+    values = np.array(np.broadcast_to(compute(setting, variables, chance), (rows, neurons.size)), np.float64)
+    check(setting, values, lambda position: f"neuron {neurons.name(position % neurons.size)}")
+    return values
+
+
+def _given(
+    setting: Setting,
+    neurons: Neurons,
+    seed: int,
+    names: tuple[str | int, ...],
+    old: Mapping[str, Floats],
+    draws: Indices,
+) -> tuple[dict[str, Any], Floats | None]:
+    """What a setting reads, and the uniform numbers at these positions of each neuron's stream."""
+    variables = {name: old[name] if name in old else getattr(neurons, name) for name in setting.variables}
+    variables |= {name: vector_item(item, seed) for name, item in setting.items.items()}
+    if not setting.is_random:
+        return variables, None
+    # By population and index, so that a neuron's value owes nothing to the others.
+    chances = [
+        uniforms(streams(seeds.key(seed, *names, span.population), np.arange(span.start, span.stop)), draws)
+        for span in neurons.selection.spans
+    ]
+    return variables, np.concatenate(chances, axis=-1)
 
 
 def vector_item(item: VectorItem, seed: int) -> Floats:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from nestspec.errors import Origin
 from nestspec.spec import Condition, Delivery, Probe, SignalSpec, Space
 from nestspec.spec import Rule as Rule
+from nestspec.spec import SpikeTrains as SpikeTrains
 from nestspec.spec.catalog import NeuronModel
 
 Indices = NDArray[np.int64]
@@ -126,6 +127,16 @@ class TimeSeries:
         return self.values if self.values.strides[1] else self.values[:, :1]
 
 
+class SpikeDraws(Protocol):
+    """Spikes that are drawn anew for each trial, and for each of the input's repeats."""
+
+    def count(self, steps: int) -> int:
+        """How many a trial of this length draws."""
+
+    def draw(self, start: int, steps: int) -> SpikeTrains:
+        """For the trial that has this start on the run's clock, with the input's loops unrolled."""
+
+
 @dataclass(frozen=True, eq=False)
 class Input:
     """One of the spec's inputs, or one of a played pattern's, with times that count from its trial's start.
@@ -147,6 +158,8 @@ class Input:
     loops: tuple[Loop, ...]
     stamps: Indices  # of spikes: ascending arrival stamps from 1 to `duration`, counted from `start`
     origin: Origin
+    trains: SpikeTrains | None = None  # in place of `stamps`, if each target has its own
+    draws: SpikeDraws | None = None  # likewise, if they are random
     time_series: TimeSeries | None = None  # covers `duration`; `amount` is then only each target's mean
     trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
     params: Mapping[str, Values] = field(default_factory=dict)  # per target: what else its delivery needs

@@ -37,6 +37,7 @@ class BaseContext:
     data_files: dict[Node, list[DataFile]] = field(default_factory=dict)
     # What inputs have read from data, by all that it depends on; None if that has a mistake.
     frames: dict[Hashable, NDArray[np.float64] | None] = field(default_factory=dict)
+    spikes: dict[Hashable, Any] = field(default_factory=dict)  # likewise, each a `SpikeTrains`
 
     def read(self, section: Section, key: str, scope: Scope, unit: str = "") -> Any:
         """A key's number, flag or choice, or its default, as its form declares it.
@@ -67,20 +68,19 @@ class BaseContext:
         assert field.annotation == Flag
         return flag(node, scope)
 
-    def attach(self, node: Node, path: Path, is_weights: bool = False) -> None:
+    def attach(self, node: Node, path: Path, is_weights: bool = False, within: Path | None = None) -> None:
         with located(node.origin):
-            data_file = DataFile(path, digest_of(path), is_weights)
+            data_file = DataFile(path, digest_of(path), is_weights, within=within)
         if data_file not in self.data_files.setdefault(node, []):
             self.data_files[node].append(data_file)
 
-    def data_file(self, node: Node, scope: Scope) -> Path:
+    def data_file(self, node: Node, scope: Scope, limit: int = limits.DATA_FILE_BYTES) -> Path:
         """Finds and attaches the file that a value names, itself or through parameters."""
         node, _ = scope.behind(node)
         if node not in self.data_files:
             file = find_file(node)
-            if file.stat().st_size > limits.DATA_FILE_BYTES:
-                limit = limits.DATA_FILE_BYTES >> 20
-                raise error(node.origin, f"{file.name} is larger than the limit of {limit} MB")
+            if file.stat().st_size > limit:
+                raise error(node.origin, f"{file.name} is larger than the limit of {limit >> 20} MB")
             self.attach(node, file)
         return self.data_files[node][0].path
 

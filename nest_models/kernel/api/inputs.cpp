@@ -40,7 +40,7 @@ Error add_input(InputKind kind, size_t population, size_t port, NeuronValues tar
     require(trigger < std::ssize(hubs[0]->triggers.active), "there is no such trigger");
     for (Hub* hub : hubs) {
       LocalPopulation& local = *hub->populations[population];
-      Input input{Schedule(timing), trigger, kind, &local};
+      Input input{Schedule(timing), trigger, kind, &local, key};
       input.stamps.assign(stamps.data, stamps.data + stamps.size);
       Targets& own = input.targets;
       std::vector<uint32_t> own_indices, columns;

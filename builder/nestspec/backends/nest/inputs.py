@@ -1,14 +1,26 @@
 """Hands a phase's inputs and triggers to the kernel, which plays them without returning to Python."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from nestspec import limits
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
 from nestspec.plan import seeds
-from nestspec.plan.types import Floats, Indices, Input, NetworkPlan, Phase, SpikeCounter, Trigger
+from nestspec.plan.types import (
+    Floats,
+    Indices,
+    Input,
+    NetworkPlan,
+    Phase,
+    Population,
+    SpikeCounter,
+    SpikeTrains,
+    Trigger,
+)
 
 
 class Inputs:
@@ -16,6 +28,7 @@ class Inputs:
         """Make it before the kernel's `finish_network`, which connects the counted neurons."""
         self._kernel, self._network_plan = kernel, network_plan
         self._playing: Phase | None = None
+        self._drawn: list[Input] = []  # those of its inputs whose spikes each trial draws
         self.spike_counters: dict[SpikeCounter, int] = {}  # with their numbers in the kernel
         for counter in (trigger.spike_counter for phase in network_plan.phases for trigger in phase.triggers):
             if counter not in self.spike_counters:
@@ -24,9 +37,15 @@ class Inputs:
                 group = integers(np.repeat(range(len(counter.groups)), [*map(len, counter.groups)]))
                 kernel.add_spike_counter(groups={"neuron": neuron, "group": group}, window=counter.window)
 
-    def install(self, phase: Phase) -> None:
-        if phase is self._playing:
-            return
+    def start_trial(self, phase: Phase, start: int) -> None:
+        """`start` is the trial's, on the run's clock."""
+        if phase is not self._playing:
+            self._install(phase)
+        for input_ in self._drawn:
+            assert input_.draws
+            self._give(input_, input_.draws.draw(start, phase.steps))
+
+    def _install(self, phase: Phase) -> None:
         self._playing = phase
         self._kernel.clear_inputs()
         for trigger in phase.triggers:
@@ -41,6 +60,9 @@ class Inputs:
         for input_ in phase.inputs:
             with located(input_.origin):
                 self._add(input_, numbers[input_.trigger] if input_.trigger else -1)
+            if input_.trains:
+                self._give(input_, input_.trains.between(0, phase.steps - input_.start))
+        self._drawn = [input_ for input_ in phase.inputs if input_.draws]
 
     def named(self, numbers: Indices, steps: Indices) -> tuple[tuple[str, int], ...]:
         """Onsets, with their triggers' names in place of the kernel's numbers."""
@@ -68,11 +90,30 @@ class Inputs:
                 port=port,
                 targets={"index": indices, "value": reals(weights)},
                 frames={"values": reals(frames).ravel(), "width": frames.shape[1], "every": every},
-                key=seeds.key(network_plan.seed, "poisson", input_.name, population.name),
+                key=self._key(input_, population),
                 trigger=trigger,
                 timing=_timing(input_),
                 stamps=integers(input_.stamps),
             )
+            if correlation := float(input_.params.get("correlation", 0.0)):
+                self._kernel.correlate_spikes(
+                    population=k,
+                    key=self._key(input_, population),
+                    common_key=seeds.key(network_plan.seed, "common train", input_.name),
+                    probability=correlation,
+                )
+
+    def _key(self, input_: Input, population: Population) -> int:
+        return seeds.key(self._network_plan.seed, "poisson", input_.name, population.name)
+
+    def _give(self, input_: Input, trains: SpikeTrains) -> None:
+        for k, population, positions in populations_of(self._network_plan, input_.targets):
+            indices, stamps = (input_.targets - population.first)[trains.positions], trains.stamps
+            if len(positions) < len(input_.targets):
+                inside = (indices >= 0) & (indices < population.size)
+                indices, stamps = indices[inside], stamps[inside]
+            spikes = {"index": integers(indices), "stamp": integers(stamps)}
+            self._kernel.give_spikes(population=k, key=self._key(input_, population), spikes=spikes)
 
 
 def _frames(input_: Input, positions: Indices) -> Floats:
@@ -85,6 +126,8 @@ def _frames(input_: Input, positions: Indices) -> Floats:
 
 
 def _timing(part: Input | Trigger) -> dict[str, Any]:
+    if isinstance(part, Input) and part.draws:  # its spikes come with their repeats
+        part = replace(part, duration=limits.WHOLE_NUMBER, loops=())
     period, count = [loop.period for loop in part.loops], [loop.count for loop in part.loops]
     loops = {"period": integers(period), "count": integers(count)}
     return {"start": part.start, "duration": part.duration, "loops": loops}

@@ -84,7 +84,7 @@ class NestNetwork:
 
     def start_trial(self, phase: Phase, start: int, steps: int) -> None:
         self._kernel.start_trial(start=start, steps=steps)
-        self._inputs.install(phase)
+        self._inputs.start_trial(phase, start)
 
     def sample(self) -> tuple[Samples, ...]:
         signals = self._network_plan.recording.signals

@@ -59,6 +59,7 @@ def _references(node: Node, keys: tuple[str, ...]) -> Iterator[tuple[Scalar, boo
             yield node, True
         elif (
             (parent, key) in (("connect", "file"), ("weight", "run"), ("simulation", "start_from"))
+            or (parent, key) == ("spike_times", "run")
             or (grandparent, key) == ("models", "file")
             or (parent == "models" and (len(keys) == 2 or grandparent == "use"))
             or _is_data_file(node, keys)

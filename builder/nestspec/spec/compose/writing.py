@@ -44,11 +44,11 @@ def _copy(files: list[DataFile], directory: Path) -> Path:
     folder = _FOLDER / digest_of_all(files)
     named = (
         folder
-        if files[0].is_weights or files[0].is_state
+        if files[0].is_weights or files[0].is_state or files[0].within
         else folder / re.sub(r"[^\w.-]", "_", files[0].path.name, flags=re.ASCII)
     )
     for k, file in enumerate(files):
-        copy = directory / (path_in(folder, 0, k) if file.is_weights else named)
+        copy = directory / (path_in(folder, 0, k) if file.is_weights else named / (file.within or ""))
         if file.is_state:
             copy = directory / folder / final_states.FOLDER / file.path.name
         if not (copy.exists() and digest_of(copy) == file.digest):

@@ -9,6 +9,7 @@ from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import Origin
 from nestspec.spec.catalog import GIVEN, Variable
 from nestspec.spec.context import Context
+from nestspec.spec.inputs.spike_trains import SpikeFormulas, SpikeTrains
 from nestspec.spec.inputs.time_series import TimeSeriesSpec, is_time_series, read_time_series
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import default_of
@@ -31,6 +32,8 @@ class Content:
     amount: Setting | None = None  # the rate, the current or the value
     time_series: TimeSeriesSpec | None = None  # in place of `amount`
     stamps: tuple[int, ...] | None = None  # of listed spikes: ascending, counted from its start
+    trains: SpikeTrains | None = None  # in place of `stamps`, if each target has its own
+    spike_formulas: SpikeFormulas | None = None  # likewise, if they are yet to be computed or drawn
     params: Mapping[str, Setting] = field(default_factory=dict)  # what else its delivery needs
 
     @property
@@ -38,7 +41,13 @@ class Content:
         """In steps, if it has one of its own."""
         if self.stamps is not None:
             return max(self.stamps, default=0)
+        if self.trains:
+            return self.trains.length
         return self.time_series.steps if self.time_series else None
+
+    @property
+    def is_recorded(self) -> bool:
+        return self.trains is not None and self.trains.recorded
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -125,6 +134,12 @@ class InputReader:
         return Content(
             delivery, time_series=read_time_series(self.nodes[key], amount, size, self.scope, self.context)
         )
+
+    def varying(self, node: Node, scope: Scope, unit: str, bounds: Bounds) -> Setting:
+        """A part of a key's value that may differ between the targets."""
+        reader = self._each_target("weight")
+        reader.variable, reader.bounds = Variable(unit), bounds
+        return reader.read(node, scope)
 
     def port(self) -> Variable:
         if self._port is None:

@@ -50,7 +50,7 @@ def fitted(content: InputTree, timing: Mapping[str, int], nodes: Mapping[str, No
             if timing["duration"] > length:
                 held = in_ms(length * dt)
                 raise error(nodes["duration"].origin, f"is longer than the data, which last {held}")
-        elif 0 < timing["duration"] < length:
+        elif 0 < timing["duration"] < length and not (content.input and content.input.is_recorded):
             raise too_short("duration", length)
         length, is_open = timing["duration"], False
     if timing.get("period", length) < length:

@@ -20,7 +20,7 @@ DATA_SUFFIXES: tuple[str, ...] = (
     ".ogg",
     ".opus",
 )
-DATA_SUFFIXES += (".npz", ".mat")
+DATA_SUFFIXES += (".npz", ".mat", ".dat", ".h5", ".hdf5", ".nix", ".nwb")
 
 
 @dataclass(frozen=True)
@@ -29,9 +29,12 @@ class DataFile:
     digest: str  # of its contents when the spec was loaded
     is_weights: bool = False  # the spec names the run that holds it, not the file
     is_state: bool = False  # likewise, for one of the files of a run's final state
+    within: Path | None = None  # likewise, for a file of a run's spikes: its place in that run
 
     @property
     def label(self) -> str:
+        if self.within:
+            return "the saved spikes"
         return (
             "the saved weights" if self.is_weights else "the final state" if self.is_state else self.path.name
         )

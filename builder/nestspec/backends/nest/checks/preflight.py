@@ -16,6 +16,7 @@ from nestspec.plan.types import NetworkPlan, Population
 # Measured; see docs/performance.md.
 _BYTES_AT_START = 170e6
 _BYTES_PER_NEURON = {"vector": 1_500, "standard": 5_000}
+_BYTES_PER_SPIKE = {"held": 16, "played": 16, "drawn": 80}  # by the plan, by the kernel, and on the way
 _BYTES_PER_SYNAPSE = {"vector": (12, 20), "standard": (50, 180)}  # static, and with a rule
 
 
@@ -76,6 +77,21 @@ def _resume_notes(network_plan: NetworkPlan) -> Iterator[str]:
             yield f"{model.name} has delayed variables, whose past a resumed run has lost."
 
 
+def _given_spikes(network_plan: NetworkPlan) -> int:
+    """Bytes. Inputs that read the same file share the plan's arrays, of which they have views."""
+    held, most = {}, 0
+    for phase in network_plan.phases:
+        fixed = [input_.trains.positions for input_ in phase.inputs if input_.trains]
+        held |= {
+            id(whole): whole.size for whole in (each if each.base is None else each.base for each in fixed)
+        }
+        drawn = sum(input_.draws.count(phase.steps) for input_ in phase.inputs if input_.draws)
+        most = max(
+            most, _BYTES_PER_SPIKE["played"] * sum(map(len, fixed)) + _BYTES_PER_SPIKE["drawn"] * drawn
+        )
+    return _BYTES_PER_SPIKE["held"] * sum(held.values()) + most
+
+
 def _memory(choice: engines.Choice) -> int:
     network_plan = choice.network_plan
 
@@ -87,6 +103,7 @@ def _memory(choice: engines.Choice) -> int:
         for _, target, positions in populations_of(network_plan, projection.post):
             count = projection.wiring.expected_count * len(positions) / len(projection.post)
             total += count * _BYTES_PER_SYNAPSE[kind(target)][rule_of(projection) is not None]
+    total += _given_spikes(network_plan)
     # The kernel has a copy of the frames for each input of the present phase, even of the same file.
     frames = (
         sum(s.time_series.columns.nbytes for s in p.inputs if s.time_series) for p in network_plan.phases
