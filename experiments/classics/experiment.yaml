@@ -10,6 +10,17 @@ runs:
     spec: classics/sheet
     set: {populations.sheet.positions.wrap: false, speed: 0.2 m/s, width: 100 um}
     cost: 2 s
+  masquelier2008:
+    spec: classics/masquelier2008
+    data: {afferents: {script: afferents.py, file: afferents.npz}}
+    seeds: 2
+    cost: 35 s
+    quick: {seeds: 1}
+  masquelier2008_frozen:
+    spec: classics/masquelier2008
+    data: {afferents: {script: afferents.py, file: afferents.npz}}
+    set: {protocol.learn.repeat: 0, protocol.late.plasticity: false}
+    cost: 10 s
 
 figures:
   sheet:
@@ -61,3 +72,35 @@ figures:
         paper: not tested there
         unit: um
         expect: {below: 76}
+
+  # The first three are the paper's own criteria of success, over the last third of the run.
+  masquelier2008:
+    title: One neuron finds the start of a repeating pattern
+    runs: [masquelier2008, masquelier2008_frozen]
+    analysis: masquelier2008.py
+    claims:
+      hit_rate:
+        claim: The share of the pattern's repeats in which the neuron fires
+        paper: above 0.98
+        expect: {above: 0.98}
+        each_seed: true
+      false_alarms:
+        claim: Its spikes outside the pattern
+        paper: none
+        expect: {equals: 0}
+        each_seed: true
+      latency:
+        claim: Its mean latency from the pattern's start
+        paper: below 10 ms
+        unit: ms
+        expect: {below: 10}
+        each_seed: true
+      involved:
+        claim: The share of the weights above 0.9 whose afferents take part in the pattern
+        paper: all
+        expect: {above: 0.95}
+        each_seed: true
+      frozen:
+        claim: "Control: without learning, the share of its spikes outside the pattern is that of the time, 0.75"
+        paper: not tested there
+        expect: {between: [0.7, 0.8]}
