@@ -26,3 +26,4 @@ DECODED_SAMPLES = 2**27  # in all channels of an Ogg or MP3 file, which is decod
 WINDOW_SAMPLES = 2**18  # in one window of a spectrogram
 SPECTROGRAM_POINTS = 500_000_000  # samples and frequencies, in all windows of one
 LEADING_EIGENVALUES = 100
+RECORDED_SYNAPSES = 10_000_000  # of one projection, under record.synapses

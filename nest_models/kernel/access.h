@@ -38,6 +38,7 @@ struct ConnectionAccess {
   };
 
   virtual double weight(const Store&, size_t index) const = 0;  // up to date, changing nothing
+  virtual double variable(const Store&, size_t index, const std::string& name) const = 0;  // likewise
   virtual long delay(const Store&, size_t index) const = 0;
   virtual void set_weight(const Store&, size_t index, double weight) const = 0;
   virtual void catch_up(const Store&) const = 0;

@@ -86,6 +86,7 @@ typedef struct {
   NormalizedSums sums;
   NormalizationMode mode;
   double limit, gain;  // of competition
+  double total;        // the sum to restore; NaN for each neuron's first
 } Normalization;
 
 // `model` is a copy of static_synapse if `library` is empty; otherwise of NEST's model `builtin`, or if that
@@ -107,6 +108,19 @@ Error count_synapses(size_t projection, size_t* count);
 // Those onto the positions from `start` to `stop`, thread after thread. Weights are written in that order.
 Error read_synapses(size_t projection, int64_t start, int64_t stop, Edges* edges);
 Error write_weights(size_t projection, int64_t start, int64_t stop, Reals weights);
+
+// `nth` counts among the synapses of one pair, in the order of their delays.
+typedef struct {
+  size_t size;
+  const int64_t* pre;
+  const int64_t* post;
+  const int64_t* nth;
+} ChosenSynapses;
+
+// A variable of a rule, up to date; NaN for synapses that are not in this projection on this rank. NEST's
+// connections know it by `name`, and a table by `number`. The weight has no name, and the number 0.
+Error sample_synapses(size_t projection, const char* name, size_t number, ChosenSynapses synapses,
+                      Reals* values);
 
 // Inputs and triggers: api/inputs.cpp
 

@@ -40,6 +40,22 @@ class Connections : public LocalProjection {
       access_.set_weight(connections, entry.index, sign_ * *weights++);
   }
 
+  void sample(const std::string& name, size_t, const ChosenSynapses& chosen, double* values) override {
+    const auto connections = store();
+    const auto entries = onto(0, post_.neurons.size());
+    const auto pair_of = [](const Entry& entry) {
+      return std::pair<int64_t, int64_t>(entry.post, entry.pre);
+    };
+    for (size_t k = 0; k < chosen.size; ++k) {
+      const auto same =
+          std::ranges::equal_range(entries, std::pair(chosen.post[k], chosen.pre[k]), {}, pair_of);
+      if (size_t(chosen.nth[k]) >= same.size()) continue;
+      const size_t index = same[chosen.nth[k]].index;
+      values[k] = name.empty() ? sign_ * access_.weight(connections, index) + 0.0
+                               : access_.variable(connections, index, name);
+    }
+  }
+
   void catch_up() override {
     if (size()) access_.catch_up(store());
   }

@@ -1,5 +1,6 @@
 // Acts on sums of weights at intervals: restores them, or holds them near a limit.
 #pragma once
+#include <cmath>
 #include <memory>
 #include <numeric>
 
@@ -81,6 +82,7 @@ class Normalizer {
   }
 
   Correction correction(double present, double kept, double synapses) const {
+    if (not std::isnan(settings_.total)) kept = settings_.total;
     switch (settings_.mode) {
       case kSubtractive:
         return {1, (kept - present) / synapses};

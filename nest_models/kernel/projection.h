@@ -3,6 +3,7 @@
 #include <functional>
 #include <numeric>
 #include <span>
+#include <string>
 
 #include "kernel/api.h"
 #include "kernel/archive.h"
@@ -65,6 +66,8 @@ class LocalProjection {
   // The synapses onto positions `start` to `stop`. `write` takes new weights in the order of `read`.
   virtual void read(int64_t start, int64_t stop, const Report&) = 0;
   virtual void write(int64_t start, int64_t stop, const double*& weights) = 0;
+  // Sets the values of those chosen synapses that it holds; see `sample_synapses`. It changes no result.
+  virtual void sample(const std::string&, size_t, const ChosenSynapses&, double*) {}
 
   virtual void catch_up() {}
   virtual void configure(std::span<const double>, bool) {}  // parameters, and whether to learn

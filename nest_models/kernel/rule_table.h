@@ -146,6 +146,17 @@ class RuleTable : public LocalProjection {
     bounded_ = false;
   }
 
+  void sample(const std::string&, size_t number, const ChosenSynapses& chosen, double* values) override {
+    if (number >= kernel_.synapse_variables + kernel_.row_variables + kernel_.source_variables)
+      throw std::invalid_argument("the rule has no such variable");
+    for (size_t k = 0; k < chosen.size; ++k) {
+      int64_t before = chosen.nth[k];
+      visit_pair(chosen.pre[k], chosen.post[k], [&](uint32_t source, uint32_t row, uint32_t synapse) {
+        if (before-- == 0) values[k] = loops().variable(a_, number, source, row, synapse);
+      });
+    }
+  }
+
   // Before the first step it is not yet known whether the rule is on, and so whether its bounds hold.
   void catch_up() override {
     if (not a_.now) return;
@@ -236,6 +247,19 @@ class RuleTable : public LocalProjection {
       return by_source_->settle(), by_source_->visit(first_row_[start], first_row_[stop], visit);
     for (uint32_t row = first_row_[start]; row < first_row_[stop]; ++row)
       for (uint32_t k = row_start_[row]; k < row_start_[row + 1]; ++k) visit(source_[k], row, k);
+  }
+
+  // Likewise for those from one source onto one target.
+  void visit_pair(uint32_t source, size_t target, auto visit) {
+    const uint32_t first_row = first_row_[target], end_row = first_row_[target + 1];
+    if (first_row == end_row) return;
+    if (by_source_)
+      return by_source_->settle(source), by_source_->visit_from(source, first_row, end_row, visit);
+    for (uint32_t row = first_row; row < end_row; ++row) {
+      const uint32_t *start = a_.source + row_start_[row], *end = a_.source + row_start_[row + 1];
+      for (auto next = std::lower_bound(start, end, source); next < end and *next == source; ++next)
+        visit(source, row, next - a_.source);
+    }
   }
 
   // Neighbouring rows mostly read neighbouring neurons, whose values can be copied at once.

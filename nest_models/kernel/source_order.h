@@ -64,6 +64,13 @@ class SourceOrder {
     restart();
   }
 
+  // The same for one source's weights alone.
+  void settle(uint32_t source) {
+    const FlushDenormals as_in_a_step;
+    work_off(source);
+    mark_settled(source);
+  }
+
   // Empties the log. Call it after the clock or the sources' variables were set.
   void restart() {
     logged_ = 1;
@@ -74,11 +81,13 @@ class SourceOrder {
 
   // Calls `visit(source, row, synapse)` for the synapses of these rows.
   void visit(uint32_t first_row, uint32_t end_row, auto visit) const {
-    for (uint32_t source = 0; source < a_.sources; ++source) {
-      const uint32_t *start = a_.row + a_.source_start[source], *end = a_.row + a_.source_start[source + 1];
-      for (auto row = std::lower_bound(start, end, first_row); row < end and *row < end_row; ++row)
-        visit(source, *row, row - a_.row);
-    }
+    for (uint32_t source = 0; source < a_.sources; ++source) visit_from(source, first_row, end_row, visit);
+  }
+
+  void visit_from(uint32_t source, uint32_t first_row, uint32_t end_row, auto visit) const {
+    const uint32_t *start = a_.row + a_.source_start[source], *end = a_.row + a_.source_start[source + 1];
+    for (auto row = std::lower_bound(start, end, first_row); row < end and *row < end_row; ++row)
+      visit(source, *row, row - a_.row);
   }
 
   // The synapses as a table in the order of its targets would have them.

@@ -30,8 +30,7 @@ class ConnectionAccessFor : public ConnectionAccess {
     Model::catch_up(connection, store.thread, model(store).get_common_properties());
   }
 
- public:
-  double weight(const Store& store, size_t index) const override {
+  static Connection caught_up_copy(const Store& store, size_t index) {
     Connection copy = all(store)[index];
     if constexpr (Model::kReadsTarget) {
       // A target drops a spike once each synapse has read it. Neither this look nor the copy's may count.
@@ -44,7 +43,18 @@ class ConnectionAccessFor : public ConnectionAccess {
     } else {
       catch_up(store, copy);
     }
-    return Model::weight(copy);
+    return copy;
+  }
+
+ public:
+  double weight(const Store& store, size_t index) const override {
+    return Model::weight(caught_up_copy(store, index));
+  }
+
+  double variable(const Store& store, size_t index, const std::string& name) const override {
+    Dictionary status;
+    caught_up_copy(store, index).get_status(status);
+    return status.get<double>(name);
   }
 
   long delay(const Store& store, size_t index) const override { return all(store)[index].get_delay_steps(); }

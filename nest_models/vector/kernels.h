@@ -101,6 +101,8 @@ struct RuleLoops {
   void (*update_weights)(const RuleArrays&);  // catches up wherever a stored weight may lag
   // Up to date, changing nothing.
   double (*weight)(const RuleArrays&, uint32_t source, uint32_t row, uint32_t synapse);
+  // Likewise. The synapse's own variables are numbered first, then its row's, and then its source's.
+  double (*variable)(const RuleArrays&, size_t number, uint32_t source, uint32_t row, uint32_t synapse);
 };
 
 struct RuleKernel {

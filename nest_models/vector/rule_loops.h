@@ -237,6 +237,19 @@ class Loops {
     return self.values.synapse[0];
   }
 
+  static double variable(const RuleArrays& arrays, size_t number, uint32_t source, uint32_t row,
+                         uint32_t synapse) {
+    if (number == 0) return weight(arrays, source, row, synapse);
+    Loops self(arrays);
+    self.fetch_row(row);
+    fetch(self.values.source, arrays.source_state + source, arrays.source_stride);
+    self.fetch_synapse(synapse, arrays.row_time[row], arrays.source_time[source]);
+    if (number < Rule::kSynapse) return self.values.synapse[number];
+    number -= Rule::kSynapse;
+    return number < Rule::kRow ? arrays.row_state[number * arrays.row_stride + row]
+                               : arrays.source_state[(number - Rule::kRow) * arrays.source_stride + source];
+  }
+
   static void rescale(const RuleArrays& arrays, size_t synapse, size_t end, double factor, double offset) {
     Loops self(arrays);
     double* weights = self.a.synapse_state;

@@ -161,6 +161,12 @@ class ToyNetwork:
         rows = (start <= edges.post) & (edges.post < stop)
         return Edges(edges.pre[rows], edges.post[rows], edges.weight[rows], edges.delay[rows])
 
+    def sample_synapses(self, projection, variable, synapses):
+        edges, _ = self.synapses[projection]
+        width = len(self.numbers)
+        pairs = edges.post * width + edges.pre
+        return edges.weight[np.searchsorted(pairs, synapses.post * width + synapses.pre) + synapses.nth]
+
     def save_state(self):
         yield StatePart("step", np.array(self.step))
         yield StatePart("x", self.x[self.local], self.numbers[self.local])

@@ -34,6 +34,7 @@ def _signal(reader: MeasureReader, *_: Node) -> Any:
         if record.spikes is not None and neurons.shared_with(record.spikes) < neurons.size:
             message = 'not all of its neurons have their spikes recorded; add them to "record.spikes"'
             raise reader.error("projection", message)
+        reader.require_spikes(reader.section["projection"])
         return None
     signal = reader.signal(reader.section["of"])
     if {span.population for span in neurons.spans} != {signal.population}:

@@ -34,6 +34,15 @@ class Activity:
 
 
 @dataclass(frozen=True, eq=False)
+class ChosenSynapses:
+    """Some synapses of one projection."""
+
+    pre: Indices  # positions along the projection's `pre`
+    post: Indices
+    nth: Indices  # among the synapses of its pair, in the order of `Network.edges`
+
+
+@dataclass(frozen=True, eq=False)
 class StatePart:
     """One array of a checkpoint."""
 
@@ -99,6 +108,9 @@ class Network(Protocol):
     def edges(self, projection: str, start: int, stop: int) -> Edges:
         """This rank's synapses onto positions `start` to `stop` along `post`, with weights up to date.
         Those of one pair come in the order of their delays."""
+
+    def sample_synapses(self, projection: str, variable: str, synapses: ChosenSynapses) -> Floats:
+        """A variable of a projection's rule, up to date, in synapses of this rank. It changes no result."""
 
     def save_state(self) -> Iterator[StatePart]:
         """All that `load_state` needs. Saving changes no result."""

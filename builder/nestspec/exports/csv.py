@@ -106,7 +106,8 @@ def _counts(subset: Subset, progress: ExportProgress) -> Chunks:
     for batch in subset.batches():
         np.add.at(counts, (subset.owners(batch.stamps), batch.neurons), 1)
     for k, duration in enumerate(subset.layout.times(np.diff(subset.borders)[:, 0])):
-        yield (*trials[:, np.full(size, k)], *neurons, counts[k], counts[k] * 1000 / duration)
+        if subset.has_spikes[k]:
+            yield (*trials[:, np.full(size, k)], *neurons, counts[k], counts[k] * 1000 / duration)
 
 
 def _signals(subset: Subset, progress: ExportProgress) -> Chunks:

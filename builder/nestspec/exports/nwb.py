@@ -93,7 +93,7 @@ def _units(subset: Subset, batches: Sequence[Batch]) -> Any:
     stamps = np.concatenate([batch.stamps for batch in batches])[np.argsort(neurons, kind="stable")]
     spikes = _column("spike_times", "In seconds on the run's clock.", _seconds(subset, stamps))
     # Borders that two exported trials share drop out, which leaves the unbroken stretches.
-    borders, uses = np.unique(subset.borders, return_counts=True)
+    borders, uses = np.unique(subset.borders[subset.has_spikes], return_counts=True)
     stretches = _seconds(subset, borders[uses == 1].reshape(-1, 2))
     observed = _column("obs_intervals", "The times that were exported.", np.tile(stretches, (count, 1)))
 

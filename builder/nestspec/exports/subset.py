@@ -39,6 +39,10 @@ class Subset:
         # Those whose spikes are exported, in the selection's order.
         self.neurons: Indices = self.selected[np.isin(self.selected, layout.recorded)]
         present = {trial.phase for trial in self.trials}
+        # A trial without recorded spikes must not pass for one in which no neuron fired.
+        self.has_spikes = np.array([layout.has_spikes(trial.phase) for trial in self.trials])
+        if not self.has_spikes.any():
+            self.neurons = self.neurons[:0]
         self._columns: dict[int, Indices] = {}  # by the signal's position in the layout
         for k, signal in enumerate(layout.signals):
             columns = np.flatnonzero(np.isin(layout.neurons_of(signal), self.selected))

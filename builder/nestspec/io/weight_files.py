@@ -1,6 +1,7 @@
 """Finds the HDF5 files that each hold one projection's synapses at one moment of a run.
 
 A run keeps them as `weights/<trial>-<k>.h5`, where k tells apart the projections saved after one trial.
+A projection that learns also has `weights/initial-<k>.h5`, from before the first step.
 The datasets `pre`, `post`, `weight` and `delay` (steps) are ordered by `post`, and then by `pre`.
 """
 
@@ -25,7 +26,7 @@ class Header:
     path: Path
     projection: str
     phase: str
-    trial: int  # the run's index of the last trial before it was saved
+    trial: int  # the run's index of the last trial before it was saved; -1 before the first
     unit: str
     dt: float  # ms
     shape: tuple[int, int]  # (post, pre)
@@ -34,6 +35,10 @@ class Header:
 
 def path_in(run: Path, order: int, k: int) -> Path:
     return run / FOLDER / f"{order:06d}-{k}.h5"
+
+
+def initial_path_in(run: Path, k: int) -> Path:
+    return run / FOLDER / f"initial-{k}.h5"
 
 
 @contextmanager

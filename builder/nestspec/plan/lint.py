@@ -30,8 +30,11 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
     record = checked.record
     if not phases:
         found.append(Problem(checked.origin, 'nothing is simulated: "protocol" has no trial'))
-    if not (len(network_plan.recording.spikes) or record.signals or record.weights):
+    if not (len(network_plan.recording.spikes) or record.signals or record.weights or record.synapses):
         found.append(Problem(checked.origin, 'nothing is recorded; add "record"'))
+    for synapses in record.synapses:
+        if phases and synapses.every > checked.protocol.total_steps:
+            found.append(Problem(synapses.origin, 'the run ends before the first sample; shorten "every"'))
     return list(once_each(found))
 
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from nestspec import limits
 from nestspec.diagnostics import Diagnostics
 from nestspec.plan.inputs import inputs
 from nestspec.plan.neurons import Numbering
@@ -54,9 +55,9 @@ class Planner:
             method=simulation.method,
             engine=simulation.engine,
             populations=tuple(map(self._population, checked.populations)),
-            projections=tuple(map(self._projection, checked.projections)),
+            projections=(projections := tuple(map(self._projection, checked.projections))),
             phases=tuple(map(self._phase, self.phases)),
-            recording=self._recording(),
+            recording=self._recording(projections),
             origin=simulation.origin,
             tolerances=simulation.tolerances,
             method_given=simulation.method_given,
@@ -122,6 +123,7 @@ class Planner:
             name=phase.name,
             steps=phase.steps,
             reset=phase.reset,
+            kept=phase.kept,
             learning=phase.learning,
             inputs=self.diagnostics.attempt(
                 inputs, phase, self.numbering, self.spike_counters, self.seed, self.checked.simulation.dt
@@ -143,10 +145,20 @@ class Planner:
             restore=phase.restore,
         )
 
-    def _recording(self) -> Recording:
+    def _recording(self, projections: tuple[Projection, ...]) -> Recording:
         record = self.checked.record
         spikes = np.sort(self.numbering(record.spikes or Selection(())).numbers)
-        return Recording(spikes, record.signals, record.weights, record.weights_after)
+        expected = {projection.name: projection.wiring.expected_count for projection in projections}
+        for each in record.synapses:
+            if each.sample is None and expected[each.projection] > limits.RECORDED_SYNAPSES:
+                self.diagnostics.add(
+                    each.origin,
+                    f"about {expected[each.projection]:,.0f} synapses exceed the limit of "
+                    f'{limits.RECORDED_SYNAPSES:,} that can be recorded over time; draw some with "sample"',
+                )
+        return Recording(
+            spikes, record.signals, record.weights, record.weights_after, record.spike_phases, record.synapses
+        )
 
 
 def _varied(

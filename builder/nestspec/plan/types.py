@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import Origin
-from nestspec.spec import Condition, Delivery, Probe, SignalSpec, Space
+from nestspec.spec import Condition, Delivery, Probe, RecordedSynapses, SignalSpec, Space
 from nestspec.spec import Rule as Rule
 from nestspec.spec import SpikeTrains as SpikeTrains
 from nestspec.spec.catalog import NeuronModel
@@ -197,6 +197,7 @@ class Phase:
     assigns: bool  # whether it has a `set`
     origin: Origin
     count: int = 1  # of its trials in the run
+    kept: tuple[tuple[str, str], ...] = ()  # each a population, and a variable that survives the reset
     # Only for rate units:
     until: Until | None = None  # ends a trial before its `steps`
     clamped: tuple[Probe, ...] = ()
@@ -213,6 +214,8 @@ class Recording:
     signals: tuple[SignalSpec, ...]
     weights: tuple[str, ...]  # projections
     weights_after: tuple[str, ...] = ()  # the phases at whose ends they are saved; none stands for all
+    spike_phases: tuple[str, ...] | None = None  # the only ones in which spikes are kept; None for all
+    synapses: tuple[RecordedSynapses, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)

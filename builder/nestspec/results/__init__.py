@@ -5,6 +5,7 @@ from nestspec.results.description import Description
 from nestspec.results.outcomes import Outcome
 from nestspec.results.run import Run, UnfinishedRunWarning, open_run
 from nestspec.results.trials import SavedTrial, Trials
+from nestspec.results.synapses import SynapseTraces
 from nestspec.results.weights import Connections
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Run",
     "SavedTrial",
     "Spikes",
+    "SynapseTraces",
     "Trace",
     "Traces",
     "Trials",

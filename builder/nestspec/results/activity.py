@@ -5,12 +5,13 @@ A piece holds `neurons` and `stamps`, ordered by stamp and then by neuron; `sign
 each trial begins in the spikes and in each signal. If a trigger started its pattern, it also has `onsets`.
 `initial/<k>/values` has a signal's value at the start of each trial in `initial/<k>/trials`: those that begin
 in the piece and sample it. The pieces of nestspec 0.1.0 lack it.
+`synapses/<k>/values` has the samples of the k-th recorded synaptic variable, taken at `synapses/<k>/stamps`.
 """
 
 import bisect
 import itertools
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,12 +47,13 @@ class Fragment:
     onsets: Indices = field(default_factory=lambda: _NO_ONSETS)
     # For each signal, the sample at the trial's start, as (1, columns); no row if this fragment lacks it.
     initial: tuple[Floats, ...] = ()
+    # To be written: the samples of synapses at its end, by their position in the layout.
+    synapses: Mapping[int, Floats] = field(default_factory=dict)
 
     @property
     def nbytes(self) -> int:
-        return sum(
-            array.nbytes for array in (self.neurons, self.stamps, *self.signals, self.onsets, *self.initial)
-        )
+        samples = (*self.signals, *self.initial, *self.synapses.values())
+        return sum(array.nbytes for array in (self.neurons, self.stamps, self.onsets, *samples))
 
 
 @dataclass(frozen=True, order=True)
@@ -123,6 +125,10 @@ class ActivityWriter:
                 if begun := [f for f in fragments if f.initial and len(f.initial[k])]:
                     file.put(f"initial/{k}/trials", [f.trial.index for f in begun], checksum=True)
                     file.put(f"initial/{k}/values", np.vstack([f.initial[k] for f in begun]), checksum=True)
+            for k in sorted({k for fragment in fragments for k in fragment.synapses}):
+                sampled = [f for f in fragments if k in f.synapses]
+                file.put(f"synapses/{k}/stamps", [f.trial.stop for f in sampled], checksum=True)
+                file.put(f"synapses/{k}/values", [f.synapses[k] for f in sampled], checksum=True)
             if len(onsets := np.concatenate([f.onsets for f in fragments])):
                 file.put("onsets", onsets, checksum=True)
         self.saved, self._fragments, self._bytes = stop, [], 0
@@ -175,6 +181,16 @@ class ActivityReader:
             with guard():
                 fragments = _read_piece(self._pieces[k].path, inside, signals, initial)
             yield from fragments
+
+    def synapse_samples(self, k: int, after: int, until: int) -> Iterator[tuple[Indices, Floats]]:
+        """The stamps and values in each piece that reaches into this stretch of steps."""
+        for piece in self._pieces:
+            if piece.stop > after and piece.start < until:
+                with read_hdf5(piece.path) as file:
+                    found = file.get(f"synapses/{k}")
+                    samples = None if found is None else (found["stamps"][:], found["values"][:])
+                if samples:
+                    yield samples
 
 
 def _read_piece(path: Path, trials: Sequence[SavedTrial], signals: int, initial: bool) -> list[Fragment]:

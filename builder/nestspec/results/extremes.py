@@ -15,8 +15,9 @@ _LEAST_INTERVALS = 10  # at the limit, in a phase's trial; a shorter one says no
 
 def extremes(run: Run) -> list[str]:
     """Sentences on the recorded neurons, as far as the run has got."""
-    layout, trials = run.layout, run.trials()
-    if not len(layout.recorded) or not trials:
+    layout = run.layout
+    trials = [trial for trial in run.trials() if layout.has_spikes(trial.phase)]
+    if not trials:
         return []
     firsts = [population.first for population in layout.populations]
     owners = np.searchsorted(firsts, np.arange(layout.size), "right") - 1
@@ -45,7 +46,7 @@ def _saturated(run: Run, spikes: dict[str, Floats]) -> Iterator[str]:
         rates = {
             phase: spikes[phase][k] / sum(seconds)
             for phase, seconds in lengths.items()
-            if max(seconds) * limit >= _LEAST_INTERVALS
+            if phase in spikes and max(seconds) * limit >= _LEAST_INTERVALS
         }
         if high := [phase for phase, rate in rates.items() if rate >= _NEAR * limit]:
             top = max(high, key=lambda phase: rates[phase])

@@ -45,6 +45,16 @@ class SavedProjection:
     post: Indices  # along the rows
 
 
+@dataclass(frozen=True)
+class SavedSynapses:
+    """One variable of a projection's synapses. `results.synapses` tells which they are."""
+
+    projection: str
+    variable: str
+    unit: str
+    every: int  # steps on the run's clock
+
+
 @dataclass(frozen=True, eq=False)
 class Layout:
     dt: float  # ms
@@ -57,6 +67,9 @@ class Layout:
     vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
     triggers: tuple[str, ...] = ()  # the patterns that have one
     positions: Mapping[str, Floats] = field(default_factory=dict)  # by population: (neurons, axes) in µm
+    spike_phases: Sequence[str] | None = None  # the only ones whose spikes are saved; None for all
+    synapses: tuple[SavedSynapses, ...] = ()
+    static: tuple[str, ...] = ()  # those of `projections` that have no plasticity
 
     @property
     def size(self) -> int:
@@ -83,6 +96,10 @@ class Layout:
     def neurons_of(self, signal: SavedSignal) -> Indices:
         """The network's number for each of its columns."""
         return signal.indices + next(p.first for p in self.populations if p.name == signal.population)
+
+    def has_spikes(self, phase: str) -> bool:
+        """Whether any are recorded in an innermost phase."""
+        return len(self.recorded) > 0 and (self.spike_phases is None or phase in self.spike_phases)
 
     def saves_weights(self, phase: str) -> bool:
         return not self.weights_after or any(covers(outer, phase) for outer in self.weights_after)
@@ -116,11 +133,20 @@ class Layout:
             positions={p.name: p.positions for p in network_plan.populations if p.positions is not None},
             weights_after=recording.weights_after,
             triggers=tuple(dict.fromkeys(t.name for phase in network_plan.phases for t in phase.triggers)),
+            static=tuple(p.name for p in saved if not p.plasticity),
+            spike_phases=recording.spike_phases,
+            synapses=tuple(
+                SavedSynapses(each.projection, variable, unit, each.every)
+                for each in recording.synapses
+                for variable, unit in each.units.items()
+            ),
         )
 
     def save(self, directory: Path) -> None:
         content: dict[str, Any] = {"dt": self.dt, "phases": self.phases, "weights_after": self.weights_after}
         content["triggers"] = self.triggers
+        content["spike_phases"], content["static"] = self.spike_phases, self.static
+        content["synapses"] = [asdict(synapses) for synapses in self.synapses]
         content["populations"] = [asdict(population) for population in self.populations]
         with write_hdf5(directory / FILES[1]) as file:
             file.put("recorded", self.recorded)
@@ -162,4 +188,7 @@ class Layout:
                 positions={name: values[:] for name, values in file.get("positions", {}).items()},
                 weights_after=tuple(content.get("weights_after", ())),
                 triggers=tuple(content.get("triggers", ())),
+                static=tuple(content.get("static", ())),
+                spike_phases=content.get("spike_phases"),
+                synapses=tuple(SavedSynapses(**fields) for fields in content.get("synapses", ())),
             )

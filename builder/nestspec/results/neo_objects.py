@@ -69,7 +69,7 @@ def make_block(
             offset=layout.time(trial.start) * pq.ms,
             complete=trial.complete,
         )
-        trains = _trains(layout, fragment, neurons, labels)
+        trains = _trains(layout, fragment, neurons, labels) if layout.has_spikes(trial.phase) else []
         for train in trains:
             train.segment = segment
         # Neo's `append` searches the whole list each time; a list of its own kind is taken over as it is.

@@ -10,16 +10,17 @@ import numpy as np
 
 from nestspec import paths
 from nestspec.errors import UsageError
-from nestspec.io.weight_files import path_in
+from nestspec.io.weight_files import initial_path_in, path_in
 from nestspec.plan import select
 from nestspec.plan.types import Floats, Indices
 from nestspec.plan.weight_files import WeightFile, describe
-from nestspec.results import outcomes, provenance, weights
+from nestspec.results import outcomes, provenance, synapses, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.arrays import Onsets, Spikes, Trace, Traces, named
 from nestspec.results.layout import Layout
 from nestspec.results.outcomes import Outcome
 from nestspec.results.trials import Choice, SavedTrial, Table, Trials, choose, either
+from nestspec.results.synapses import SynapseTraces
 from nestspec.results.weights import Connections
 from nestspec.spec.values.selections import PopulationLayout
 
@@ -210,7 +211,7 @@ class Run:
         *,
         trials: Choice = None,
     ) -> Spikes:
-        """Spikes as flat arrays; by default those of all recorded neurons. `trials` means `trial`."""
+        """Spikes as flat arrays; by default those of all recorded neurons and phases. `trials` means `trial`."""
         trial, selected = either(trial, trials), None if selection is None else self.select(selection)
         if selected is not None:
             positions = self.places_among(selected, str(selection))
@@ -218,8 +219,15 @@ class Run:
             positions = np.arange(self.layout.size)
         else:
             raise UsageError("the run recorded no spikes; a run saves those listed under record.spikes")
+        chosen = self.trials(phase, trial)
+        unrecorded = [each.phase for each in chosen if not self.layout.has_spikes(each.phase)]
+        if unrecorded and (phase is not None or trial is not None):
+            raise UsageError(
+                f'the spikes of phase "{unrecorded[0]}" were not recorded; a run saves those of the phases '
+                "listed under record.spikes.phases"
+            )
         columns = [np.empty((4, 0), np.int64)]
-        for fragment in self.fragments(self.trials(phase, trial)):
+        for fragment in self.fragments(chosen):
             neurons = positions[fragment.neurons]
             neurons, stamps = neurons[neurons >= 0], fragment.stamps[neurons >= 0]
             index = np.full(len(stamps), fragment.trial.index)
@@ -247,6 +255,21 @@ class Run:
             return Trace(whole.trial, times, whole.signals[k], signals[k].indices, signals[k].unit)
 
         return Traces(map(trace, whole_trials(self._read(chosen, signals=max(ranked) + 1))))
+
+    def synapse_traces(
+        self,
+        projection: str,
+        variable: str = "w",
+        phase: str | None = None,
+        trials: Choice = None,
+        *,
+        most: int | None = None,
+    ) -> SynapseTraces:
+        """A variable under `record.synapses`. With `most`, only so many of the recorded synapses are kept."""
+        k, chosen = synapses.position_in(self.layout, projection, variable), self.trials(phase, trials)
+        samples = self._activity.synapse_samples(k, chosen[0].start, chosen[-1].stop) if chosen else ()
+        with self.reading():
+            return synapses.read_traces(self.directory, self.layout, k, chosen, samples, most)
 
     def onsets(self, pattern: str, phase: str | None = None, trials: Choice = None) -> Onsets:
         """When a pattern with a `trigger` started."""
@@ -292,21 +315,37 @@ class Run:
         chosen = None if selection is None else self.select(selection)
         return make_block(self._provenance, self.layout, whole_trials(fragments), chosen, portable=portable)
 
-    def weights(self, projection: str, phase: str | None = None, trial: int | None = None) -> "csr_array":
-        """The latest weights, or the latest of a phase: rows post, columns pre. Multapses are summed."""
-        return weights.matrix(self.weight_file(projection, phase, trial))
+    def weights(
+        self, projection: str, phase: str | None = None, trial: int | None = None, *, initial: bool = False
+    ) -> "csr_array":
+        """The latest weights, or the latest of a phase: rows post, columns pre. Multapses are summed.
 
-    def connections(self, projection: str, phase: str | None = None, trial: int | None = None) -> Connections:
+        With `initial`, those before the run's first step.
+        """
+        return weights.matrix(self.weight_file(projection, phase, trial, initial=initial))
+
+    def connections(
+        self, projection: str, phase: str | None = None, trial: int | None = None, *, initial: bool = False
+    ) -> Connections:
         """Like `weights`, but with one entry per synapse."""
-        return weights.connections(self.weight_file(projection, phase, trial), self.layout)
+        return weights.connections(self.weight_file(projection, phase, trial, initial=initial), self.layout)
 
-    def weight_file(self, projection: str, phase: str | None = None, trial: Choice = None) -> WeightFile:
+    def weight_file(
+        self, projection: str, phase: str | None = None, trial: Choice = None, *, initial: bool = False
+    ) -> WeightFile:
         """The file behind `weights`, which can be read in parts."""
         names = [saved.name for saved in self.layout.projections]
         if projection not in names:
             has = f"it has: {', '.join(names)}" if names else "a run saves those listed under record.weights"
             raise UsageError(f'the run has no weights of "{projection}"; {has}')
         k = names.index(projection)
+        if initial and (phase is not None or trial is not None):
+            raise UsageError("the initial weights are those before the run; give no phase or trial with them")
+        if initial and projection not in self.layout.static:
+            with self.reading():
+                if not (path := initial_path_in(self.directory, k)).exists():
+                    raise UsageError(f"{path} is missing; nestspec 0.1.0 did not save initial weights")
+                return weights.GuardedFile(**vars(describe(path)), guard=self.reading)
         chosen = self.trials(phase, trial)
         table = self._table
         # A phase's last trial is followed by one of another phase, or by the end of a finished run.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nestspec.io.weight_files import path_in
+from nestspec.io.weight_files import initial_path_in, path_in
 from nestspec.plan import Trial
 from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.plan.weight_files import WeightFile
@@ -73,18 +73,21 @@ class GuardedFile(WeightFile):
 
 
 def write(
-    directory: Path, layout: Layout, k: int, trial: Trial, chunks: Iterable[Edges], expected: float
+    directory: Path, layout: Layout, k: int, trial: Trial | None, chunks: Iterable[Edges], expected: float
 ) -> Path:
-    """Stream about `expected` synapses into a file that `weight_files` reads. It is not yet synced."""
+    """Stream about `expected` synapses into a file that `weight_files` reads. It is not yet synced.
+
+    Without a trial, they are the initial weights.
+    """
     projection = layout.projections[k]
-    path = path_in(directory, trial.index, k)
+    path = path_in(directory, trial.index, k) if trial else initial_path_in(directory, k)
     # A block is stored whole, so a small projection, which may be saved thousands of times, gets small ones.
     rows_per_block = min(max(round(expected), 16), 1 << 14)
     with write_hdf5(path, durable=False) as file:
         file.attrs.update(
             projection=projection.name,
-            phase=trial.phase.name,
-            trial=trial.index,
+            phase=trial.phase.name if trial else "",
+            trial=trial.index if trial else -1,
             unit=projection.unit,
             dt=layout.dt,
             shape=(len(projection.post), len(projection.pre)),

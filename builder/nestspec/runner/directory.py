@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from nestspec.errors import UsageError
 from nestspec.io import final_states, weight_files
-from nestspec.results import activity, description, layout, network_summary, outcomes, provenance
+from nestspec.results import activity, description, layout, network_summary, outcomes, provenance, synapses
 from nestspec.results.files import PARTIAL, sync, writing
 from nestspec.results.layout import Layout
 from nestspec.results.provenance import Provenance
@@ -34,6 +34,7 @@ _ENTRIES = (
     network_summary.FILE,
     activity.FOLDER,
     activity.INDEX,
+    synapses.FILE,
     weight_files.FOLDER,
     checkpoints.FOLDER,
     final_states.FOLDER,

@@ -41,11 +41,19 @@ def estimate(network_plan: NetworkPlan, protocol: PhaseBlock) -> DiskEstimate:
         size = _BYTES_PER_SAMPLE * phase.count * sum(phase.steps // s.every * len(s.indices) for s in sampled)
         signals += size
         uncertain += size if phase.until else 0
+    counts = {projection.name: projection.wiring.expected_count for projection in network_plan.projections}
+    for synapses in recording.synapses:
+        width = len(synapses.units) * min(counts[synapses.projection], synapses.sample or float("inf"))
+        for phase in (phase for phase in network_plan.phases if synapses.covers(phase.name)):
+            size = round(_BYTES_PER_SAMPLE * width * (phase.count * phase.steps // synapses.every))
+            signals += size
+            uncertain += size if phase.until else 0
     saved = [projection for projection in network_plan.projections if projection.name in recording.weights]
-    each = sum(_BYTES_PER_WEIGHT_FILE + _BYTES_PER_SYNAPSE * p.wiring.expected_count for p in saved)
+    sizes = {p: _BYTES_PER_WEIGHT_FILE + _BYTES_PER_SYNAPSE * p.wiring.expected_count for p in saved}
+    each, initial = sum(sizes.values()), sum(size for p, size in sizes.items() if p.plasticity)
     after = recording.weights_after
     times = sum(n for name, n in _ends(protocol).items() if not after or any(covers(a, name) for a in after))
-    return DiskEstimate(signals, times * each, uncertain, bool(len(recording.spikes)))
+    return DiskEstimate(signals, initial + times * each, uncertain, bool(len(recording.spikes)))
 
 
 def _ends(block: PhaseBlock | PhaseSpec) -> dict[str, int]:
@@ -74,7 +82,7 @@ def shortage(needed: DiskEstimate, directory: Path) -> str | None:
     least, available = needed.total - needed.uncertain, room(directory)
     if least <= available:
         return None
-    advice = 'Record fewer neurons under "signals", or with a longer "every"'
+    advice = 'Record less under "signals" or "synapses", or with a longer "every"'
     if needed.weights > needed.signals - needed.uncertain:
         advice = 'Save weights less often, with "weights_after"'
     return (

@@ -8,9 +8,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from nestspec.backends.network import Network
 from nestspec.errors import RunError
 from nestspec.plan import Plan, Trial
+from nestspec.results.synapses import write_chosen
 from nestspec.results.trials import SavedTrial
 from nestspec.runner import checkpoints, going_on
 from nestspec.runner.checkpoints import Position
@@ -18,15 +21,19 @@ from nestspec.runner.observer import Observer
 from nestspec.runner.pacing import CheckpointTimes, ChunkSizes
 from nestspec.runner.ranks import Ranks
 from nestspec.runner.recorder import Recorder
+from nestspec.runner.synapses import SynapseSampler
 
 
 def begin_trial(plan: Plan, network: Network, trial: Trial) -> None:
     """On a network that has entered the trial's phase."""
     if trial.phase.reset:
+        kept = [(*pair, network.read(*pair)) for pair in trial.phase.kept]
         network.reset(plan.initial_state(trial.index))
+        for population, variable, values in kept:
+            network.write(population, variable, np.arange(len(values)), values)
     if trial.phase.assigns:
-        for population, variable, indices, values in plan.assignments(trial, network.read):
-            network.write(population, variable, indices, values)
+        for assignment in plan.assignments(trial, network.read):
+            network.write(*assignment)
     network.start_trial(trial.phase, network.step, trial.phase.steps)
 
 
@@ -91,6 +98,8 @@ class ProtocolLoop:
         self._ranks.on_root(self.recorder.begin)
         with self._timing("build"):
             network.reset(self._plan.initial_state(0))
+        with self._timing("record"):
+            self._synapses = SynapseSampler(self._plan.network, network, self._ranks)
         if position:
             trial = next(itertools.islice(trials, position.trial, None))
             phase = trial.phase
@@ -100,6 +109,8 @@ class ProtocolLoop:
         else:
             with self._timing("checkpoints"):
                 phase = going_on.take_over(network, self._plan)
+            with self._timing("record"):
+                self._save_start()
         for trial in trials:
             with self._timing("simulate"):
                 if trial.phase is not phase:
@@ -109,6 +120,11 @@ class ProtocolLoop:
             yield from self._simulate(trial, network.step)
         with self._timing("record"):
             self._ranks.on_root(self.recorder.flush)
+
+    def _save_start(self) -> None:
+        self.recorder.save_weights(self._network, None)
+        if chosen := self._synapses.chosen:
+            self._ranks.on_root(lambda: write_chosen(self._directory, chosen))
 
     def _restore(self, trial: Trial, position: Position) -> None:
         network = self._network
@@ -129,18 +145,22 @@ class ProtocolLoop:
             with self._timing("record"):
                 initial = network.sample() if before == start else ()
             with self._timing("simulate"):
-                activity = network.advance(min(self._chunks.of(name), stop - before))
+                steps = min(self._chunks.of(name), stop - before)
+                activity = network.advance(self._synapses.steps_until_due(name, before, steps))
             seconds = self._stopwatch.last
             ended = activity.ended or network.step >= stop
             with self._timing("record"):
                 if ended and trial.ends_phase:
                     self.recorder.save_weights(network, trial)
-                shares = self._ranks.gather((activity, initial, self._signal))
+                sampled = self._synapses.take(name, network.step) if network.step > before else {}
+                shares = self._ranks.gather((activity, initial, sampled, self._signal))
                 orders = _Orders()
                 if self._ranks.is_root:
                     saved = SavedTrial(trial.index, name, trial.number, start, network.step, ended)
-                    activities, initials, signals = zip(*shares, strict=True)
-                    size = self.recorder.add(saved, before, activities, initials)
+                    activities, initials, samples, signals = zip(*shares, strict=True)
+                    size = self.recorder.add(
+                        saved, before, activities, initials, self._synapses.joined(samples)
+                    )
                     signal = next(filter(None, signals), None)
                     chunk = self._chunks.suggest(name, network.step - before, seconds, size)
                     orders = self._decide(trial, ended, chunk, signal)

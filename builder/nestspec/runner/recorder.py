@@ -1,7 +1,7 @@
 """Gathers what the ranks recorded, so that the files are the same for any number of them."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -16,8 +16,8 @@ from nestspec.results.files import sync, writing
 from nestspec.results.layout import Layout, SavedSignal
 from nestspec.results.trials import SavedTrial
 from nestspec.runner.ranks import Ranks
+from nestspec.runner.synapses import local_blocks
 
-_SYNAPSES_AT_ONCE = 1 << 17
 _FLUSH_SECONDS = 30.0  # how far the reader of a run that is under way may lag behind
 
 
@@ -50,12 +50,13 @@ class Recorder:
         first_step: int,
         shares: Sequence[Activity],
         initials: Sequence[Sequence[Samples]],
+        synapses: Mapping[int, Floats],
     ) -> int:
         """On the root: take every rank's activity from `first_step` to `trial.stop`, and its samples of the
-        trial's start if that is `first_step`. Returns their bytes."""
+        trial's start if that is `first_step`. `synapses` were sampled at the end. Returns their bytes."""
         neurons = np.concatenate([share.neurons for share in shares], dtype=np.int64)
         stamps = np.concatenate([share.stamps for share in shares], dtype=np.int64)
-        order = np.lexsort((neurons, stamps))
+        order = np.lexsort((neurons, stamps)) if self._layout.has_spikes(trial.phase) else neurons[:0]
         neurons, stamps = neurons[order], stamps[order]
         if len(stamps) and not (first_step < stamps[0] and stamps[-1] <= trial.stop):
             raise _fault(f"stamps {stamps[0]} to {stamps[-1]} for the steps {first_step} to {trial.stop}")
@@ -70,17 +71,19 @@ class Recorder:
         # Every rank reports the same onsets.
         onsets = [(self._layout.triggers.index(name), step) for name, step in shares[0].onsets]
         begun = np.array(onsets, np.int64).reshape(-1, 2)
-        fragment = Fragment(trial, neurons, stamps, tuple(signals), begun, tuple(initial))
+        fragment = Fragment(trial, neurons, stamps, tuple(signals), begun, tuple(initial), synapses)
         self._writer.add(fragment)
         if self._writer.is_full or time.monotonic() - self._flushed > _FLUSH_SECONDS:
             self.flush()
         return fragment.nbytes
 
-    def save_weights(self, network: Network, trial: Trial) -> None:
-        """On all ranks."""
-        if not self._layout.saves_weights(trial.phase.name):
+    def save_weights(self, network: Network, trial: Trial | None) -> None:
+        """On all ranks: those after a trial, or else the initial ones of the projections that can learn."""
+        if trial and not self._layout.saves_weights(trial.phase.name):
             return
         for k, saved in enumerate(self._layout.projections):
+            if not trial and saved.name in self._layout.static:
+                continue
             projection = self._projections[saved.name]
             blocks = self._blocks(network, projection)
             if self._ranks.is_root:
@@ -94,10 +97,7 @@ class Recorder:
                     pass
 
     def _blocks(self, network: Network, projection: Projection) -> Iterator[Edges]:
-        size = len(projection.post)
-        targets = max(1, int(_SYNAPSES_AT_ONCE * size / max(projection.wiring.expected_count, 1)))
-        for start in range(0, size, targets):
-            edges = network.edges(projection.name, start, min(start + targets, size))
+        for edges in local_blocks(network, projection):
             shares = [share for share in self._ranks.gather(edges) if len(share.post)]
             if len(shares) == 1:
                 yield shares[0]

@@ -28,7 +28,7 @@ from nestspec.spec.network.populations import NeuronParams, PopulationSpec
 from nestspec.spec.network.projections import ProjectionSpec, SavedWeights
 from nestspec.spec.protocol.conditions import REDUCTIONS, Condition, Probe
 from nestspec.spec.protocol.phases import ParamValues, PhaseBlock, PhaseSpec
-from nestspec.spec.protocol.recording import SignalSpec
+from nestspec.spec.protocol.recording import RecordedSynapses, SignalSpec
 from nestspec.spec.protocol.simulation import ADAPTIVE_METHODS, BY_NOISE, FIXED_METHODS
 from nestspec.spec.protocol.start import Start
 from nestspec.spec.syntax.nodes import Node, as_list, as_scalar

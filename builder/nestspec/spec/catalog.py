@@ -53,6 +53,7 @@ class SynapseModel:
     weight_unit: str | None = None  # the only unit of weights that it works with; None for any
     file: Path | None = None
     equations: Equations | None = None
+    recordables: Mapping[str, Variable] = field(default_factory=dict)  # besides the weight
 
 
 Model = NeuronModel | SynapseModel

@@ -95,7 +95,16 @@ class MeasureReader(KeyReader):
                 else f"{missing} of these {selection.size} neurons"
             )
             raise error(node.origin, f'the spikes of {share} are not recorded; add them to "record.spikes"')
+        self.require_spikes(node)
         return selection
+
+    def require_spikes(self, node: Node) -> None:
+        """They must be kept in every phase that the measure reads."""
+        kept = self.measurable.record.spike_phases
+        for name in self.innermost_phases():
+            if kept is not None and name not in kept:
+                advice = 'add it to "record.spikes.phases", or give the measure another "phase"'
+                raise error(node.origin, f'no spikes are recorded in phase "{name}"; {advice}')
 
     def signal(self, node: Node, phase_key: str = "phase") -> SignalSpec:
         """A variable such as `exc.x`, which must be sampled in a whole population and in a whole phase."""

@@ -161,5 +161,19 @@ Error write_weights(size_t projection, int64_t start, int64_t stop, Reals weight
   });
 }
 
+Error sample_synapses(size_t projection, const char* name, size_t number, ChosenSynapses synapses,
+                      Reals* values) {
+  return guarded([&] {
+    const auto& targets = ends.at(projection).post.neurons;
+    require(all_below({synapses.pre, synapses.size}, ends[projection].pre.neurons.size()) and
+                all_below({synapses.post, synapses.size}, targets.size()),
+            "a position lies outside the projection");
+    settle();
+    std::vector<double> found(synapses.size, NAN);
+    for (Hub* hub : hubs) hub->projections[projection]->sample(name, number, synapses, found.data());
+    *values = {found.size(), hand_over(std::move(found))};
+  });
+}
+
 }  // extern "C"
 }  // namespace nestspec

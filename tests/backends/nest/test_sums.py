@@ -50,6 +50,16 @@ def test_normalising_restores_the_sums_within_the_bounds(tmp_path, sums, mode):
     assert np.abs(found - grown).max() > 0.01
 
 
+@pytest.mark.parametrize(("sums", "total"), [("incoming", 14.3), ("outgoing", 1.9)])
+@pytest.mark.parametrize("mode", ["subtractive", "divisive"])
+def test_a_given_total_takes_the_place_of_the_first_sums(tmp_path, sums, total, mode):
+    normalize = {"every": "60 ms", "sums": sums, "mode": mode, "total": f"{total / 1000} nF"}
+    grown, first, found = learned(tmp_path, threads=2, normalize=normalize)
+    present, count = (w.sum(int(sums == "incoming"), keepdims=True) for w in (grown, first > 0))
+    expected = grown + (total - present) / count if mode == "subtractive" else grown * total / present
+    np.testing.assert_allclose(found, np.clip(expected, LOW, HIGH) * (first > 0), rtol=1e-12)
+
+
 @pytest.mark.parametrize(("sums", "limit"), [("incoming", 16), ("outgoing", 2.2), ("both", 2.2)])
 def test_competition_takes_a_share_of_each_excess(tmp_path, sums, limit):
     competition = {"every": "60 ms", "sums": sums, "limit": f"{limit} pF", "gain": 0.02}

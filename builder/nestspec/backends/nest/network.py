@@ -15,7 +15,7 @@ from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import located
-from nestspec.backends.network import TRIGGERS, Activity, Samples, SavedState, StatePart
+from nestspec.backends.network import TRIGGERS, Activity, ChosenSynapses, Samples, SavedState, StatePart
 from nestspec.errors import Problem, RunError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Phase, Values
 
@@ -129,6 +129,9 @@ class NestNetwork:
 
     def edges(self, projection: str, start: int, stop: int) -> Edges:
         return self._projections[projection].edges(start, stop)
+
+    def sample_synapses(self, projection: str, variable: str, synapses: ChosenSynapses) -> Floats:
+        return self._projections[projection].sample(variable, synapses)
 
     def _parts(self, version: int = _STATE_VERSION) -> Iterator[tuple[str, str, int]]:
         """Each part of the state: its name, its kind, and its number in the kernel."""

@@ -10,14 +10,24 @@ from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
 from nestspec.backends.nest.models.builtin import Route
-from nestspec.backends.nest.models.synapses import FROZEN, IN_TARGET
+from nestspec.backends.nest.models.synapses import FROZEN, IN_TARGET, IN_TWIN
 from nestspec.backends.nest.populations import LocalPopulation, Pool
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
+from nestspec.backends.nest.vector.rule import table_variables
+from nestspec.backends.network import ChosenSynapses
 from nestspec.errors import SpecError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Projection, Rule
+from nestspec.spec.equations import WEIGHT
 
-_NO_NORMALIZATION = {"every": 0, "sums": "incoming", "mode": "subtractive", "limit": 0.0, "gain": 0.0}
+_NO_NORMALIZATION = {
+    "every": 0,
+    "sums": "incoming",
+    "mode": "subtractive",
+    "limit": 0.0,
+    "gain": 0.0,
+    "total": np.nan,
+}
 
 
 @dataclass(frozen=True)
@@ -196,6 +206,23 @@ class LocalProjection:
     def edges(self, start: int, stop: int) -> Edges:
         found, order, _ = self._read(start, stop)
         return Edges(found.pre[order], found.post[order], found.weight[order], found.delay[order])
+
+    def sample(self, variable: str, synapses: ChosenSynapses) -> Floats:
+        """One of the rule's variables."""
+        assert self.rule
+        name, number = "" if variable == WEIGHT else variable, 0
+        if name and self._source and self.rule.model.kind == "nest":
+            name = IN_TWIN.get(self.rule.model.name, {}).get(name, name)
+        chosen = {"pre": synapses.pre, "post": synapses.post, "nth": synapses.nth}
+        values = np.full(len(synapses.pre), np.nan)
+        for segment in self.segments:  # each gives NaN for the synapses of the others
+            if name and self._source and not segment.nest_model:
+                number = table_variables(self._source).index(name)
+            found = self._kernel.sample_synapses(
+                projection=segment.number, name=name, number=number, synapses=chosen
+            )
+            values = np.fmax(values, found.values)
+        return values
 
     def set_weights(self, start: int, stop: int, weights: Floats) -> None:
         """In the order of `edges`."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 
 import numpy as np
 
-from nestspec.backends.network import Activity, Samples, SavedState, StatePart
+from nestspec.backends.network import Activity, ChosenSynapses, Samples, SavedState, StatePart
 from nestspec.backends.ode import stepping
 from nestspec.backends.ode.fixed import FixedSteps
 from nestspec.backends.ode.inputs import Inputs
@@ -48,6 +48,7 @@ class OdeNetwork:
             for name, value in owner.equations.initial.items()
         ]
         self._before = np.empty(0)  # the state that the current phase's trials return to, if they do
+        self._sampled: dict[ChosenSynapses, Indices] = {}  # their places in a block
         self._phase: Phase | None = None
         self._start = self._steps = 0  # of the current trial
 
@@ -158,6 +159,17 @@ class OdeNetwork:
         rows = slice(*np.searchsorted(edges.post, [start, stop]))
         weights = self._machine.view(block)[synapses.slots[rows]] / block.scale
         return Edges(edges.pre[rows], edges.post[rows], weights, edges.delay[rows])
+
+    def sample_synapses(self, projection: str, variable: str, synapses: ChosenSynapses) -> Floats:
+        held = self._system.synapses[projection]
+        if synapses not in self._sampled:
+            pairs, width = held.edges.post * held.shape[1] + held.edges.pre, held.shape[1]
+            rows = np.searchsorted(pairs, synapses.post * width + synapses.pre) + synapses.nth
+            self._sampled[synapses] = held.slots[rows]
+        rule = next((rule for rule in held.rules.values() if variable in rule.equations.initial), None)
+        block = rule.blocks[variable] if rule else held.weight
+        values: Floats = self._machine.view(block)[self._sampled[synapses]] / block.scale
+        return values
 
     def save_state(self) -> Iterator[StatePart]:
         yield StatePart("step", np.array([self.step]))

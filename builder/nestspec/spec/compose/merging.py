@@ -25,7 +25,7 @@ _DOCUMENT: Shape = {
     "inputs": {"*": {}},
     "patterns": {"*": {"each": {}, "trigger": {}}},
     "protocol": {"*": _PHASE},
-    "record": {"signals": {"*": {}}},
+    "record": {"signals": {"*": {}}, "synapses": {"*": {}}},
     "measures": {"*": {"expect": {}, "of": {}}},
 }
 _DOCUMENT["components"] = {"*": {"with": {}, "use": _DOCUMENT}}

@@ -164,6 +164,9 @@ class SavedWeights(Form):
 class Normalize(Form):
     sums: Literal["incoming", "outgoing"] = key("Which sums of weights are kept.", "incoming")
     mode: Literal["subtractive", "divisive"] = key("How they are restored.", "subtractive")
+    total: Annotated[Number, Real(least=0, unit_of="the weights", complaint=_NEGATIVE)] = key(
+        "The sum that each neuron is given; by default its own first sum."
+    )
     every: Interval = key("The time between two corrections.", ...)
 
 
@@ -263,10 +266,16 @@ class Pattern(Defaults):
     for_: dict[str, Any] = key("Lists the items once for each value of a new name.", alias="for")
 
 
+class Reset(Form):
+    keep: Names = key(
+        "The neurons' state variables that survive, such as V_th, or exc.V_th in one population.", ...
+    )
+
+
 class Phase(Form):
     duration: Interval = key("The length of one trial.")
     repeat: Count = key("The number of trials, or of rounds through the inner phases.", 1)
-    reset: Flag = key("Whether all state but the weights starts afresh in each trial.", False)
+    reset: Flag | Reset = key("Whether all state but the weights starts afresh in each trial.", False)
     set: dict[str, dict[str, Value]] = key("By selection, the variables assigned before each trial.")
     plasticity: bool | Names = key("true, false, or the projections that learn.", True)
     play: str | Pattern | list[Pattern | str] = key("The patterns played in each trial.")
@@ -283,12 +292,27 @@ class Phase(Form):
 class Signal(Form):
     variables: Names = key("The variables to sample.", ...)
     every: Interval = key("The time between samples; by default one step.")
-    phases: Names = key("The phases in which rate units are sampled; by default all.")
+    phases: Names = key("The phases in which they are sampled; by default all.")
+
+
+class RecordedSpikes(Form):
+    of: Selection = key("The neurons whose spikes are kept.", ...)
+    phases: Names = key("The phases in which they are kept; by default all.")
+
+
+class RecordedSynapses(Form):
+    variables: Names = key("The variables to sample: w is the weight.", "w")
+    every: Interval = key("The time between samples, on the run's clock.", ...)
+    sample: Annotated[Number, Whole(1, limits.RECORDED_SYNAPSES)] = key(
+        "How many synapses are drawn to be recorded; by default all are."
+    )
+    phases: Names = key("The phases in which they are sampled; by default all.")
 
 
 class Record(Form):
-    spikes: Selection = key("The neurons whose spikes are kept.")
+    spikes: Selection | RecordedSpikes = key("The neurons whose spikes are kept.")
     signals: dict[str, Signal | list[Signal]] = key("By selection, the variables that are sampled.")
+    synapses: dict[str, RecordedSynapses] = key("By projection, the variables that are sampled over time.")
     weights: Names = key("The projections whose weights are saved at each phase's end.")
     weights_after: Names = key("The phases at whose ends they are saved; by default all.")
 

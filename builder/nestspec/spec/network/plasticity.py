@@ -1,5 +1,6 @@
 """Reads a projection's `plasticity` and `dynamics`."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 
@@ -25,6 +26,7 @@ class Normalization:
     # In competition, each weight loses `gain` times what each of its sums has above `limit`.
     limit: float = 0.0
     gain: float = 0.0
+    total: float = math.nan  # the sum that is restored; NaN for each neuron's first
 
     @property
     def key(self) -> str:
@@ -54,7 +56,7 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
     normalize = None
     if "normalize" in section:
         with context.usage.fixing("a normalization"):
-            normalize = diagnostics.attempt(_normalize, section["normalize"], scope, context)
+            normalize = diagnostics.attempt(_normalize, section["normalize"], weight_unit, scope, context)
     if "competition" in section:
         section.refuse(["normalize"], 'and "competition" exclude each other; keep one')
         with context.usage.fixing("a competition"):
@@ -102,18 +104,27 @@ def read_rule_params(
         if variable.unit and "weight" in variable.unit:
             if weight_unit is None:
                 continue
-            inner = weight_unit if re.fullmatch(r"\w*", weight_unit) else f"({weight_unit})"
-            variable = replace(variable, unit=variable.unit.replace("weight", inner or "1"))
+            variable = replace(variable, unit=with_weight_unit(variable.unit, weight_unit))
         value = context.diagnostics.attempt(ValueReader(variable, context.diagnostics).constant, node, scope)
         if value is not None:
             params[key] = value
     return params
 
 
-def _normalize(node: Node, scope: Scope, context: Context) -> Normalization:
+def with_weight_unit(unit: str, weight_unit: str) -> str:
+    """A unit of a synapse model, such as "weight/ms", in one projection."""
+    inner = weight_unit if re.fullmatch(r"\w*", weight_unit) else f"({weight_unit})"
+    return unit.replace("weight", inner or "1")
+
+
+def _normalize(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> Normalization:
     section = Section(node, schema.Normalize, context.diagnostics)
     sums, mode = (context.diagnostics.attempt(section.choice, key) or "" for key in ("sums", "mode"))
-    return Normalization(sums, mode, context.read(section, "every", scope), section.origin)
+    total = math.nan
+    if "total" in section and weight_unit is not None:
+        reader = declared(section.fields["total"], context.diagnostics, Variable(weight_unit))
+        total = reader.constant(section["total"], scope)
+    return Normalization(sums, mode, context.read(section, "every", scope), section.origin, total=total)
 
 
 def _competition(node: Node, weight_unit: str | None, scope: Scope, context: Context) -> Normalization:

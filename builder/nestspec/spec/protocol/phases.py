@@ -17,6 +17,7 @@ from nestspec.spec.network.populations import NeuronParams, PopulationReader
 from nestspec.spec.network.projections import ProjectionSpec
 from nestspec.spec.protocol.assignments import AssignmentSpec, read_assignments
 from nestspec.spec.protocol.conditions import Condition, Probe, read_clamp, read_until
+from nestspec.spec.protocol.resets import Reset, read_reset
 from nestspec.spec.syntax.nodes import Node, Scalar, Table, as_list, as_scalar
 from nestspec.spec.values.parameters import Definition, Parameters, Scope
 from nestspec.spec.values.quantities import flag
@@ -48,6 +49,7 @@ class PhaseSpec:
     clamped: tuple[Probe, ...]
     restore: bool
     origin: Origin
+    kept: tuple[tuple[str, str], ...] = ()  # the populations' variables that survive its reset
 
     @property
     def trial_count(self) -> int:
@@ -152,11 +154,13 @@ class ProtocolReader:
             inner = replace(around, defaults={key: section[key] for key in _INHERITED if key in section})
             return PhaseBlock(repeat, self._phases(section, "phases", f"{name}.", inner))
         given = {key for key in _OF_RATES if key in section and context.rates}
+        reset = attempt(read_reset, section["reset"], scope, context) or Reset()
         return PhaseSpec(
             name=name,
             repeat=repeat,
             steps=attempt(context.read, section, "duration", scope) or 0,
-            reset=bool(context.optional(section, "reset", scope)),
+            reset=reset.happens,
+            kept=reset.kept,
             learning=attempt(self._learning, section["plasticity"], scope) or frozenset(),
             inputs=patterns.inputs(),
             played=attempt(self._play, section, scope, patterns) or (),

@@ -1,18 +1,21 @@
 """Reads `record`."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nestspec.diagnostics import error, unknown
+from nestspec.diagnostics import AlreadyReported, error, unknown
 from nestspec.errors import Origin
 from nestspec.spec.context import Context, covers
+from nestspec.spec.equations import WEIGHT
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import Section
-from nestspec.spec.syntax.nodes import Node, as_list, as_scalar
+from nestspec.spec.network.plasticity import with_weight_unit
+from nestspec.spec.network.projections import ProjectionSpec
+from nestspec.spec.syntax.nodes import Node, Table, as_list, as_scalar
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Selection, Span
 
@@ -43,21 +46,43 @@ class SignalSpec:
 
 
 @dataclass(frozen=True)
+class RecordedSynapses:
+    """Variables of a projection's synapses, sampled at the multiples of `every` on the run's clock."""
+
+    projection: str
+    units: Mapping[str, str]  # by variable
+    every: int  # steps
+    sample: int | None  # how many synapses are drawn; None for all
+    phases: tuple[str, ...] | None  # as for a signal
+    origin: Origin
+
+    def covers(self, phase: str) -> bool:
+        return self.phases is None or phase in self.phases
+
+
+@dataclass(frozen=True)
 class RecordSpec:
     spikes: Selection | None  # None if it has a mistake
     signals: tuple[SignalSpec, ...] = ()
     weights: tuple[str, ...] = ()
     weights_after: tuple[str, ...] = ()  # phases; none stands for all
+    spike_phases: tuple[str, ...] | None = None  # as for a signal
+    synapses: tuple[RecordedSynapses, ...] = ()
 
 
 def read_record(
-    node: Node, projections: Collection[str], phases: Collection[str], scope: Scope, context: Context
+    node: Node,
+    projections: Mapping[str, ProjectionSpec | None],
+    phases: Collection[str],
+    scope: Scope,
+    context: Context,
 ) -> RecordSpec:
     attempt = context.diagnostics.attempt
     section = Section(node, schema.Record, context.diagnostics)
     spikes: Selection | None = Selection(())
-    if "spikes" in section and as_list(section["spikes"]):
-        spikes = attempt(context.selection, section["spikes"], scope)
+    spike_phases = None
+    if "spikes" in section and (isinstance(section["spikes"], Table) or as_list(section["spikes"])):
+        spikes, spike_phases = attempt(_spikes, section["spikes"], phases, scope, context) or (None, None)
         if context.rates:
             section.refuse(["spikes"], 'cannot be recorded from rate units; use "signals"')
     signals: list[SignalSpec] = []
@@ -69,7 +94,49 @@ def read_record(
     after = _names(section, "weights_after", "phase", phases)
     if "weights_after" in section and not ("weights" in section and as_list(section["weights_after"])):
         section.refuse(["weights_after"], 'needs at least one phase, and "weights" beside it')
-    return RecordSpec(spikes, tuple(signals), weights, after)
+    synapses = []
+    table = section.table("synapses")
+    for name, entry in table.entries.items():
+        if name not in projections:
+            context.diagnostics.add(table.keys[name], unknown("projection", name, projections))
+        elif found := attempt(_synapses, projections[name], entry, phases, scope, context):
+            synapses.append(found)
+    return RecordSpec(spikes, tuple(signals), weights, after, spike_phases, tuple(synapses))
+
+
+def _spikes(
+    node: Node, phases: Collection[str], scope: Scope, context: Context
+) -> tuple[Selection, tuple[str, ...] | None]:
+    if not isinstance(node, Table):
+        return context.selection(node, scope), None
+    if "of" not in node.entries:
+        raise error(node.origin, "expected a selection, or a mapping such as {of: exc, phases: [test]}")
+    section = Section(node, schema.RecordedSpikes, context.diagnostics)
+    chosen = _phases(section, phases)
+    return context.selection(section["of"], scope), chosen
+
+
+def _synapses(
+    projection: ProjectionSpec | None, node: Node, phases: Collection[str], scope: Scope, context: Context
+) -> RecordedSynapses:
+    section = Section(node, schema.RecordedSynapses, context.diagnostics)
+    every, sample = (context.optional(section, key, scope) for key in ("every", "sample"))
+    chosen = _phases(section, phases)
+    if projection is None or every is None:
+        raise AlreadyReported()
+    known, shared = {WEIGHT: projection.weight_unit}, set()
+    for rule in projection.rules.values():
+        shared |= known.keys() & rule.model.recordables.keys()
+        for name, variable in rule.model.recordables.items():
+            known[name] = with_weight_unit(variable.unit or "", projection.weight_unit)
+    if not as_list(section["variables"]):
+        raise error(section["variables"].origin, "needs at least one variable")
+    where = f'of projection "{projection.name}"'
+    names = _names(section, "variables", "variable", known, where) if "variables" in section else (WEIGHT,)
+    for name in shared.intersection(names):
+        raise error(section["variables"].origin, f'both rules {where} have a variable "{name}"; rename one')
+    units = {name: known[name] for name in names}
+    return RecordedSynapses(projection.name, units, every, sample, chosen, section.origin)
 
 
 def _names(section: Section, key: str, what: str, known: Collection[str], where: str = "") -> tuple[str, ...]:
@@ -100,7 +167,7 @@ def _signals(
     models = context.models_of(selection)
     if not as_list(section["variables"]):
         raise error(section["variables"].origin, "needs at least one variable")
-    sampled = _phases(section, phases, context) if "phases" in section else None
+    sampled = _phases(section, phases)
     signals = []
     for span in selection.spans:
         model = models[span.population]
@@ -110,8 +177,8 @@ def _signals(
     return signals
 
 
-def _phases(section: Section, phases: Collection[str], context: Context) -> tuple[str, ...]:
-    if context.neuron_models and not context.rates:
-        section.refuse(["phases"], "goes with rate units; spiking neurons are sampled in every phase")
+def _phases(section: Section, phases: Collection[str]) -> tuple[str, ...] | None:
+    if "phases" not in section:
+        return None
     chosen = [_known_name(item, "phase", phases) for item in as_list(section["phases"])]
     return tuple(phase for phase in phases if any(covers(outer, phase) for outer in chosen))

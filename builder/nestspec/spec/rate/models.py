@@ -38,7 +38,9 @@ def read_model(name: str, node: Node, scope: Scope, diagnostics: Diagnostics) ->
     equations = _with_words(reader.read(), reader.section)
     parameters = {key: _variable(value.dimension) for key, value in equations.defaults.items()}
     if reader.is_synapse:
-        return SynapseModel(name, "rate", parameters, WEIGHT in equations.changes, equations=equations)
+        state = {key: _variable(value.dimension) for key, value in equations.initial.items()}
+        learns = WEIGHT in equations.changes
+        return SynapseModel(name, "rate", parameters, learns, equations=equations, recordables=state)
     dimensions = check_dimensions(equations, {}, diagnostics)
 
     def variables(*groups: Mapping[str, object]) -> dict[str, Variable]:

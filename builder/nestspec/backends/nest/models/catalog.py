@@ -119,4 +119,9 @@ def _synapse(model: Nestml, weight_unit: str | None) -> SynapseModel:
         model.weight in model.assigned,
         weight_unit or weight["unit"] or None,
         model.file,
+        recordables={
+            name: parameter(name, entry)
+            for name, entry in model.state.items()
+            if name != model.weight and entry["type"] == "real"
+        },
     )

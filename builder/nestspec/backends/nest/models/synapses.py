@@ -4,12 +4,25 @@ from collections.abc import Mapping
 
 from nestspec.spec.catalog import SynapseModel, Variable
 
+# What can be recorded besides the weight. Resources and use are as the last spike left them.
+_RECORDABLES = {
+    "stdp_triplet_synapse": "Kplus Kplus_triplet",
+    "tsodyks_synapse": "u x y",
+    "tsodyks2_synapse": "u x",
+}
+# A twin's own names for them, where NEST's stand for the values that they start from.
+IN_TWIN: Mapping[str, Mapping[str, str]] = {
+    "tsodyks_synapse": {"u": "use", "x": "recovered", "y": "active"},
+    "tsodyks2_synapse": {"u": "use", "x": "resources"},
+}
+
 
 def _model(name: str, learns: bool, *, times: str, weights: str = "", numbers: str = "") -> SynapseModel:
     """The parameters come by their unit, with spaces between the names."""
     units = {"ms": times, "weight": weights, "": numbers}
     parameters = {key: Variable(unit) for unit, keys in units.items() for key in keys.split()}
-    return SynapseModel(name, "nest", parameters, learns)
+    recordables = dict.fromkeys(_RECORDABLES.get(name, "Kplus").split(), Variable(""))
+    return SynapseModel(name, "nest", parameters, learns, recordables=recordables)
 
 
 SYNAPSES = {

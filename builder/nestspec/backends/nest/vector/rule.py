@@ -5,6 +5,7 @@ once per row; both advance in every step. The others are kept per synapse, and a
 reaches it, or while the target's continuous variables drive them.
 """
 
+import functools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -122,6 +123,12 @@ def _places(model: Nestml) -> dict[str, list[str]]:
         "row": [name for name in others if name in row],
         "source": [name for name in others if name in source],
     }
+
+
+@functools.lru_cache(maxsize=64)
+def table_variables(model: Nestml) -> list[str]:
+    """In the order in which a table numbers them."""
+    return [name for names in _places(model).values() for name in names]
 
 
 class _Rule:
