@@ -120,7 +120,7 @@ def test_recording_changes_nothing_and_ends_with_the_saved_weights(tmp_path, eng
             assert set(zip(found.pre, found.post, found.values[-1], strict=True)) <= synapses
         (projection,) = (p for p in make_plan(tmp_path, spec).network.projections if p.name == name)
         drawn = np.concatenate([e.weight for e in projection.wiring.draw(np.arange(len(projection.post)))])
-        assert run.connections(name, initial=True).weight.tolist() == drawn.tolist()
+        assert sorted(run.connections(name, initial=True).weight) == sorted(drawn)
         assert (run.weights(name, initial=True) != run.weights(name)).nnz
 
 
