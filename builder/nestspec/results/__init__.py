@@ -4,8 +4,8 @@ from nestspec.results.arrays import Onsets, Spikes, Trace, Traces
 from nestspec.results.description import Description
 from nestspec.results.outcomes import Outcome
 from nestspec.results.run import Run, UnfinishedRunWarning, open_run
-from nestspec.results.trials import SavedTrial, Trials
 from nestspec.results.synapses import SynapseTraces
+from nestspec.results.trials import SavedTrial, Trials
 from nestspec.results.weights import Connections
 
 __all__ = [

@@ -19,8 +19,8 @@ from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.arrays import Onsets, Spikes, Trace, Traces, named
 from nestspec.results.layout import Layout
 from nestspec.results.outcomes import Outcome
-from nestspec.results.trials import Choice, SavedTrial, Table, Trials, choose, either
 from nestspec.results.synapses import SynapseTraces
+from nestspec.results.trials import Choice, SavedTrial, Table, Trials, choose, either
 from nestspec.results.weights import Connections
 from nestspec.spec.values.selections import PopulationLayout
 
@@ -211,7 +211,7 @@ class Run:
         *,
         trials: Choice = None,
     ) -> Spikes:
-        """Spikes as flat arrays; by default those of all recorded neurons and phases. `trials` means `trial`."""
+        """Spikes as flat arrays; by default those of all recorded neurons. `trials` means `trial`."""
         trial, selected = either(trial, trials), None if selection is None else self.select(selection)
         if selected is not None:
             positions = self.places_among(selected, str(selection))
@@ -234,7 +234,7 @@ class Run:
             columns.append(np.stack([neurons, stamps - fragment.trial.start, index, stamps]))
         neurons, steps, index, stamps = np.concatenate(columns, axis=1)
         arrays = neurons.copy(), self.layout.times(steps), index.copy(), self.layout.times(stamps)
-        return named(arrays, (self.layout, self.trials(phase, trial), selected))
+        return named(arrays, (self.layout, chosen, selected))
 
     def traces(self, name: str, phase: str | None = None, trials: Choice = None) -> Traces:
         """A variable such as `exc.x` in each trial that sampled it. Of several, the widest and finest."""
