@@ -258,3 +258,26 @@ def own_spikes(folder):
         },
         "record": {"spikes": ["a", "b"], "weights": "link"},
     }
+
+
+# Every kind of formula and of noise. The short time constant lets a resumed run start within the process.
+NOISY = """
+populations:
+  cells: {model: iaf_psc_delta, size: 301}
+  few: {model: iaf_psc_delta, size: 2}
+inputs:
+  wave: {to: [cells, few], current: 300 pA + 90 pA * sin(2 * pi * (20 Hz + index * 1 Hz) * t + 6 * random)}
+  held: {to: "cells[7:290]", current: {noise: {sd: 200 pA, every: 0.7 ms, correlation: 0.3}}, start: 0.3 ms}
+  quick: {to: [few, cells], current: {noise: {mean: 20 pA, sd: 1 pA * index, tau: 0.15 ms, correlation: 0.5}}}
+  slow: {to: cells, current: {noise: {sd: 100 pA * (1 + t / 50 ms), tau: 9 ms}}}
+  shared: {to: cells, poisson: 3 kHz * (1 + cos(t / 3 ms)), weight: 0.1 mV}
+  copied: {to: cells, poisson: 1 kHz * (1 + sin(t / 2 ms)), correlation: 0.4, weight: 0.1 mV}
+  own: {to: cells, poisson: 0.1 kHz * index * (1 + sin(t / 3 ms + index)), weight: 0.01 mV}
+patterns:
+  bursts: {to: few, current: {noise: {sd: 1 nA, tau: 2 ms}}, duration: 3.1 ms, repeat: 5, period: 7 ms}
+protocol:
+  only: {duration: 40 ms, repeat: 2, play: bursts}
+record:
+  spikes: cells
+  signals: {cells: {variables: [V_m], every: 4 ms}, few: {variables: [V_m]}}
+"""

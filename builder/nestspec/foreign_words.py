@@ -6,17 +6,21 @@ _RATES = f'write an entry {_INPUT} with "poisson: {{file: rates.csv, every: 5 ms
 _SPIKES = f"write an entry {_INPUT}, such as {{to: exc, spike_times: [10 ms, 20 ms], weight: …}}"
 _CURRENT = f"write an entry {_INPUT}, such as {{to: exc, current: 200 pA, start: 20 ms, duration: 50 ms}}"
 _COURSE = f'write an entry {_INPUT} with "current: {{file: current.csv, every: 1 ms, scale: 1 pA}}"'
+_WAVE = "sin(2 * pi * 8 Hz * t)"
+_NOISE = f'write an entry {_INPUT} with "current: {{noise: {{sd: 100 pA, every: 1 ms}}}}"'
 _SIGNALS = 'list the variables under "record", as in "signals: {exc: {variables: [V_m]}}"'
 _NORMAL = "write the value as a distribution, such as {normal: {mean: 0, sd: 1}}"
 _RANDOM = 'write "random", without brackets, or a distribution such as {uniform: [0, 1]}'
 
 _DEVICES = {
     "poisson_generator poisson_generator_ps PoissonInput PoissonGroup SpikeSourcePoisson": _POISSON,
-    "inhomogeneous_poisson_generator sinusoidal_poisson_generator": _RATES,
+    "inhomogeneous_poisson_generator": _RATES,
+    "sinusoidal_poisson_generator": f'write an entry {_INPUT} with "poisson: 10 Hz * (1 + {_WAVE})"',
+    "ac_generator ACSource": f'write an entry {_INPUT} with "current: 50 pA * {_WAVE}"',
     "spike_generator spike_train_injector SpikeGeneratorGroup SpikeSourceArray": _SPIKES,
     "dc_generator DCSource": _CURRENT,
-    "step_current_generator ac_generator StepCurrentSource ACSource TimedArray": _COURSE,
-    "noise_generator NoisyCurrentSource": f'for noise, use "poisson" {_INPUT}; or {_COURSE}',
+    "step_current_generator StepCurrentSource TimedArray": _COURSE,
+    "noise_generator NoisyCurrentSource": _NOISE,
     "multimeter voltmeter StateMonitor": _SIGNALS,
     "spike_recorder spike_detector SpikeMonitor": 'list the neurons under "record", as in "spikes: [exc]"',
     "weight_recorder": 'list the projections under "record", as in "weights: [recurrent]"',

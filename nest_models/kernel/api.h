@@ -146,6 +146,35 @@ typedef struct {
 } InputFrames;
 
 typedef struct {
+  int64_t every;  // for how long each number holds
+  double tau;     // steps; if it is not 0, the noise is an Ornstein-Uhlenbeck process instead
+  uint64_t own_key, common_key;
+} InputNoise;
+
+// Operators in the order in which they are computed: those of kernel/operators.h, and "number", "time",
+// "term", "own noise" and "common noise". A term is the row of the input's frames that its first operand
+// names.
+typedef struct {
+  Names operators;    // none, if the input has no formula
+  Integers operands;  // (operator, 3): the positions of earlier ones
+  Reals numbers;      // (operator)
+  InputNoise noise;
+  double low, high;  // what the result must keep to
+  double scale;      // what it is then multiplied by
+  int64_t input;     // by which a fault names it
+} InputFormula;
+
+// Results of formulas that were out of range.
+typedef struct {
+  size_t size;
+  const int64_t* step;
+  const int64_t* input;
+  const int64_t* neuron;
+  const int64_t* position;  // the steps since the input began
+  const double* value;
+} Faults;
+
+typedef struct {
   size_t size;
   const int64_t* neuron;
   const int64_t* group;  // numbered from 0
@@ -158,7 +187,8 @@ Error add_trigger(size_t spike_counter, int64_t fewest, int64_t most, Timing arm
 // The `targets` ascend, and their values are weights. The timing counts from the onsets of `trigger`, or from
 // the trial's start if that is -1. `key` is that of Poisson noise, and `stamps` are those of given spikes.
 Error add_input(InputKind kind, size_t population, size_t port, NeuronValues targets, InputFrames frames,
-                uint64_t key, int64_t trigger, Timing timing, Integers stamps);
+                uint64_t key, int64_t trigger, Timing timing, Integers stamps, InputFormula formula);
+Error read_faults(Faults* faults);  // the first of each formula on each thread
 
 // Spikes that differ between an input's targets: api/spikes.cpp
 

@@ -1,8 +1,10 @@
 // One input onto one thread's share of one population.
 #pragma once
+#include <memory>
 #include <optional>
 
 #include "kernel/correlated.h"
+#include "kernel/formula.h"
 #include "kernel/population.h"
 #include "kernel/poisson.h"
 #include "kernel/schedule.h"
@@ -32,7 +34,8 @@ struct Input {
   std::optional<SpikeTrains> trains;     // takes the place of `stamps`
   std::vector<int64_t> stamps;           // of spikes, ascending
   std::vector<uint32_t> counts;          // scratch for spikes
-  int64_t frame = -1;
+  int64_t frame = -1;                    // or with a formula, the step from which its values hold
+  std::unique_ptr<Formula> formula;      // takes the place of the frames
 
   // For how many steps, from this one of the trial on, a current needs no new call of `apply`.
   int64_t steady_for(int64_t time) {
@@ -45,7 +48,8 @@ struct Input {
   void apply(int64_t step, int64_t position) {
     if (trains) return trains->play(position + 1, step, targets, *population);
     if (kind == kSpikes) return add_spikes(step, std::ranges::equal_range(stamps, position + 1).size());
-    if (const int64_t due = frames.every ? position / frames.every : 0; due != frame) take(due);
+    const int64_t due = formula ? step - position % frames.every : frames.every ? position / frames.every : 0;
+    if (std::exchange(frame, due) != due) take(formula ? formula->values(step, position) : frames[due]);
     if (correlated)
       correlated->play(step, targets, *population);
     else if (kind == kPoisson)
@@ -55,11 +59,13 @@ struct Input {
   }
 
  private:
-  void take(int64_t due) {
-    const auto values = frames[frame = due];
-    if (correlated) return correlated->set_mean(values[0]);
+  void take(std::span<const double> values) {
+    if (correlated) return correlated->set_mean(std::max(values[0], 0.0));
     if (kind == kPoisson) return poisson->set_means(values);
-    for (size_t k = 0; k < targets.amounts.size(); ++k) targets.amounts[k] = values[frames.width > 1 ? k : 0];
+    if (values.size() > 1)
+      std::ranges::copy(values, targets.amounts.begin());
+    else
+      std::ranges::fill(targets.amounts, values[0]);
   }
 
   void add_spikes(int64_t step, size_t count) {

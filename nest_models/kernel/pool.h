@@ -69,8 +69,12 @@ class Pool : public LocalPopulation {
   }
 
   void add_current(const Targets& targets) override {
-    for (size_t k = 0; k < targets.lanes.size(); ++k)
-      currents_[targets.port * stride + targets.lanes[k]] += targets.amounts[k];
+    const size_t size = targets.lanes.size();
+    double* __restrict currents = &currents_[targets.port * stride];
+    if (targets.consecutive)
+      for (size_t k = 0, first = targets.lanes[0]; k < size; ++k) currents[first + k] += targets.amounts[k];
+    else
+      for (size_t k = 0; k < size; ++k) currents[targets.lanes[k]] += targets.amounts[k];
     has_currents_ = true;
   }
 

@@ -181,14 +181,6 @@ def test_mistakes_in_the_spec(tmp_path, overrides, message):
     assert message in problem_of(tmp_path, SPEC, overrides).message
 
 
-def test_rate_units_take_no_data(tmp_path):
-    text = """
-    populations: {units: {model: linear, size: 2}}
-    inputs: {data: {to: units, value: {file: rates.csv, every: 1 ms}}}
-    """
-    assert "rate units take no input from a file" in problem_of(tmp_path, text).message
-
-
 def test_data_have_a_length_of_their_own_which_may_be_cut(tmp_path):
     item = {"to": "a[0:2]", "poisson": {"file": "rates.csv", "every": "2 ms"}, "weight": "1 nS"}
     pattern = {"sequence": [item | {"repeat": 2}, item | {"duration": "2.5 ms"}], "repeat": 3}

@@ -7,11 +7,20 @@ import numpy as np
 
 from nestspec import limits
 from nestspec.diagnostics import error
+from nestspec.plan.formulas import TimeFormula
 from nestspec.plan.neurons import Neurons, Numbering
 from nestspec.plan.sampling import per_neuron, rows_per_neuron
 from nestspec.plan.spike_counters import SpikeCounters
 from nestspec.plan.types import Floats, Indices, Input, Loop, TimeSeries, Trigger, Values
-from nestspec.spec import InputTree, PhaseSpec, SpikeFormulas, SpikeTrains, TimeSeriesSpec, stamps_of
+from nestspec.spec import (
+    InputTree,
+    PhaseSpec,
+    SpikeFormulas,
+    SpikeTrains,
+    TimeFormulaSpec,
+    TimeSeriesSpec,
+    stamps_of,
+)
 from nestspec.spec.values.settings import Setting
 
 
@@ -157,7 +166,16 @@ def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, s
         time_series=time_series,
         trigger=trigger,
         params={name: values(setting, f"params.{name}") for name, setting in source.params.items()},
+        formula=source.formula and _drawn(source.formula, neurons, seed, placed.name),
     )
+
+
+def _drawn(formula: TimeFormulaSpec, neurons: Neurons, seed: int, name: str) -> TimeFormula:
+    terms = {
+        key: per_neuron(term.setting, neurons, seed, "stimulus", name, term.purpose, checked=term.checked)
+        for key, term in formula.terms.items()
+    }
+    return TimeFormula(formula, terms)
 
 
 @dataclass(frozen=True)

@@ -27,6 +27,8 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
     ]
     if any(input_.delivery == "poisson" for p in network_plan.phases if p.count for input_ in p.inputs):
         found += repeated_noise(network_plan, "Poisson inputs bring the same spikes")
+    elif any(i.formula and i.formula.spec.noise for p in network_plan.phases if p.count for i in p.inputs):
+        found += repeated_noise(network_plan, "noise currents take the same values")
     record = checked.record
     if not phases:
         found.append(Problem(checked.origin, 'nothing is simulated: "protocol" has no trial'))
@@ -117,8 +119,8 @@ def _constant_currents(phases: list[PhaseSpec]) -> Iterator[Problem]:
             yield Problem(
                 source.amount.origin,
                 "this is no noise: each neuron draws one current, which stays the same in every step and "
-                'trial. For noise, use "poisson"; for a constant spread without this warning, draw the '
-                'parameter I_e under "params"',
+                'trial. For noise, write "{noise: {sd: …, every: …}}"; for a constant spread without this '
+                'warning, draw the parameter I_e under "params"',
             )
 
 

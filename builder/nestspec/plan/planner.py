@@ -7,11 +7,22 @@ import numpy as np
 
 from nestspec import limits
 from nestspec.diagnostics import Diagnostics
+from nestspec.errors import SpecError
 from nestspec.plan.inputs import inputs
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.spike_counters import SpikeCounters
-from nestspec.plan.types import NetworkPlan, ParameterValue, Phase, Population, Projection, Recording, Until
+from nestspec.plan.types import (
+    Indices,
+    Input,
+    NetworkPlan,
+    ParameterValue,
+    Phase,
+    Population,
+    Projection,
+    Recording,
+    Until,
+)
 from nestspec.plan.wiring import ProjectionWiring
 from nestspec.spec import (
     CheckedSpec,
@@ -26,6 +37,7 @@ from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Setting
 
 _LARGEST_TRIED_INDEGREE = 1e6
+_TRIED_STEPS, _TRIED_TARGETS = 1009, 31
 
 
 class Planner:
@@ -49,7 +61,7 @@ class Planner:
         checked, simulation = self.checked, self.checked.simulation
         vectors = {v.name: self.diagnostics.attempt(vector_items, v, self.seed) for v in checked.vectors}
         self.diagnostics.raise_errors()  # all that uses a vector would fail with it
-        return NetworkPlan(
+        network_plan = NetworkPlan(
             dt=simulation.dt,
             seed=self.seed,
             method=simulation.method,
@@ -63,6 +75,10 @@ class Planner:
             method_given=simulation.method_given,
             vectors={name: values for name, values in vectors.items() if values is not None},
         )
+        for phase in network_plan.phases:
+            for input_ in phase.inputs if not phase.until else ():  # it may end before a formula fails
+                self.diagnostics.attempt(_try_formula, input_, phase, network_plan)
+        return network_plan
 
     def _population(self, population: PopulationSpec) -> Population:
         neurons, given = self.numbering.population(population.name), {**population.params, **population.init}
@@ -185,3 +201,20 @@ def _try_out(wiring: ProjectionWiring) -> None:
         is_cheap = wiring.expected_count < wiring.post.size * _LARGEST_TRIED_INDEGREE
         for _ in wiring.draw(wiring.rule.sample_targets()) if is_cheap else ():
             pass
+
+
+def _try_formula(input_: Input, phase: Phase, network_plan: NetworkPlan) -> None:
+    """At some times and for some targets, so that a check finds most bad values. A run looks at all."""
+    if not input_.formula:
+        return
+    steps = min(input_.duration, phase.steps - input_.start)
+    times = _spread(steps, _TRIED_STEPS) * network_plan.dt
+    targets = _spread(len(input_.targets), _TRIED_TARGETS)
+    values = input_.formula.compute(times, targets)
+    for row, column in np.argwhere(~input_.formula.admit(values))[:1]:
+        neuron = network_plan.neuron_name(input_.targets[targets[column]])
+        raise SpecError([input_.formula.problem(values[row, column], neuron, times[row])])
+
+
+def _spread(count: int, most: int) -> Indices:
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)

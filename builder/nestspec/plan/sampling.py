@@ -45,7 +45,12 @@ def check(setting: Setting, values: Floats, subject: Callable[[int], str], known
 
 
 def per_neuron(
-    setting: Setting, neurons: Neurons, seed: int, *names: str | int, old: Mapping[str, Floats] | None = None
+    setting: Setting,
+    neurons: Neurons,
+    seed: int,
+    *names: str | int,
+    old: Mapping[str, Floats] | None = None,
+    checked: bool = True,
 ) -> Values:
     """One value for all, or one for each. `old` has the state variables that a formula reads, or NaN."""
     if isinstance(setting.value, float):
@@ -54,7 +59,7 @@ def per_neuron(
     variables, chance = _given(setting, neurons, seed, names, old, _FIRST)
     values = np.array(np.broadcast_to(compute(setting, variables, chance), neurons.size), dtype=np.float64)
     known = ~np.any([np.isnan(array) for array in old.values()], axis=0)
-    check(setting, values, lambda position: f"neuron {neurons.name(position)}", known)
+    check(setting, values, lambda position: f"neuron {neurons.name(position)}", known & checked)
     return values
 
 

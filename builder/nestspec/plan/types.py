@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nestspec.errors import Origin
+from nestspec.plan.formulas import TimeFormula
 from nestspec.spec import Condition, Delivery, Probe, RecordedSynapses, SignalSpec, Space
 from nestspec.spec import Rule as Rule
 from nestspec.spec import SpikeTrains as SpikeTrains
@@ -163,6 +164,7 @@ class Input:
     time_series: TimeSeries | None = None  # covers `duration`; `amount` is then only each target's mean
     trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
     params: Mapping[str, Values] = field(default_factory=dict)  # per target: what else its delivery needs
+    formula: TimeFormula | None = None  # in place of `amount`, with `t` at the start of each step
 
     @property
     def kind(self) -> str:
@@ -237,3 +239,7 @@ class NetworkPlan:
     twins: tuple[str, ...] | None = None
     scripted: bool = False  # a script goes on with the network, and may use the simulator itself
     method_given: bool = True  # false if `method` is only the default
+
+    def neuron_name(self, number: int) -> str:
+        population = [p for p in self.populations if p.first <= number][-1]
+        return f"{population.name}[{number - population.first}]"

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nestspec import limits
+from nestspec.backends.nest import formulas
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
@@ -57,9 +58,9 @@ class Inputs:
                 length=trigger.length,
             )
         numbers = {trigger: k for k, trigger in enumerate(phase.triggers)}
-        for input_ in phase.inputs:
+        for number, input_ in enumerate(phase.inputs):
             with located(input_.origin):
-                self._add(input_, numbers[input_.trigger] if input_.trigger else -1)
+                self._add(input_, number, numbers[input_.trigger] if input_.trigger else -1)
             if input_.trains:
                 self._give(input_, input_.trains.between(0, phase.steps - input_.start))
         self._drawn = [input_ for input_ in phase.inputs if input_.draws]
@@ -69,12 +70,17 @@ class Inputs:
         triggers = self._playing.triggers if self._playing else ()
         return tuple((triggers[k].name, step) for k, step in zip(numbers, steps.tolist(), strict=True))
 
-    def _add(self, input_: Input, trigger: int) -> None:
+    def check(self) -> None:
+        """Raises `RunError` if a formula has had a value that its input cannot play."""
+        if self._playing and (faults := self._kernel.read_faults().faults).step.size:
+            raise formulas.first_fault(faults, self._playing.inputs, self._network_plan)
+
+    def _add(self, input_: Input, number: int, trigger: int) -> None:
         network_plan = self._network_plan
         for k, population, positions in populations_of(network_plan, input_.targets):
             positions = positions[np.argsort(input_.targets[positions])]
             frames, weights = _frames(input_, positions), np.zeros(len(positions))
-            if input_.delivery == "poisson" and not frames.any():
+            if input_.delivery == "poisson" and not (frames.any() or input_.formula):
                 continue  # switched off, as by `with`; drawing no spikes costs as much as drawing some
             if input_.delivery == "current":
                 port = list(population.model.currents).index(input_.receptor)
@@ -82,6 +88,9 @@ class Inputs:
                 way = route(population, input_.receptor)
                 port, weights = way.port, way.sign * reals(input_.weight, len(input_.targets))[positions]
                 frames = frames * network_plan.dt / 1000  # Hz to spikes per step
+            formula: dict[str, Any] = formulas.NO_FORMULA
+            if input_.formula:
+                formula, frames = formulas.for_kernel(input_, number, population, positions, network_plan)
             indices = integers(input_.targets[positions] - population.first)
             every = input_.time_series.every if input_.time_series else 0
             self._kernel.add_input(
@@ -94,6 +103,7 @@ class Inputs:
                 trigger=trigger,
                 timing=_timing(input_),
                 stamps=integers(input_.stamps),
+                formula=formula,
             )
             if correlation := float(input_.params.get("correlation", 0.0)):
                 self._kernel.correlate_spikes(

@@ -103,6 +103,7 @@ class NestNetwork:
             self._kernel.advance(steps=steps)
         except RunError as error:
             raise RunError(f"NEST stopped the simulation: {error}") from error
+        self._inputs.check()
         taken = self._kernel.take_activity()
         signals = tuple(self._samples(k) for k in range(len(self._network_plan.recording.signals)))
         if taken.broken.size:

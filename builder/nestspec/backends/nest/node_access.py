@@ -20,6 +20,7 @@ class _Model:
     state: list[str]
     buffers: list[str]
     current: str | None  # the member that takes a current
+    current_is_parameter: bool = False
 
 
 def to_generated(name: str, header: str, current: str | None) -> str:
@@ -33,7 +34,9 @@ def to_builtins() -> str:
     for name in builtin.neurons():
         header = builtin.header(name)
         state = [] if name == "ignore_and_fire" else members(header, "State_")  # see builtin_neurons.h
-        models.append(_Model(name, state, members(header, "Buffers_"), builtin.current_parameter(name)))
+        parameter = builtin.current_parameter(name)
+        current = parameter or builtin.current_buffer(name)
+        models.append(_Model(name, state, members(header, "Buffers_"), current, parameter is not None))
     return compiler.render("standard/neuron.cpp.jinja2", models=models, generated=False)
 
 

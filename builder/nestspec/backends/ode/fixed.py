@@ -3,6 +3,7 @@
 import numpy as np
 
 from nestspec.backends.ode import stepping
+from nestspec.backends.ode.inputs import Inputs
 from nestspec.backends.ode.machine import Breakdown, Machine, Stretch
 from nestspec.backends.ode.noise import Noise
 from nestspec.backends.ode.stepping import Tape
@@ -11,8 +12,8 @@ from nestspec.plan.types import Floats, Phase
 
 
 class FixedSteps:
-    def __init__(self, machine: Machine, one_stage: bool) -> None:
-        self._machine = machine
+    def __init__(self, machine: Machine, one_stage: bool, inputs: Inputs) -> None:
+        self._machine, self._inputs = machine, inputs
         self._noise = Noise(machine)
         self._spare = np.zeros_like(machine.y)
         self._stages = np.zeros((0 if one_stage else 2, len(machine.y)))
@@ -30,11 +31,16 @@ class FixedSteps:
     def run(self, stretch: Stretch, tape: Tape) -> tuple[int, bool]:
         machine, first = self._machine, stretch.first
         noise = self._noise.rows(stretch.trial_start + first, stretch.last - first)
+        places, driven = self._noise.places, len(self._inputs.places) > 0
+        if driven:  # inputs that change in each step take the same way as noise
+            values = self._inputs.rows(first, len(noise))
+            noise, places = np.hstack([noise[: len(values)], values]), np.append(places, self._inputs.places)
         before, cursors = machine.y.copy(), tape.signals.copy()
         # To look for NaN after each step would take a fifth of the time. It stays, so one look at the end
         # will do, and only then are the steps taken again with care.
         for careful in (False, True):
             machine.links[CLOCK] = stretch.trial_start + first
+            machine.c[self._inputs.places] = noise[0, len(self._noise.places) :]
             reached, outcome = self._take(
                 machine.program,
                 tape,
@@ -42,7 +48,8 @@ class FixedSteps:
                 self._spare,
                 self._stages,
                 noise,
-                self._noise.places,
+                places,
+                driven,
                 self._until,
                 careful,
                 machine.dt,

@@ -67,7 +67,7 @@ class Breakdown(RunError):
 
 @dataclass(frozen=True)
 class Stretch:
-    """Steps of a trial, within which no input changes."""
+    """Steps of a trial, within which no input changes but by the rows that a fixed step takes."""
 
     first: int
     last: int

@@ -31,10 +31,10 @@ class OdeNetwork:
         self.local = np.ones(sum(population.size for population in network_plan.populations), bool)
         self._system = system = System(network_plan)
         self._machine = machine = Machine(system, one_stage, say)
-        self._inputs, self._sampler = Inputs(machine), Sampler(machine)
+        self._inputs, self._sampler = Inputs(machine, method in FIXED_METHODS), Sampler(machine)
         self._integrator: Integrator
         if method in FIXED_METHODS:
-            self._integrator = FixedSteps(machine, one_stage)
+            self._integrator = FixedSteps(machine, one_stage, self._inputs)
         else:
             from nestspec.backends.ode.adaptive import AdaptiveSteps  # SciPy is slow to import
 

@@ -143,6 +143,7 @@ def take_steps(
     stages: Floats,
     noise: Floats,
     noise_places: Indices,
+    driven: bool,
     until: bool,
     careful: bool,
     dt: float,
@@ -150,6 +151,8 @@ def take_steps(
     last: int,
 ) -> tuple[int, int]:
     """From step `first` of a trial to `last`, with a row of `noise` for each.
+
+    If `driven`, those rows hold inputs too, from which the derived values follow.
 
     Gives the step reached, and why. If `careful`, it stops before a step whose result is not finite, and
     leaves that result in `spare`.
@@ -163,6 +166,10 @@ def take_steps(
     while step < last and outcome == DONE:
         for k in range(len(noise_places)):
             program.c[noise_places[k]] = noise[step - first, k]
+        if driven and step > first and _holds(program, until, step * dt, y):
+            step, outcome = step + 1, MET
+            sample(tape, step, y, program.c)
+            break
         _step(program, stages, step * dt, dt, y, new)
         if careful and not is_finite(new):
             outcome = FAILED
@@ -187,6 +194,7 @@ def take_updates(
     stages: Floats,
     noise: Floats,
     noise_places: Indices,
+    driven: bool,
     until: bool,
     careful: bool,
     dt: float,
@@ -200,6 +208,9 @@ def take_updates(
     for step in range(first, last):
         for k in range(len(noise_places)):
             program.c[noise_places[k]] = noise[step - first, k]
+        if driven and step > first and _holds(program, until, step * dt, state):
+            sample(tape, step + 1, state, program.c)
+            return step + 1, MET
         if careful:
             _copy(state, spare)
         _step(program, stages, step * dt, dt, state, state)

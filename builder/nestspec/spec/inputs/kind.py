@@ -9,16 +9,19 @@ from nestspec.diagnostics import AlreadyReported, error
 from nestspec.errors import Origin
 from nestspec.spec.catalog import GIVEN, Variable
 from nestspec.spec.context import Context
+from nestspec.spec.equations import TIME
+from nestspec.spec.inputs.formulas import TimeFormulaSpec, of_time
 from nestspec.spec.inputs.spike_trains import SpikeFormulas, SpikeTrains
 from nestspec.spec.inputs.time_series import TimeSeriesSpec, is_time_series, read_time_series
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import default_of
 from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
-from nestspec.spec.syntax.nodes import Node
+from nestspec.spec.syntax.nodes import Node, Table
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Bounds, Setting
 from nestspec.spec.values.value_reader import ValueReader, declared
+from nestspec.units import UNITS
 
 # The ways in which a backend can play an input. Run directories hold these words.
 Delivery = Literal["poisson", "spikes", "current", "value"]
@@ -35,6 +38,7 @@ class Content:
     trains: SpikeTrains | None = None  # in place of `stamps`, if each target has its own
     spike_formulas: SpikeFormulas | None = None  # likewise, if they are yet to be computed or drawn
     params: Mapping[str, Setting] = field(default_factory=dict)  # what else its delivery needs
+    formula: TimeFormulaSpec | None = None  # in place of `amount`, if that reads `t` or is noise
 
     @property
     def length(self) -> int | None:
@@ -70,6 +74,11 @@ class InputKind:
         """All that it takes, but for its timing."""
         weighted = ("weight", "signed") if self.brings == "spikes" else ()
         return "to", *schema.keys_of(self.form), "receptor", *weighted
+
+
+def is_noise(node: Node, scope: Scope) -> bool:
+    node, _ = scope.follow(node)
+    return isinstance(node, Table) and "noise" in node.entries
 
 
 class InputReader:
@@ -125,12 +134,19 @@ class InputReader:
         return self._each_target(key).read(self._node(key), self.scope)
 
     def amount(self, key: str, delivery: Delivery) -> Content:
-        """Likewise, or values that follow data in time."""
+        """Likewise, or values that follow a formula or data in time."""
+        if is_noise(self.nodes[key], self.scope):
+            advice = 'give their model a "noise"' if self.context.rates else 'write it under "current"'
+            takers = "the inputs of rate units" if self.context.rates else f'"{key}"'
+            raise error(self.nodes[key].origin, f"there is no noise for {takers}; {advice}")
         if not is_time_series(self.nodes[key], self.scope):
-            return Content(delivery, self.setting(key))
+            setting = self.over_time(self.nodes[key], self.fields[key], self.scope)
+            if TIME in setting.variables:
+                return Content(delivery, formula=of_time(setting))
+            return Content(delivery, setting)
         if self.targets is None:
             raise AlreadyReported()
-        amount, size = self._declared(key), self.targets.size
+        amount, size = self._declared(self.fields[key]), self.targets.size
         return Content(
             delivery, time_series=read_time_series(self.nodes[key], amount, size, self.scope, self.context)
         )
@@ -141,6 +157,14 @@ class InputReader:
         reader.variable, reader.bounds = Variable(unit), bounds
         return reader.read(node, scope)
 
+    def over_time(self, node: Node, field: Any, scope: Scope) -> Setting:
+        """A value that may differ between the targets, and may read `t`."""
+        reader = self._for_targets(field)
+        name = scope.prefix + TIME
+        if name not in scope.parameters.definitions and name not in self.context.vectors:
+            reader.variables = {**reader.variables, TIME: UNITS["ms"]}
+        return reader.read(node, scope)
+
     def port(self) -> Variable:
         if self._port is None:
             raise AlreadyReported()
@@ -149,14 +173,17 @@ class InputReader:
     def _node(self, key: str) -> Node:
         return self.nodes.get(key) or default_of(key, self.fields[key], self.origin)
 
-    def _declared(self, key: str, **options: Any) -> ValueReader:
-        port = self.port() if getattr(schema.type_of(self.fields[key]), "unit_of", "") else None
-        return declared(self.fields[key], self.context.diagnostics, port, **options)
+    def _declared(self, field: Any, **options: Any) -> ValueReader:
+        port = self.port() if getattr(schema.type_of(field), "unit_of", "") else None
+        return declared(field, self.context.diagnostics, port, **options)
 
     def _each_target(self, key: str) -> ValueReader:
+        return self._for_targets(self.fields[key])
+
+    def _for_targets(self, field: Any) -> ValueReader:
         variables = self.context.neuron_variables(self.targets or Selection(()))
         length = self.targets.size if self.targets else None
-        return self._declared(key, variables=variables, length=length, vectors=self.context.vectors)
+        return self._declared(field, variables=variables, length=length, vectors=self.context.vectors)
 
     def _are_sources(self, targets: Selection) -> bool:
         found = {model.is_source: name for name, model in self.context.models_of(targets).items()}

@@ -13,7 +13,9 @@ _LEAST_CORRELATION = 1e-6  # the common train has the rate divided by it, and it
 
 
 class Poisson(Form):
-    poisson: Annotated[Amount, RATE] = key("The rate of each target's own Poisson train.")
+    poisson: Annotated[Amount, RATE] = key(
+        "The rate of each target's own Poisson train. It may be a formula of t."
+    )
     correlation: Annotated[Number, Real(least=0, most=1, complaint="must lie from 0 to 1, got {value:g}")] = (
         key("The probability with which each target copies the spikes of a common Poisson train.", 0)
     )
@@ -37,6 +39,7 @@ def _differs_between_targets(content: Content) -> bool:
     if content.time_series:
         return content.time_series.columns.shape[1] > 1
     settings = [content.amount] if content.amount else []
+    settings += [term.setting for term in content.formula.terms.values()] if content.formula else []
     return any(
         setting.is_random
         or setting.items

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nestspec.backends.nest.formulas import MOST_POISSON_SPIKES, TOO_MANY_SPIKES
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
 from nestspec.backends.nest.models.builtin import receptor_parameter, routes
 from nestspec.backends.nest.models.nestml import Nestml
@@ -16,8 +17,6 @@ from nestspec.backends.nest.vector.rule import rule_code
 from nestspec.errors import Problem
 from nestspec.plan.types import Input, NetworkPlan, Population, Projection, Rule
 
-_MOST_POISSON_SPIKES = 500  # per step; beyond about 700, exp(-mean) is zero
-
 
 def against_any_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
     if abs(network_plan.dt * 1000 - round(network_plan.dt * 1000)) > 1e-9 or network_plan.dt < 0.001:
@@ -26,9 +25,8 @@ def against_any_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
         if input_.signed and input_.delivery != "current":
             yield from _signed(input_, targets_of(network_plan, input_.targets))
         highest = np.max(input_.time_series.columns if input_.time_series else input_.amount)
-        if input_.delivery == "poisson" and highest * network_plan.dt > 1000 * _MOST_POISSON_SPIKES:
-            message = f"a Poisson input may bring at most {_MOST_POISSON_SPIKES} spikes per step"
-            yield Problem(input_.origin, message)
+        if input_.delivery == "poisson" and highest * network_plan.dt > 1000 * MOST_POISSON_SPIKES:
+            yield Problem(input_.origin, TOO_MANY_SPIKES)
     for projection in network_plan.projections:
         targets = targets_of(network_plan, projection.post)
         if projection.signed:

@@ -14,6 +14,7 @@ from nestspec.errors import Problem, SpecError
 from nestspec.plan.types import NetworkPlan, Population
 
 # Measured; see docs/performance.md.
+_BYTES_PER_FORMULA = 60  # for each target: its noise, its result and its index
 _BYTES_AT_START = 170e6
 _BYTES_PER_NEURON = {"vector": 1_500, "standard": 5_000}
 _BYTES_PER_SPIKE = {"held": 16, "played": 16, "drawn": 80}  # by the plan, by the kernel, and on the way
@@ -106,6 +107,10 @@ def _memory(choice: engines.Choice) -> int:
     total += _given_spikes(network_plan)
     # The kernel has a copy of the frames for each input of the present phase, even of the same file.
     frames = (
-        sum(s.time_series.columns.nbytes for s in p.inputs if s.time_series) for p in network_plan.phases
+        sum(s.time_series.columns.nbytes for s in p.inputs if s.time_series)
+        + sum(
+            len(s.targets) * (_BYTES_PER_FORMULA + 16 * len(s.formula.terms)) for s in p.inputs if s.formula
+        )
+        for p in network_plan.phases
     )
     return int(total + max(frames, default=0))

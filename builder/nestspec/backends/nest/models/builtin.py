@@ -57,6 +57,16 @@ _FORCED_SPIKES = {
 }
 # Parameters that are, or restart, a part of the state.
 _START_VALUES = r"dg_(ex|in)|dI_syn_(ex|in)|V_th_alpha_[12]|ASCurrents|noise|ignore_and_spike_offset"
+# The models without I_e: their ports for currents, and the buffer that each step takes and replaces.
+_BUFFERED_CURRENTS = {
+    "glif_cond": (("I_stim",), "B_.I_"),
+    "glif_psc": (("I_stim",), "S_.I_"),
+    "glif_psc_double_alpha": (("I_stim",), "S_.I_"),
+    "ht_neuron": (("I_stim",), "B_.I_stim_"),
+    "iaf_cond_alpha_mc": (("soma_curr", "proximal_curr", "distal_curr"), "B_.I_stim_[port]"),
+    # NEST accepts a current at dendritic_curr, and leaves it out of the equations.
+    "pp_cond_exp_mc_urbanczik": (("soma_curr",), "B_.I_stim_[port]"),
+}
 RELATIVE_TO_REST = {"V_th", "V_reset", "V_min", "omega"}  # as several models keep them
 _PYNN_VARIABLES = {
     **{
@@ -125,6 +135,17 @@ def current_parameter(name: str) -> str | None:
     """The member through which a current reaches the model without a connection's delay."""
     found = re.search(r"\bdouble\s+(I_e_?);", header(name))
     return f"P_.{found[1]}" if found else None
+
+
+def current_buffer(name: str) -> str | None:
+    """Likewise for a model without that parameter."""
+    return _BUFFERED_CURRENTS[name][1] if name in _BUFFERED_CURRENTS else None
+
+
+def _current_ports(name: str) -> tuple[str, ...]:
+    if name in _BUFFERED_CURRENTS:
+        return _BUFFERED_CURRENTS[name][0]
+    return ("I_stim",) if current_parameter(name) else ()
 
 
 def receptor_parameter(name: str) -> tuple[str, int] | None:
@@ -206,7 +227,7 @@ def _neuron(name: str, given: Constants) -> NeuronModel:
         state={key: variable for key, variable in variables.items() if key in recordables},
         recordables=recordables,
         receptors={receptor: _weight(name, receptor, given) for receptor in _routes(name, count)},
-        currents={"I_stim": Variable("pA")} if "I_e" in variables and current_parameter(name) else {},
+        currents=dict.fromkeys(_current_ports(name), Variable("pA")),
         refusals=refused,
         with_parameters=functools.partial(_neuron, name) if numbered or name == "izhikevich" else None,
         receptor_note=note,
