@@ -281,3 +281,39 @@ record:
   spikes: cells
   signals: {cells: {variables: [V_m], every: 4 ms}, few: {variables: [V_m]}}
 """
+
+
+def mixed_synapses():
+    """A modulator, both kinds of change, parameters that differ and two receptors, in one network."""
+    wiring = {"from": "cells", "to": "cells", "connect": {"indegree": 19}}
+    wiring |= {"weight": {"uniform": ["0 pA", "40 pA"]}, "delay": {"uniform": ["0.3 ms", "2 ms"]}}
+    dopamine = {
+        "model": "stdp_dopamine_synapse",
+        "params": {"tau_c": "tau", "b": "0.3 / ms", "Wmax": "45 pA"},
+        "modulator": {"from": "cells[3:20]", "delay": "7.3 ms"},
+    }
+    stdp = {"model": "stdp_synapse", "params": {"Wmax": "45 pA", "tau_plus": "tau"}}
+    tiring = {"model": "tsodyks2_synapse", "params": {"U": {"uniform": [0.2, 0.8]}, "tau_rec": "tau"}}
+    both = {"excitatory": 1.5, "inhibitory": 0.7}
+    drive = {"I_e": {"uniform": ["400 pA", "900 pA"]}}
+    return {
+        "parameters": {"tau": "25 ms"},
+        "populations": {"cells": {"model": "iaf_psc_exp", "size": 45, "params": drive}},
+        "projections": {
+            "rewarded": wiring | {"plasticity": dopamine, "receptor": "inhibitory"},
+            "both": wiring
+            | {"plasticity": stdp, "dynamics": tiring | {"receptor": "inhibitory"}, "receptor": both},
+            "fixed": wiring | {"receptor": both},
+        },
+        "protocol": {
+            "learn": {"duration": "40 ms", "repeat": 2},
+            "frozen": {"duration": "30 ms", "plasticity": False},
+            "changed": {"duration": "40 ms", "with": {"tau": "9 ms"}},
+            "again": {"duration": "40 ms", "reset": True},
+        },
+        "record": {
+            "spikes": "cells",
+            "signals": {"cells": {"variables": ["V_m"]}},
+            "weights": ["rewarded", "both", "fixed"],
+        },
+    }

@@ -93,12 +93,25 @@ typedef struct {
 // is empty of the library's own. A weight is multiplied by `sign` to be stored.
 Error add_connections(Integers pre, Integers post, const char* model, const char* builtin,
                       const char* library, double sign, size_t* projection);
-// `ports` has a receptor type for each population of the network.
-Error add_static_table(Integers pre, Integers post, Integers ports, double sign, size_t* projection);
-// `watched` names the target's variables that the rule reads.
-Error add_rule_table(Integers pre, Integers post, Integers ports, const char* library, Names watched,
-                     Normalization normalization, size_t* projection);
-Error add_synapses(size_t projection, Edges edges);  // ordered by `post`
+
+// Where a relay passes on what a table delivers: see kernel/relay.h.
+typedef struct {
+  size_t size;
+  const int64_t* population;
+  const int64_t* port;  // a receptor type
+  const double* factor;
+} Outlets;
+
+// `ports` has a receptor type for each population of the network. With `outlets`, a relay takes their place.
+Error add_static_table(Integers pre, Integers post, Integers ports, Outlets outlets, double sign,
+                       size_t* projection);
+// `watched` names the target's variables that the rule reads. `varied` numbers those of its parameters that
+// differ between synapses.
+Error add_rule_table(Integers pre, Integers post, Integers ports, Outlets outlets, const char* library,
+                     Names watched, Integers varied, Normalization normalization, size_t* projection);
+Error add_synapses(size_t projection, Edges edges);                  // ordered by `post`
+Error add_parameters(size_t projection, Edges edges, Reals values);  // the varied ones: (synapse, parameter)
+Error add_modulator(size_t projection, Integers neurons, int64_t delay);
 Error finish_projection(size_t projection);
 
 Error catch_up(size_t projection);
@@ -235,7 +248,7 @@ Error reset_state(void);
 
 // Checkpoints: api/checkpoints.cpp
 
-typedef enum { kPopulation, kProjection, kTriggers } PartKind;
+typedef enum { kPopulation, kProjection, kTriggers, kRelay } PartKind;
 
 typedef struct {
   size_t size;

@@ -12,6 +12,7 @@
 #include "kernel/input.h"
 #include "kernel/node_population.h"
 #include "kernel/pooled_node.h"
+#include "kernel/relay.h"
 #include "kernel/rule_table.h"
 #include "kernel/static_table.h"
 #include "kernel/trigger.h"
@@ -47,6 +48,7 @@ class Hub : public nest::Node {
   std::vector<PooledNode*> logged;
   std::vector<std::unique_ptr<LocalProjection>> projections;
   std::vector<RuleTable*> rules;
+  std::map<size_t, Relay> relays;  // by the projection's number
   Triggers triggers;
   InputStore ring;
 
@@ -69,7 +71,11 @@ class Hub : public nest::Node {
 
   void allocate_ring() {
     int64_t longest = 1;
-    for (const auto& projection : projections) longest = std::max(longest, projection->longest_delay());
+    for (size_t k = 0; k < projections.size(); ++k)
+      if (relays.contains(k))
+        relays[k].ring.reach(0, projections[k]->longest_delay());
+      else
+        longest = std::max(longest, projections[k]->longest_delay());
     ring.reach(0, longest);
   }
 
@@ -119,6 +125,7 @@ class Hub : public nest::Node {
     for (const auto& population : populations) population->reset();
     triggers.reset();
     ring.clear();
+    for (auto& [projection, relay] : relays) relay.ring.clear();
   }
 
   size_t send_test_event(nest::Node& target, size_t receptor, nest::synindex, bool) override {
@@ -189,6 +196,7 @@ class Hub : public nest::Node {
     const FlushDenormals guard;
     for (int64_t lag = from; lag < to; ++lag) {
       const int64_t step = origin_ + lag, step_in_trial = in_trial(step);
+      for (auto& [projection, relay] : relays) relay.deliver(step);
       for (auto& [pool, senders, tables, inputs] : stages) {
         for (StaticTable* table : tables) table->deliver(step, ring.at(step));
         for (Input& input : inputs) {

@@ -8,9 +8,11 @@
 #include <optional>
 
 #include "kernel/array.h"
+#include "kernel/modulator.h"
 #include "kernel/normalizer.h"
 #include "kernel/projection.h"
 #include "kernel/source_order.h"
+#include "kernel/varied_parameters.h"
 #include "vector/kernels.h"
 
 namespace nestspec {
@@ -23,13 +25,18 @@ class RuleTable : public LocalProjection {
   };
   using TargetOf = std::function<Target(int64_t neuron)>;
 
+  std::optional<Modulator> modulator;
+  bool relayed = false;  // its targets may be ordinary nodes, whose spikes come with those of all sources
+
   RuleTable(const Selection& pre, const Selection& post, const InputRing& ring, TargetOf target_of,
-            const RuleKernel& kernel, size_t ports, const Normalizer::Settings& normalization, double dt)
+            const RuleKernel& kernel, size_t ports, const Normalizer::Settings& normalization,
+            std::span<const int64_t> varied, double dt)
       : LocalProjection(pre, post),
         ring_(ring),
         target_of_(target_of),
         kernel_(kernel),
         watched_(ports),
+        varied_(varied, kernel),
         constants_(kernel.constants),
         first_row_(post.neurons.size() + 1),
         normalizer_(normalization, kernel, a_, first_row_) {
@@ -38,10 +45,7 @@ class RuleTable : public LocalProjection {
 
   void add(const Edges& edges) override {
     const Target target = target_of_(post_.neurons[edges.post[0]]);
-    std::vector<uint32_t> order(edges.size);
-    std::iota(order.begin(), order.end(), 0);
-    const auto delay_of = [&](uint32_t k) { return edges.delay[k]; };
-    if (not std::ranges::is_sorted(order, {}, delay_of)) std::ranges::stable_sort(order, {}, delay_of);
+    const auto order = by_delay(edges);
     for (const uint32_t k : order) {
       if (k == order[0] or edges.delay[k] != delay_.back()) {
         ++first_row_[edges.post[0] + 1];
@@ -55,8 +59,16 @@ class RuleTable : public LocalProjection {
     }
   }
 
+  // `values` are (synapse, parameter), for the edges that `add` was given.
+  void add_parameters(const Edges& edges, const double* values) {
+    for (const uint32_t k : by_delay(edges)) varied_.add(values + k * varied_.count());
+  }
+
+  size_t varied_count() const { return varied_.count(); }
+
   void finish() override {
     a_.synapses = source_.size(), a_.rows = delay_.size(), a_.sources = pre_.neurons.size();
+    varied_.finish(a_);
     a_.row_stride = padded(a_.rows), a_.source_stride = padded(a_.sources);
     std::partial_sum(first_row_.begin(), first_row_.end(), first_row_.begin());
     row_start_.push_back(a_.synapses);
@@ -114,13 +126,14 @@ class RuleTable : public LocalProjection {
 
   void step(int64_t now, std::span<const int64_t> spikes, std::span<const int64_t> fired) override {
     a_.now = now, a_.ring = ring_;
-    for (const int64_t neuron : fired)
+    for (const int64_t neuron : relayed ? spikes : fired)
       if (const int32_t target = post_.position(neuron); target >= 0)
         for (uint32_t row = first_row_[target]; row < first_row_[target + 1]; ++row)
           arrivals(now + delay_[row]).push_back(row);
     if (not watched_.empty()) look_back(now);
 
     loops().step(a_);
+    if (const size_t count = modulator ? modulator->step(now, spikes) : 0) loops().modulate(a_, count);
     if (kernel_.presynaptic_first) presynaptic(spikes);
     for (const uint32_t row : arrivals(now)) postsynaptic(row);
     arrivals(now).clear();
@@ -172,13 +185,14 @@ class RuleTable : public LocalProjection {
   void configure(std::span<const double> parameters, bool learning) override {
     if (by_source_) by_source_->settle();
     kernel_.derive(parameters.data(), a_.dt, constants_.data());
+    varied_.derive(parameters, a_.dt);
     learning_ = learning, bounded_ = false;
   }
 
   void reset() override {
     std::vector<double> synapse(kernel_.synapse_variables), row(kernel_.row_variables),
-        source(kernel_.source_variables);
-    kernel_.initial(constants_.data(), synapse.data(), row.data(), source.data());
+        source(kernel_.source_variables), own(kernel_.own_constants);
+    kernel_.initial(constants_.data(), own.data(), synapse.data(), row.data(), source.data());
     if (synapse.size() > 1 or kernel_.may_defer) catch_up();
     if (by_source_) by_source_->settle();
     for (size_t k = 1; k < synapse.size(); ++k)
@@ -186,6 +200,8 @@ class RuleTable : public LocalProjection {
     for (size_t k = 0; k < row.size(); ++k) std::fill_n(&row_state_[k * a_.row_stride], a_.rows, row[k]);
     for (size_t k = 0; k < source.size(); ++k)
       std::fill_n(&source_state_[k * a_.source_stride], a_.sources, source[k]);
+    varied_.initialize(a_);
+    if (modulator) modulator->reset();
     for (auto& rows : arrivals_) rows.clear();
     if (by_source_) by_source_->restart();
     fresh_ = true;
@@ -200,6 +216,7 @@ class RuleTable : public LocalProjection {
       archive(fresh_), archive(bounded_), archive(source_time_);
       for (double& value : source_state_) archive(value);
       normalizer_.archive_shared(archive);
+      if (modulator) modulator->archive(archive);
     }
     std::map<uint32_t, std::vector<int64_t>> due;  // by row, the steps at which its target's spikes arrive
     for (int64_t step = now + 1; step <= now + longest_delay_; ++step)
@@ -217,6 +234,15 @@ class RuleTable : public LocalProjection {
   }
 
  private:
+  // One target's synapses, as the table orders them.
+  static std::vector<uint32_t> by_delay(const Edges& edges) {
+    std::vector<uint32_t> order(edges.size);
+    std::iota(order.begin(), order.end(), 0);
+    const auto delay_of = [&](uint32_t k) { return edges.delay[k]; };
+    if (not std::ranges::is_sorted(order, {}, delay_of)) std::ranges::stable_sort(order, {}, delay_of);
+    return order;
+  }
+
   const RuleLoops& loops() const { return learning_ ? kernel_.learning : kernel_.frozen; }
   size_t slot(int64_t step) const { return (step + arrivals_.size()) % arrivals_.size(); }
   std::vector<uint32_t>& arrivals(int64_t step) { return arrivals_[slot(step)]; }
@@ -312,6 +338,7 @@ class RuleTable : public LocalProjection {
   const RuleKernel& kernel_;
   std::vector<std::vector<std::span<const double>>>
       watched_;  // by port: the targets' variables, row after row
+  VariedParameters varied_;
 
   RuleArrays a_{};  // points into the following; see there
   std::vector<double> constants_, row_time_, source_time_;

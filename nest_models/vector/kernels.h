@@ -66,7 +66,8 @@ struct RuleArrays {
   double* source_time;
 
   const double* constants;
-  uint32_t common_delay;  // zero if the rows' delays differ
+  const double* own_constants;  // (constant, synapse): from the parameters that differ between synapses
+  uint32_t common_delay;        // zero if the rows' delays differ
   double dt;
   int64_t now;
   InputRing ring;
@@ -97,6 +98,7 @@ struct RuleLoops {
   void (*presynaptic)(const RuleArrays&, uint32_t source);
   void (*postsynaptic)(const RuleArrays&, uint32_t row);
   void (*stream)(const RuleArrays&, uint32_t source, uint32_t next);  // `presynaptic`, if ordered by source
+  void (*modulate)(const RuleArrays&, size_t spikes);                 // of the modulator, at every synapse
   void (*catch_up)(const RuleArrays&, uint32_t row);
   void (*update_weights)(const RuleArrays&);  // catches up wherever a stored weight may lag
   // Up to date, changing nothing.
@@ -106,13 +108,14 @@ struct RuleLoops {
 };
 
 struct RuleKernel {
-  size_t constants, synapse_variables, row_variables, source_variables;
+  size_t constants, own_constants, synapse_variables, row_variables, source_variables;
   bool presynaptic_first;  // when both events fall on one step
   bool may_defer;
   bool only_at_spikes;  // a synapse has its weight alone, and nothing but spikes changes it
   bool heeds_target;    // a spike of the target can change a synapse
   void (*derive)(const double* parameters, double dt, double* constants);
-  void (*initial)(const double* constants, double* synapse, double* row, double* source);
+  void (*derive_own)(const double* parameters, double dt, double* own);  // for one synapse
+  void (*initial)(const double* constants, const double* own, double* synapse, double* row, double* source);
   void (*rescale)(const RuleArrays&, size_t first, size_t end, double factor, double offset);  // and bounds
   void (*spike_row)(const RuleArrays&, uint32_t row);   // `postsynaptic`, without the synapses
   void (*work_off)(const RuleArrays&, const Backlog&);  // and that rest

@@ -20,8 +20,9 @@ struct Values {
   std::array<T, Rule::kRow> row;
   std::array<T, Rule::kSource> source;
   std::array<T, Rule::kSeen> seen;
-  T time;     // ms
-  T elapsed;  // ms since the synapse was last brought up to date
+  std::array<T, Rule::kOwn> own;  // the synapse's own constants
+  T time;                         // ms
+  T elapsed;                      // ms since the synapse was last brought up to date
   T output;
 };
 
@@ -78,8 +79,16 @@ class Loops {
 
   NESTSPEC_INLINE void fetch_synapse(uint32_t synapse, double row_time, double source_time) {
     fetch(values.synapse, a.synapse_state + synapse, a.synapses);
+    fetch(values.own, a.own_constants + synapse, a.synapses);
     values.elapsed = (now - max(row_time, source_time)) * a.dt;
     evolve(values);
+  }
+
+  NESTSPEC_INLINE void load_synapses(Values<Rule, Real>& lanes, size_t first) const {
+    for (size_t k = 0; k < Rule::kSynapse; ++k)
+      lanes.synapse[k] = load_loose(a.synapse_state + k * a.synapses + first);
+    for (size_t k = 0; k < Rule::kOwn; ++k)
+      lanes.own[k] = load_loose(a.own_constants + k * a.synapses + first);
   }
 
   // Brings each synapse of a row up to date, and lets `change` act on its values: a block at a time, and
@@ -96,8 +105,7 @@ class Loops {
       const uint32_t* sources = a.source + synapse;
       for (size_t k = 0; k < Rule::kSource; ++k)
         lanes.source[k] = gather(a.source_state + k * a.source_stride, sources);
-      for (size_t k = 0; k < Rule::kSynapse; ++k)
-        lanes.synapse[k] = load_loose(a.synapse_state + k * a.synapses + synapse);
+      load_synapses(lanes, synapse);
       lanes.elapsed = (Real(now) - max(Real(row_time), gather(a.source_time, sources))) * a.dt;
       evolve(lanes);
       change(lanes);
@@ -205,6 +213,18 @@ class Loops {
     spike_row(arrays, row);
   }
 
+  static void modulate(const RuleArrays& arrays, size_t spikes) {
+    if constexpr (Rule::kModulated and kWrites) {
+      Loops self(arrays);
+      for (uint32_t row = 0; row < arrays.rows; ++row) {
+        self.fetch_row(row);
+        self.change_row(row, [&](auto& values) NESTSPEC_LAMBDA {
+          for (size_t k = 0; k < spikes; ++k) Rule::template modulated<kLearning>(self.constant, values);
+        });
+      }
+    }
+  }
+
   static void spike_row(const RuleArrays& arrays, uint32_t row) {
     Loops self(arrays);
     self.fetch_row(row);
@@ -254,11 +274,14 @@ class Loops {
     Loops self(arrays);
     double* weights = self.a.synapse_state;
     for (Values<Rule, Real> lanes; synapse + kLanes <= end; synapse += kLanes) {
-      lanes.synapse[0] = load_loose(weights + synapse) * factor + offset;
+      self.load_synapses(lanes, synapse);
+      lanes.synapse[0] = lanes.synapse[0] * factor + offset;
       Rule::bound(self.constant, lanes);
       store_loose(weights + synapse, lanes.synapse[0]);
     }
     for (; synapse < end; ++synapse) {
+      fetch(self.values.synapse, weights + synapse, self.a.synapses);
+      fetch(self.values.own, self.a.own_constants + synapse, self.a.synapses);
       self.values.synapse[0] = weights[synapse] * factor + offset;
       Rule::bound(self.constant, self.values);
       weights[synapse] = self.values.synapse[0];

@@ -6,7 +6,8 @@
 namespace nestspec::simd {
 
 template <class Rule>
-constexpr bool kOnlyAtSpikes = Rule::kSynapse == 1 and not(Rule::kDrifts or Rule::kDriven or Rule::kSeen);
+constexpr bool kOnlyAtSpikes = Rule::kSynapse == 1 and not(Rule::kDrifts or Rule::kDriven or Rule::kSeen or
+                                                           Rule::kOwn or Rule::kModulated);
 
 // Stores or adds each lane at its place. Several places are looked up before any is written, since a CPU may
 // hold back a load until it knows the addresses of all earlier stores.

@@ -10,7 +10,16 @@ import time
 import numpy as np
 import pytest
 import yaml
-from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, ring_of_twins, twin_synapses, write
+from simulating import (
+    BUSY,
+    VOLTAGE_RULE,
+    both_engines,
+    everything,
+    mixed_synapses,
+    ring_of_twins,
+    twin_synapses,
+    write,
+)
 
 import nestspec
 from nestspec.backends.nest import libraries
@@ -69,7 +78,7 @@ def test_the_vector_engine_gives_the_same_bits_on_any_layout(tmp_path):
     assert all(result == results[0] for result in results)
 
 
-@pytest.mark.parametrize("network", [ring_of_twins, twin_synapses])
+@pytest.mark.parametrize("network", [ring_of_twins, twin_synapses, mixed_synapses])
 def test_twins_give_the_same_bits_on_any_layout(tmp_path, network):
     spec = write(tmp_path, network())
     one, four = (everything(run(spec, tmp_path / str(n), ranks=n, threads=n)) for n in (1, 2))

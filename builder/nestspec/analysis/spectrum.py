@@ -55,6 +55,9 @@ def _negative(reader: MeasureReader, node: Node) -> list[str]:
 
 def _inhibitory(reader: MeasureReader) -> list[str]:
     receptors = {projection.receptor for projection in reader["projections"]}
+    for name in (projection.name for projection in reader["projections"] if projection.factors):
+        advice = 'its weights count without them. Say under "negative" which inhibit, or write "negative: []"'
+        raise error(reader.section.origin, f"the receptors of {quoted(name)} have factors, and {advice}")
     if len(receptors) > 1 and (unclear := sorted(receptors - {"excitatory", "inhibitory"})):
         advice = 'list the projections that inhibit under "negative", or write "negative: []"'
         raise error(reader.section.origin, f"the sign of receptor {quoted(unclear[0])} is unknown; {advice}")

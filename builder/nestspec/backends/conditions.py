@@ -9,7 +9,7 @@ import numpy as np
 from nestspec.backends.setups import Setup
 from nestspec.diagnostics import listing
 from nestspec.errors import Origin, Problem
-from nestspec.plan.types import Population
+from nestspec.plan.types import Population, Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,11 +44,13 @@ def _breach(verdict: Verdict) -> Problem:
         return f"{name} {verb} {words}{' by default' * (name not in given)}"
 
     message = setup.where(given, position if varying and isinstance(part, Population) else None)
+    message += "for some synapse, " * (bool(varying) and isinstance(part, Rule) and bool(part.varied))
     message += listing(stated(name, value) for name, value in verdict.values.items())
     message += f"{', but ' * bool(verdict.values)}{setup.model.name} needs {verdict.text}"
     if verdict.declared:
         message += f" ({verdict.declared})"
-    if isinstance(part, Population) and part.drawn.intersection(given):
+    drawn = part.drawn if isinstance(part, Population) else {n for n, v in part.varied.items() if v.is_random}
+    if not drawn.isdisjoint(given):
         message += '. To keep a distribution within bounds, give it a "min" or "max"'
     culprit = next(iter([*filter(setup.changes, given), *varying, *given]), None)
     return Problem(setup.origin(culprit), message)

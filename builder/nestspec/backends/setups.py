@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nestspec.errors import Origin, Problem
-from nestspec.plan.types import NetworkPlan, ParameterValue, Phase, Population, Projection, Rule
+from nestspec.plan.types import Edges, NetworkPlan, ParameterValue, Phase, Population, Projection, Rule
 from nestspec.spec.catalog import Model, NeuronModel
 
 
@@ -51,12 +51,18 @@ def setups(network_plan: NetworkPlan) -> Iterator[Setup]:
         changes = [phase.population_params.get(population.name, {}) for phase in phases]
         yield from _distinct(population, population, phases, changes, population.initial)
     for projection in network_plan.projections:
-        if projection.plasticity:
-            changes = [phase.plasticity_params.get(projection.name, {}) for phase in phases]
-            yield from _distinct(projection.plasticity, projection, phases, changes, {})
-        if projection.dynamics:
-            changes = [phase.dynamics_params.get(projection.name, {}) for phase in phases]
-            yield from _distinct(projection.dynamics, projection, phases, changes, {})
+        yield from rule_setups(network_plan, projection, projection.sample)
+
+
+def rule_setups(network_plan: NetworkPlan, projection: Projection, edges: Edges | None) -> Iterator[Setup]:
+    """The parameters that differ between synapses have the values of these `edges`."""
+    phases = [phase for phase in network_plan.phases if phase.count]
+    for key, rule in projection.rules.items():
+        if edges or not rule.varied:
+            changes = [phase.rule_params(key).get(projection.name, {}) for phase in phases]
+            yield from _distinct(
+                rule, projection, phases, changes, edges.params.get(key, {}) if edges else {}
+            )
 
 
 def first_of_each(used: Iterable[Setup], find: Callable[[Setup], Problem | None]) -> list[Problem]:

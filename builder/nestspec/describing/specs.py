@@ -125,7 +125,10 @@ def _uses(plan: Plan, spelled: SpelledOut) -> Iterator[_Use]:
         for key in _RULES:
             if rule := getattr(projection, key):
                 given = texts(entries[projection.name][key], usual[projection.name][key], "params")
-                yield _Use(projection.name, rule.model, rule.params, given, projection.weight_unit)
+                drawn = projection.sample.params.get(key, {}) if projection.sample else {}
+                yield _Use(
+                    projection.name, rule.model, {**rule.params, **drawn}, given, projection.weight_unit
+                )
 
 
 def _projection(name: str, entry: Mapping[str, Any], count: float) -> list[str]:

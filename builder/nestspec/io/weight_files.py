@@ -31,6 +31,7 @@ class Header:
     dt: float  # ms
     shape: tuple[int, int]  # (post, pre)
     count: int  # synapses
+    of_rate_units: bool = False  # files from before rate units had delays do not say
 
 
 def path_in(run: Path, order: int, k: int) -> Path:
@@ -66,6 +67,7 @@ def read_header(path: Path) -> Header:
             dt=float(attrs["dt"]),
             shape=(rows, columns),
             count=count,
+            of_rate_units=bool(attrs.get("of_rate_units", False)),
         )
 
 

@@ -13,6 +13,7 @@ from nestspec.plan.neurons import Numbering
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.spike_counters import SpikeCounters
 from nestspec.plan.types import (
+    Edges,
     Indices,
     Input,
     NetworkPlan,
@@ -113,8 +114,10 @@ class Planner:
 
     def _projection(self, projection: ProjectionSpec) -> Projection:
         pre, post = self.numbering(projection.pre), self.numbering(projection.post)
-        wiring = ProjectionWiring(projection, pre, post, self.seed, self.checked.simulation.dt)
-        self.diagnostics.attempt(_try_out, wiring)
+        least_delay = 0 if self.checked.populations[0].model.kind == "rate" else 1
+        wiring = ProjectionWiring(projection, pre, post, self.seed, self.checked.simulation.dt, least_delay)
+        sample = self.diagnostics.attempt(_try_out, wiring)
+        modulator = next((rule.modulator for rule in projection.rules.values() if rule.modulator), None)
         return Projection(
             name=projection.name,
             pre=pre.numbers,
@@ -126,6 +129,9 @@ class Planner:
             plasticity=projection.rules.get("plasticity"),
             dynamics=projection.rules.get("dynamics"),
             origin=projection.origin,
+            factors=projection.factors,
+            modulators=self.numbering(modulator.neurons).numbers if modulator else None,
+            sample=sample,
         )
 
     def _phase(self, phase: PhaseSpec) -> Phase:
@@ -190,17 +196,22 @@ def _varied(
     return {owner: names for owner, names in found.items() if names}
 
 
-def _try_out(wiring: ProjectionWiring) -> None:
-    """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build."""
-    projection = wiring.projection
-    values = (projection.weight, projection.delay, *projection.connect.arguments.values())
+def _try_out(wiring: ProjectionWiring) -> Edges | None:
+    """Draw a few targets, so that a check finds most bad formulas and ill-fitting weights without a build.
+
+    Gives some of their synapses, if those have parameters of their own.
+    """
+    projection, sample = wiring.projection, None
+    varied = (setting for rule in projection.rules.values() for setting in rule.varied.values())
+    values = (projection.weight, projection.delay, *projection.connect.arguments.values(), *varied)
     if projection.connect.arguments.get("within") or any(
         isinstance(v, SavedWeights) or (isinstance(v, Setting) and not isinstance(v.value, float))
         for v in values
     ):
         is_cheap = wiring.expected_count < wiring.post.size * _LARGEST_TRIED_INDEGREE
-        for _ in wiring.draw(wiring.rule.sample_targets()) if is_cheap else ():
-            pass
+        for edges in wiring.draw(wiring.rule.sample_targets()) if is_cheap else ():
+            sample = sample or (edges if edges.params else None)
+    return sample
 
 
 def _try_formula(input_: Input, phase: Phase, network_plan: NetworkPlan) -> None:

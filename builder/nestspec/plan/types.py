@@ -50,7 +50,9 @@ class Edges:
     pre: Indices  # positions along the projection's `pre`
     post: Indices  # positions along its `post`
     weight: Floats  # as the spec wrote them: magnitudes, unless the projection is signed
-    delay: Indices  # steps: at least 1, or 0 between rate units
+    delay: Indices  # steps: at least 1, but between rate units also 0
+    # As drawn: by "plasticity" and "dynamics", the parameters that differ between synapses.
+    params: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
 
 
 class Wiring(Protocol):
@@ -80,6 +82,20 @@ class Projection:
     plasticity: Rule | None
     dynamics: Rule | None
     origin: Origin
+    # If the synapses feed several receptors, or one by a factor: each with its own. `receptor` is the first.
+    factors: Mapping[str, float] = field(default_factory=dict)
+    modulators: Indices | None = None  # the neuron numbers of its rule's `modulator`
+    sample: Edges | None = None  # some of the synapses, for checks, if their rules' parameters differ
+
+    @property
+    def rules(self) -> dict[str, Rule]:
+        rules = {"plasticity": self.plasticity, "dynamics": self.dynamics}
+        return {key: rule for key, rule in rules.items() if rule}
+
+    @property
+    def receptors(self) -> Mapping[str, float]:
+        """Each with its factor."""
+        return self.factors or {self.receptor: 1.0}
 
 
 @dataclass(frozen=True)
@@ -204,6 +220,10 @@ class Phase:
     until: Until | None = None  # ends a trial before its `steps`
     clamped: tuple[Probe, ...] = ()
     restore: bool = False  # after each trial, all state but the weights is as before it
+
+    def rule_params(self, key: str) -> Mapping[str, Mapping[str, float]]:
+        """Those of "plasticity", or of "dynamics"."""
+        return self.plasticity_params if key == "plasticity" else self.dynamics_params
 
     @cached_property
     def triggers(self) -> tuple[Trigger, ...]:

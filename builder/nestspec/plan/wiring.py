@@ -25,8 +25,17 @@ _LARGEST_TABLE = 1 << 20  # values by pair of groups
 class ProjectionWiring:
     """A weight or delay that is the same for all comes as a read-only, broadcast array."""
 
-    def __init__(self, projection: ProjectionSpec, pre: Neurons, post: Neurons, seed: int, dt: float) -> None:
+    def __init__(
+        self,
+        projection: ProjectionSpec,
+        pre: Neurons,
+        post: Neurons,
+        seed: int,
+        dt: float,
+        least_delay: int = 1,
+    ) -> None:
         self.projection, self.pre, self.post, self.dt = projection, pre, post, dt
+        self.least_delay = least_delay  # steps
         assert issubclass(projection.connect.rule, ConnectionRule)
         self.rule = projection.connect.rule(projection, pre, post, seed)
         self._tables: dict[str, Floats | None] = {}
@@ -60,7 +69,12 @@ class ProjectionWiring:
         yield from in_rounds(self._edges, (pairs for pairs in chunks if len(pairs.pre)), threads)
 
     def _edges(self, pairs: Pairs) -> Edges:
-        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs))
+        params = {
+            key: {name: self._values(value, f"{key}.{name}", pairs) for name, value in rule.varied.items()}
+            for key, rule in self.projection.rules.items()
+            if rule.varied
+        }
+        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs), params)
 
     def _weights(self, pairs: Pairs) -> Floats:
         weight = self.projection.weight
@@ -79,7 +93,7 @@ class ProjectionWiring:
         if delay is None:
             times, inverse = np.unique(pairs.columns["delay"], return_inverse=True)
             with located(self.projection.connect.origin):
-                return np.array([on_grid(time, self.dt, least=1) for time in times])[inverse]
+                return np.array([on_grid(time, self.dt, least=self.least_delay) for time in times])[inverse]
         if isinstance(delay.value, float):
             return np.broadcast_to(np.int64(round(delay.value / self.dt)), len(pairs.pre))
         if not isinstance(delay.value, Normal):

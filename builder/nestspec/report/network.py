@@ -36,9 +36,12 @@ def network_blocks(layout: Layout, summary: NetworkSummary | None) -> list[PageB
                 p.name,
                 naming.selection(layout, p.pre),
                 naming.selection(layout, p.post),
-                p.receptor + ", signed" * p.signed,
+                (", ".join(f"{name} × {k:g}" for name, k in p.factors.items()) or p.receptor)
+                + ", signed" * p.signed,
                 f"{p.synapses:,.0f}",
-                p.plasticity or "",
+                f"{p.plasticity}, modulated by {naming.selection(layout, p.modulators)}"
+                if p.modulators
+                else p.plasticity or "",
                 p.dynamics or "",
             ]
             for p in summary.projections

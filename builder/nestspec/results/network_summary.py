@@ -26,6 +26,9 @@ class ProjectionSummary:
     synapses: float  # the mean number that its rule draws
     plasticity: str | None  # the model's name
     dynamics: str | None
+    factors: dict[str, float] = field(default_factory=dict)  # by receptor, unless it is one and 1
+    modulators: Ranges = field(default_factory=list)
+    varied: list[str] = field(default_factory=list)  # its rules' parameters that differ between synapses
 
 
 @dataclass(frozen=True)
@@ -130,6 +133,9 @@ def _projection(projection: Projection) -> ProjectionSummary:
         synapses=float(projection.wiring.expected_count),
         plasticity=projection.plasticity.model.name if projection.plasticity else None,
         dynamics=projection.dynamics.model.name if projection.dynamics else None,
+        factors=dict(projection.factors),
+        modulators=[] if projection.modulators is None else ranges(projection.modulators),
+        varied=[name for rule in projection.rules.values() for name in rule.varied],
     )
 
 

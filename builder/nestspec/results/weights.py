@@ -73,7 +73,13 @@ class GuardedFile(WeightFile):
 
 
 def write(
-    directory: Path, layout: Layout, k: int, trial: Trial | None, chunks: Iterable[Edges], expected: float
+    directory: Path,
+    layout: Layout,
+    k: int,
+    trial: Trial | None,
+    chunks: Iterable[Edges],
+    expected: float,
+    of_rate_units: bool = False,
 ) -> Path:
     """Stream about `expected` synapses into a file that `weight_files` reads. It is not yet synced.
 
@@ -90,6 +96,7 @@ def write(
             trial=trial.index if trial else -1,
             unit=projection.unit,
             dt=layout.dt,
+            of_rate_units=of_rate_units,
             shape=(len(projection.post), len(projection.pre)),
         )
         columns = {name: file.column(name, dtype, rows_per_block) for name, dtype in _COLUMNS.items()}

@@ -27,6 +27,7 @@ class Recorder:
         self._ranks = ranks
         self._layout = Layout.of(network_plan)
         self._projections = {projection.name: projection for projection in network_plan.projections}
+        self._of_rate_units = network_plan.populations[0].model.kind == "rate"
         self._writer = ActivityWriter(directory, self._layout, step)
         self._flushed = time.monotonic()
         self._unsynced: list[Path] = []
@@ -90,7 +91,9 @@ class Recorder:
                 self._require_directory()
                 expected = projection.wiring.expected_count
                 self._unsynced.append(
-                    weights.write(self._directory, self._layout, k, trial, blocks, expected)
+                    weights.write(
+                        self._directory, self._layout, k, trial, blocks, expected, self._of_rate_units
+                    )
                 )
             else:
                 for _ in blocks:

@@ -54,6 +54,7 @@ class SynapseModel:
     file: Path | None = None
     equations: Equations | None = None
     recordables: Mapping[str, Variable] = field(default_factory=dict)  # besides the weight
+    modulated: bool = False  # whether it takes the spikes of a `modulator`
 
 
 Model = NeuronModel | SynapseModel

@@ -10,6 +10,8 @@ void archive_part(Hub& hub, PartKind kind, size_t number, Archive& archive) {
     hub.populations.at(number)->archive(archive, kernel_step());
   else if (kind == kProjection)
     hub.projections.at(number)->archive(archive, kernel_step(), shared);
+  else if (kind == kRelay)
+    hub.relays.at(number).archive(archive, kernel_step());
   else if (shared)
     hub.triggers.archive(archive);
 }

@@ -54,6 +54,12 @@ Error finish_network(Integers recorded, bool by_nest) {
         const auto& sources = ends[p].pre.neurons;
         for (size_t k = 0; k < sources.size(); ++k)
           if (hub.projections[p]->listens_to(k)) wanted[sources[k]] = true;
+        const auto* rule = dynamic_cast<const RuleTable*>(hub.projections[p].get());
+        if (rule and rule->modulator)
+          for (const int64_t neuron : rule->modulator->neurons.neurons) wanted[neuron] = true;
+        if (rule and rule->relayed)
+          for (const int64_t neuron : ends[p].post.neurons)
+            if (hub.population_of(neuron).share.holds(neuron)) wanted[neuron] = true;
       }
       for (const SpikeCounter& counter : hub.triggers.counters)
         for (const int64_t neuron : counter.neurons.neurons) wanted[neuron] = true;

@@ -29,7 +29,42 @@ std::vector<int64_t> by_population(Integers ports) {
   return {ports.data, ports.data + ports.size};
 }
 
-uint32_t column_of(Hub& hub, const std::vector<int64_t>& ports, int64_t neuron) {
+// For the projection that is being added; null if there are no outlets.
+Relay* add_relay(Hub& hub, Outlets outlets) {
+  if (not outlets.size) return nullptr;
+  Relay& relay = hub.relays[hub.projections.size()];
+  for (size_t k = 0; k < outlets.size; ++k)
+    relay.add_outlet(*hub.populations.at(outlets.population[k]), outlets.port[k], outlets.factor[k]);
+  return &relay;
+}
+
+RuleTable& rule_table(Hub& hub, size_t projection) {
+  auto* table = dynamic_cast<RuleTable*>(hub.projections.at(projection).get());
+  require(table, "the projection is no rule's table");
+  return *table;
+}
+
+// Calls `visit(hub, the target's edges, the number of its first)` for each target, on that target's thread.
+template <class Visit>
+void for_each_target(size_t projection, Edges edges, Visit visit) {
+  const auto& targets = ends.at(projection).post.neurons;
+  require(all_below({edges.pre, edges.size}, ends[projection].pre.neurons.size()) and
+              all_below({edges.post, edges.size}, targets.size()),
+          "a position lies outside the projection");
+  on_threads([&](Hub& hub) {
+    const int64_t* post = edges.post;
+    for (size_t start = 0, stop; start < edges.size; start = stop) {
+      stop = std::upper_bound(post + start, post + edges.size, post[start]) - post;
+      if (kernel().vp_manager.node_id_to_vp(first_id + targets[post[start]]) == hub.get_vp())
+        visit(hub,
+              Edges{stop - start, edges.pre + start, post + start, edges.weight + start, edges.delay + start},
+              start);
+    }
+  });
+}
+
+uint32_t column_of(Hub& hub, const Relay* relay, const std::vector<int64_t>& ports, int64_t neuron) {
+  if (relay) return relay->column(neuron);
   const size_t population = hub.population_number(neuron);
   Pool& pool = *hub.stages[population].pool;
   return pool.column(pool.spike_port(ports[population]), pool.share.lane(neuron));
@@ -59,19 +94,24 @@ Error add_connections(Integers pre, Integers post, const char* model, const char
   });
 }
 
-Error add_static_table(Integers pre, Integers post, Integers ports, double sign, size_t* projection) {
+Error add_static_table(Integers pre, Integers post, Integers ports, Outlets outlets, double sign,
+                       size_t* projection) {
   return guarded([&] {
     const auto receptors = by_population(ports);
     *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
-      const auto column = [&hub, receptors](int64_t neuron) { return column_of(hub, receptors, neuron); };
+      Relay* relay = add_relay(hub, outlets);
+      const auto column = [&hub, relay, receptors](int64_t neuron) {
+        return column_of(hub, relay, receptors, neuron);
+      };
       auto* table = new StaticTable(sources, targets, column, sign);
+      if (relay) return relay->static_table = table;
       return hub.stages[hub.population_number(table->first_target())].tables.emplace_back(table);
     });
   });
 }
 
-Error add_rule_table(Integers pre, Integers post, Integers ports, const char* library, Names watched,
-                     Normalization normalization, size_t* projection) {
+Error add_rule_table(Integers pre, Integers post, Integers ports, Outlets outlets, const char* library,
+                     Names watched, Integers varied, Normalization normalization, size_t* projection) {
   return guarded([&] {
     const auto& rule = model_of<RuleKernel>(library);
     const auto receptors = by_population(ports);
@@ -80,36 +120,46 @@ Error add_rule_table(Integers pre, Integers post, Integers ports, const char* li
     const auto outgoing =
         normalization.sums == kIncoming ? nullptr : std::make_shared<OutgoingSums>(pre.size, hubs.size());
     *projection = add_projection(pre, post, [&](Hub& hub, auto& sources, auto& targets) {
-      const auto target_of = [&hub, variables, receptors](int64_t neuron) {
-        const auto& pool = static_cast<Pool&>(hub.population_of(neuron));
-        RuleTable::Target target{column_of(hub, receptors, neuron), {}};
+      Relay* relay = add_relay(hub, outlets);
+      const auto target_of = [&hub, relay, variables, receptors](int64_t neuron) {
+        const Pool* pool = hub.stages[hub.population_number(neuron)].pool;
+        require(pool or variables.empty(), "a rule cannot read the variables of an ordinary node");
+        RuleTable::Target target{column_of(hub, relay, receptors, neuron), {}};
         for (const auto& name : variables)
-          target.variables.push_back(pool.find(name) + pool.share.lane(neuron));
+          target.variables.push_back(pool->find(name) + pool->share.lane(neuron));
         return target;
       };
       const Normalizer::Settings settings{normalization, outgoing, hub.get_thread()};
-      return hub.rules.emplace_back(
-          new RuleTable(sources, targets, hub.ring, target_of, rule, variables.size(), settings, dt()));
+      auto* table = new RuleTable(sources, targets, relay ? relay->ring : hub.ring, target_of, rule,
+                                  variables.size(), settings, view(varied), dt());
+      table->relayed = relay;
+      return hub.rules.emplace_back(table);
     });
   });
 }
 
 Error add_synapses(size_t projection, Edges edges) {
   return guarded([&] {
-    const auto& targets = ends.at(projection).post.neurons;
-    require(all_below({edges.pre, edges.size}, ends[projection].pre.neurons.size()) and
-                all_below({edges.post, edges.size}, targets.size()),
-            "a position lies outside the projection");
+    for_each_target(projection, edges,
+                    [&](Hub& hub, const Edges& own, size_t) { hub.projections[projection]->add(own); });
     if (edges.size) pace.slice = std::min(pace.slice, std::ranges::min(std::span(edges.delay, edges.size)));
-    on_threads([&](Hub& hub) {
-      const int64_t* post = edges.post;
-      for (size_t start = 0, stop; start < edges.size; start = stop) {
-        stop = std::upper_bound(post + start, post + edges.size, post[start]) - post;
-        if (kernel().vp_manager.node_id_to_vp(first_id + targets[post[start]]) == hub.get_vp())
-          hub.projections[projection]->add(
-              {stop - start, edges.pre + start, post + start, edges.weight + start, edges.delay + start});
-      }
+  });
+}
+
+Error add_parameters(size_t projection, Edges edges, Reals values) {
+  return guarded([&] {
+    const size_t count = rule_table(*hubs.at(0), projection).varied_count();
+    require(values.size == edges.size * count, "each synapse must have a value for each varied parameter");
+    for_each_target(projection, edges, [&](Hub& hub, const Edges& own, size_t first) {
+      rule_table(hub, projection).add_parameters(own, values.data + first * count);
     });
+  });
+}
+
+Error add_modulator(size_t projection, Integers neurons, int64_t delay) {
+  return guarded([&] {
+    require_neurons(view(neurons));
+    for (Hub* hub : hubs) rule_table(*hub, projection).modulator.emplace(view(neurons), delay);
   });
 }
 

@@ -59,7 +59,7 @@ RECALL = {"kind": "recall", "of": "a.x", "against": "words", "threshold": 0.5, "
         ("models.leaky.bounds", {"x": {"max": "x"}}, 'unknown parameter "x"'),
         ("populations.a.params", {"tau": 5}, "expected a time"),
         ("populations.c", {"model": "lif_conductance", "size": 1}, "only one kind"),
-        ("projections.p.delay", "1 ms", "act at once"),
+        ("projections.p.delay", "-1 ms", "must not be negative"),
         ("projections.p.weight", "1 nS", "expected a plain number"),
         ("projections.p.plasticity.normalize", {"every": "1 ms"}, "sum_incoming"),
         ("projections.p.plasticity.every", "1 ms", "does not go with RK45"),
@@ -131,7 +131,7 @@ def test_a_misspelt_loop_name_is_warned_of(tmp_path):
 def test_no_name_reaches_the_generated_source(tmp_path):
     text = SPEC.replace("drive", "zebra").replace("tau", "okapi").replace("words", "lemur")
     network_plan = make_plan(load(tmp_path, text, **{UNTIL: "overlap(a.x, lemur[A]) > 0.3"})).network
-    written = source.write(System(network_plan), one_stage=True).text
+    written = source.write(System(network_plan, 1), one_stage=True).text
     assert not any(name in written for name in ("zebra", "okapi", "lemur", "leaky", "oja", "learn"))
 
 

@@ -13,12 +13,12 @@ from nestspec.backends.nest.checks.preflight import preflight
 from nestspec.backends.nest.libraries import Library
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
 from nestspec.backends.nest.loop import needs_nests_loop
-from nestspec.backends.nest.models import builtin
+from nestspec.backends.nest.models import builtin, tables
 from nestspec.backends.nest.threads import require_threads
 from nestspec.backends.nest.toolchain import compiler
 from nestspec.backends.nest.toolchain.compiler import Say
 from nestspec.plan import seeds
-from nestspec.plan.types import NetworkPlan, Population
+from nestspec.plan.types import NetworkPlan, Population, Projection
 from nestspec.spec.catalog import Model, NeuronModel
 
 if TYPE_CHECKING:
@@ -32,6 +32,12 @@ def _key(model: Model, pooled: bool) -> Key:
     return source_of(model) or type(
         model
     ), pooled  # one library serves all built-in neurons, one all synapses
+
+
+def _key_of_rules(projection: Projection, pooled: bool) -> Key:
+    rule = rule_of(projection)
+    assert rule
+    return (tables.model_of(projection), True) if tables.why_table(projection) else _key(rule.model, pooled)
 
 
 def _compile(
@@ -57,7 +63,12 @@ def _compile(
                 libraries.for_builtin_neurons, population.origin, say
             )
     for projection in network_plan.projections:
-        if rule := rule_of(projection):
+        if tables.why_table(projection):
+            for table in filter(None, map(tables.model_of, filter(None, tables.split(projection)))):
+                jobs[table, True] = functools.partial(
+                    libraries.for_vector_engine, table, network_plan.method, say
+                )
+        elif rule := rule_of(projection):
             for target in targets_of(network_plan, projection.post):
                 add(rule.model, pooled(target))
             if not source_of(rule.model):
@@ -113,7 +124,7 @@ def build(network_plan: NetworkPlan, *, threads: int, say: Say) -> "NestNetwork"
             network_plan,
             projection,
             populations,
-            lambda rule, for_pool: compiled.get(_key(rule.model, for_pool)),
+            lambda part, for_pool: compiled.get(_key_of_rules(part, for_pool)),
             min(threads, os.cpu_count() or 1),
         )
         for projection in network_plan.projections

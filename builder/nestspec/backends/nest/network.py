@@ -11,7 +11,7 @@ from nestspec.backends.nest import scripting
 from nestspec.backends.nest.checks.accuracy import advice_on_nan
 from nestspec.backends.nest.inputs import Inputs
 from nestspec.backends.nest.kernel import Kernel, integers, reals
-from nestspec.backends.nest.models import builtin
+from nestspec.backends.nest.models import builtin, tables
 from nestspec.backends.nest.populations import LocalPopulation, NodePopulation
 from nestspec.backends.nest.projections import LocalProjection
 from nestspec.backends.nest.simulator import located
@@ -61,10 +61,8 @@ class NestNetwork:
     def enter(self, phase: Phase) -> None:
         self._kernel.settle_step()
         for name, local in self._projections.items():
-            if rule := local.rule:
-                learns = local.projection.plasticity is not None
-                changes = (phase.plasticity_params if learns else phase.dynamics_params).get(name, {})
-                local.configure({**rule.params, **changes}, not learns or name in phase.learning)
+            learning = local.projection.plasticity is None or name in phase.learning
+            local.configure(tables.given_in(local.projection, phase), learning)
         for name, population in self._populations.items():
             population.configure(phase.population_params.get(name, {}))
 
@@ -138,8 +136,15 @@ class NestNetwork:
         """Each part of the state: its name, its kind, and its number in the kernel."""
         for k, name in enumerate(self._populations):
             yield f"neurons of {name}", "population", k
-        for name, local in self._projections.items():
+        bypasses = {
+            f"{name}, bypass": local.bypass
+            for name, local in self._projections.items()
+            if local.bypass is not None
+        }
+        for name, local in (self._projections | bypasses).items():
             for k, segment in enumerate(local.segments):
+                if segment.relayed:
+                    yield f"relay of {name}", "relay", segment.number
                 if local.rule:
                     yield f"synapses of {name}, part {k}", "projection", segment.number
                 elif not segment.nest_model and version > 1:

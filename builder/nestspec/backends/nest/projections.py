@@ -5,19 +5,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nestspec.backends.nest.checks import widths
+from nestspec.backends.nest.checks import conditions, widths
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
-from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
+from nestspec.backends.nest.lookup import populations_of, route, rule_of
+from nestspec.backends.nest.models import tables
 from nestspec.backends.nest.models.builtin import Route
 from nestspec.backends.nest.models.synapses import FROZEN, IN_TARGET, IN_TWIN
 from nestspec.backends.nest.populations import LocalPopulation, Pool
 from nestspec.backends.nest.simulator import located, nest
 from nestspec.backends.nest.vector.execution import declared_values
-from nestspec.backends.nest.vector.rule import table_variables
+from nestspec.backends.nest.vector.rule_formulas import table_variables
 from nestspec.backends.network import ChosenSynapses
 from nestspec.errors import SpecError
-from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Projection, Rule
+from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Projection
 from nestspec.spec.equations import WEIGHT
 
 _NO_NORMALIZATION = {
@@ -38,6 +39,31 @@ class Segment:
     sign: float
     library: Library | None  # of a rule
     nest_model: str | None  # None for a table of the vector engine
+    relayed: bool = False  # a table that reaches its targets through kernel/relay.h
+
+
+@dataclass(frozen=True)
+class Outlet:
+    """A receptor of one population, to which a relay passes what a table delivers."""
+
+    population: int
+    port: int
+    factor: float  # with the sign that the port expects
+
+
+def _outlets(
+    network_plan: NetworkPlan, projection: Projection, populations: Sequence[LocalPopulation]
+) -> list[Outlet]:
+    """None if the projection can do without a relay."""
+    targets = [(k, population) for k, population, _ in populations_of(network_plan, projection.post)]
+    pooled = all(isinstance(populations[k], Pool) for k, _ in targets)
+    if not tables.why_table(projection) or (pooled and not projection.factors):
+        return []
+    return [
+        Outlet(k, (way := route(population, receptor)).port, way.sign * factor)
+        for k, population in targets
+        for receptor, factor in projection.receptors.items()
+    ]
 
 
 class LocalProjection:
@@ -47,23 +73,26 @@ class LocalProjection:
         network_plan: NetworkPlan,
         projection: Projection,
         populations: Sequence[LocalPopulation],
-        library_of: Callable[[Rule, bool], Library | None],
+        library_of: Callable[[Projection, bool], Library | None],
         threads: int,
     ) -> None:
-        """`library_of` gives a rule's library for pooled targets, or for nodes."""
+        """`library_of` gives the library of a projection's rules, for a table or for NEST's connections."""
+        projection, others = tables.split(projection)
         self.projection = projection
         self.rule = rule_of(projection)
         self.segments: list[Segment] = []
         self.learning = self.rule is not None
-        self.given = dict(self.rule.params) if self.rule else {}
+        self.given = tables.given_in(projection, None)
         self._configured = False
         self._kernel, self._dt = kernel, network_plan.dt
-        self._source = source_of(self.rule.model) if self.rule else None
+        self._source = tables.model_of(projection)
 
         ports = np.zeros(len(populations), dtype=np.int64)
+        outlets = _outlets(network_plan, projection, populations)
         groups: dict[tuple[bool, Route], list[Indices]] = {}
         for k, population, positions in populations_of(network_plan, projection.post):
             way, pooled = route(population, projection.receptor), isinstance(populations[k], Pool)
+            way, pooled = (Route(0), True) if outlets else (way, pooled)
             ports[k] = way.port
             indices = projection.post[positions] - population.first
             groups.setdefault((pooled, Route(0 if pooled else way.port, way.sign)), []).append(
@@ -72,18 +101,29 @@ class LocalProjection:
             if in_target := {name: self.given[name] for name in self.given if self.is_in_target(name)}:
                 populations[k].set(indices, in_target)
         for (pooled, way), targets in groups.items():
-            library = library_of(self.rule, pooled) if self.rule else None
+            library = library_of(projection, pooled) if self.rule else None
             with located(projection.origin):
-                self._add_table(way, ports, library) if pooled else self._add_connections(way, library)
+                self._add_table(way, ports, outlets, library) if pooled else self._add_connections(
+                    way, library
+                )
             number = self.segments[-1].number
             for edges in projection.wiring.draw(np.sort(np.concatenate(targets)), threads):
                 if not pooled and (longest := int(edges.delay.max())) > widths.LONGEST_DELAY:
                     raise SpecError([widths.too_long(projection, longest, network_plan.dt)])
                 columns = {name: integers(getattr(edges, name)) for name in ("pre", "post", "delay")}
+                synapses = {**columns, "weight": reals(edges.weight)}
                 with located(projection.origin):
-                    kernel.add_synapses(projection=number, edges={**columns, "weight": reals(edges.weight)})
+                    kernel.add_synapses(projection=number, edges=synapses)
+                if varied := [v for key in projection.rules for v in edges.params.get(key, {}).values()]:
+                    conditions.require_of_synapses(network_plan, projection, edges)
+                    values = reals(np.column_stack(varied).ravel())
+                    kernel.add_parameters(projection=number, edges=synapses, values=values)
             kernel.finish_projection(projection=number)
         self._apply()
+        # The same synapses again, for the receptors that `dynamics` leaves alone. They learn alike.
+        self.bypass: LocalProjection | None = others and LocalProjection(
+            kernel, network_plan, others, populations, library_of, threads
+        )
 
     def is_in_target(self, parameter: str) -> bool:
         """Whether NEST keeps this parameter of the rule in the target, where it is set once."""
@@ -92,7 +132,14 @@ class LocalProjection:
     def _ends(self) -> dict[str, Indices]:
         return {"pre": integers(self.projection.pre), "post": integers(self.projection.post)}
 
-    def _add_table(self, way: Route, ports: Indices, library: Library | None) -> None:
+    def _add_table(
+        self, way: Route, ports: Indices, outlets: Sequence[Outlet], library: Library | None
+    ) -> None:
+        relay = {
+            "population": integers([outlet.population for outlet in outlets]),
+            "port": integers([outlet.port for outlet in outlets]),
+            "factor": reals([outlet.factor for outlet in outlets]),
+        }
         if self.rule and self._source and library:
             normalization = (
                 {key: getattr(self.rule.normalize, key) for key in _NO_NORMALIZATION}
@@ -102,13 +149,18 @@ class LocalProjection:
             added = self._kernel.add_rule_table(
                 **self._ends(),
                 ports=ports,
+                outlets=relay,
                 library=library.file,
                 watched=list(self._source.watched),
+                varied=integers([library.parameters.index(name) for name in self._source.varied]),
                 normalization=normalization,
             )
+            if self.rule.modulator:
+                neurons, delay = integers(self.projection.modulators), self.rule.modulator.delay
+                self._kernel.add_modulator(projection=added.projection, neurons=neurons, delay=delay)
         else:
-            added = self._kernel.add_static_table(**self._ends(), ports=ports, sign=way.sign)
-        self.segments.append(Segment(added.projection, way.sign, library, None))
+            added = self._kernel.add_static_table(**self._ends(), ports=ports, outlets=relay, sign=way.sign)
+        self.segments.append(Segment(added.projection, way.sign, library, None, bool(outlets)))
 
     def _add_connections(self, way: Route, library: Library | None) -> None:
         # A synapse model of its own keeps the projection's connections apart in NEST's tables.
@@ -128,7 +180,7 @@ class LocalProjection:
 
     @property
     def parameters(self) -> dict[str, float]:
-        """The rule's, the defaults too."""
+        """Those of the rules that all synapses share, the defaults too."""
         if not self.rule:
             return {}
         if self._source:
@@ -137,7 +189,14 @@ class LocalProjection:
             values = {**IN_TARGET, **nest.GetDefaults(self.rule.model.name), **self.given}
             if self.rule.model.name == "tsodyks2_synapse":  # NEST would start from the default U
                 values["u"] = self.given.get("u", values["U"])
-        return {name: values[name] for name in self.rule.model.parameters if name in values}
+        projection = self.projection
+        named = (
+            tables.name_in_table(projection, key, name)
+            for key, rule in projection.rules.items()
+            for name in rule.model.parameters
+        )
+        shared = self._source.program["parameters"].keys() - self._source.varied if self._source else values
+        return {name: values[name] for name in named if name in values and name in shared}
 
     def configure(self, given: Mapping[str, float], learning: bool) -> None:
         """What has happened so far takes effect under the old settings."""
@@ -147,6 +206,8 @@ class LocalProjection:
             self._kernel.catch_up(projection=segment.number)
         self.given, self.learning, self._configured = dict(given), learning, True
         self._apply()
+        if self.bypass is not None:
+            self.bypass.configure(given, learning)
 
     def _apply(self) -> None:
         for segment in self.segments if self.rule else ():
@@ -208,11 +269,12 @@ class LocalProjection:
         return Edges(found.pre[order], found.post[order], found.weight[order], found.delay[order])
 
     def sample(self, variable: str, synapses: ChosenSynapses) -> Floats:
-        """One of the rule's variables."""
-        assert self.rule
+        """The weight, or a variable of one of the rules."""
         name, number = "" if variable == WEIGHT else variable, 0
-        if name and self._source and self.rule.model.kind == "nest":
-            name = IN_TWIN.get(self.rule.model.name, {}).get(name, name)
+        for key, rule in self.projection.rules.items():
+            if self._source and variable in rule.model.recordables:
+                in_twin = IN_TWIN.get(rule.model.name, {}) if rule.model.kind == "nest" else {}
+                name = tables.name_in_table(self.projection, key, in_twin.get(variable, variable))
         chosen = {"pre": synapses.pre, "post": synapses.post, "nth": synapses.nth}
         values = np.full(len(synapses.pre), np.nan)
         for segment in self.segments:  # each gives NaN for the synapses of the others
@@ -232,3 +294,5 @@ class LocalProjection:
         stop = min(stop, len(self.projection.post))
         for segment, part in zip(self.segments, np.split(unsorted, np.cumsum(sizes)[:-1]), strict=True):
             self._kernel.write_weights(projection=segment.number, start=start, stop=stop, weights=part)
+        if self.bypass is not None:
+            self.bypass.set_weights(start, stop, weights)

@@ -37,8 +37,9 @@ class FixedSteps:
             noise, places = np.hstack([noise[: len(values)], values]), np.append(places, self._inputs.places)
         before, cursors = machine.y.copy(), tape.signals.copy()
         # To look for NaN after each step would take a fifth of the time. It stays, so one look at the end
-        # will do, and only then are the steps taken again with care.
-        for careful in (False, True):
+        # will do, and only then are the steps taken again with care. What delays hold could not be
+        # put back as cheaply, so there care is taken at once.
+        for careful in (True,) if machine.program.whole_steps else (False, True):
             machine.links[CLOCK] = stretch.trial_start + first
             machine.c[self._inputs.places] = noise[0, len(self._noise.places) :]
             reached, outcome = self._take(

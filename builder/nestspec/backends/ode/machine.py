@@ -9,7 +9,7 @@ import numpy as np
 from nestspec.backends.ode import compiler, stepping
 from nestspec.backends.ode.codegen import source
 from nestspec.backends.ode.stepping import Program, Tape
-from nestspec.backends.ode.system import System, VariableBlock
+from nestspec.backends.ode.system import TAKEN, System, VariableBlock
 from nestspec.errors import RunError
 from nestspec.plan import seeds
 from nestspec.plan.types import Floats, Indices, Phase
@@ -24,7 +24,7 @@ class Machine:
         self.y, self.c = np.zeros(sizes["y"]), np.zeros(sizes["c"])
         self.links = np.zeros(sizes["links"], np.int64)
         derive, move, confine, test = (getattr(module, name).address for name in source.FUNCTIONS)
-        self.program = Program(derive, move, confine, test, self.c, self.links)
+        self.program = Program(derive, move, confine, test, self.c, self.links, bool(system.pasts()))
         for synapses in system.synapses.values():
             edges, weight = synapses.edges, synapses.weight
             self.view(weight)[synapses.slots] = edges.weight * weight.scale
@@ -33,11 +33,34 @@ class Machine:
                 counts = np.bincount(rows + 1, minlength=synapses.row_starts.size)
                 self.links[synapses.row_starts.slice] = np.cumsum(counts)
                 self.links[synapses.partners.slice][synapses.slots] = partners
+            for receptor, block in synapses.factors.items():
+                self.view(block)[:] = synapses.projection.factors[receptor]
+            if delays := synapses.delays:
+                places = slice(None) if delays.common else synapses.slots
+                self.links[delays.steps.slice][places] = edges.delay[: delays.steps.size]
+            for key, rule in synapses.rules.items():
+                for name, values in edges.params[key].items():
+                    block = rule.blocks[name]
+                    self.view(block)[:] = values[:1].sum() * block.scale  # also where there is no synapse
+                    self.view(block)[synapses.slots] = values * block.scale
         for block, names in system.draw_keys():
             self.links.view(np.uint64)[block.start] = seeds.key(system.network_plan.seed, "draw", *names)
 
     def view(self, block: VariableBlock) -> Floats:
         return (self.y if block.array == "y" else self.c)[block.slice]
+
+    def past(self) -> Floats:
+        """A copy of what the delays hold; empty if there are none."""
+        parts = [self.view(block) for block in self.system.pasts()]
+        return np.concatenate([*parts, [self.links[TAKEN]]]) if parts else np.empty(0)
+
+    def set_past(self, past: Floats) -> None:
+        done = 0
+        for block in self.system.pasts():
+            self.view(block)[:] = past[done : done + block.size]
+            done += block.size
+        if done:
+            self.links[TAKEN] = past[done]
 
     def call(self, address: int, t: float, y: Floats, out: Floats) -> float:
         return float(stepping.call(address, t, y, out, self.c, self.links))

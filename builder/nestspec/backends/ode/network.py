@@ -1,6 +1,6 @@
 """A live network of rate units, behind the runner's interface."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterator, Mapping
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretc
 from nestspec.backends.ode.preflight import ENGINE, ONE_STAGE, preflight
 from nestspec.backends.ode.sampling import Sampler
 from nestspec.backends.ode.structure import rule_params, unit_params
-from nestspec.backends.ode.system import CLOCK, System, VariableBlock
+from nestspec.backends.ode.system import CLOCK, TAKEN, System, VariableBlock
 from nestspec.errors import Problem, RunError
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, ParameterValue, Phase, Values
 from nestspec.spec import FIXED_METHODS
@@ -29,7 +29,7 @@ class OdeNetwork:
         one_stage = method in ONE_STAGE
         self.step = 0
         self.local = np.ones(sum(population.size for population in network_plan.populations), bool)
-        self._system = system = System(network_plan)
+        self._system = system = System(network_plan, 1 if one_stage else stepping.STAGES)
         self._machine = machine = Machine(system, one_stage, say)
         self._inputs, self._sampler = Inputs(machine, method in FIXED_METHODS), Sampler(machine)
         self._integrator: Integrator
@@ -49,6 +49,7 @@ class OdeNetwork:
         ]
         self._before = np.empty(0)  # the state that the current phase's trials return to, if they do
         self._sampled: dict[ChosenSynapses, Indices] = {}  # their places in a block
+        self._past_before = np.empty(0)  # likewise, what the delays hold
         self._phase: Phase | None = None
         self._start = self._steps = 0  # of the current trial
 
@@ -63,25 +64,34 @@ class OdeNetwork:
             if held := system.units[probe.span.population].free.get(probe.variable):
                 machine.view(held)[probe.span.start : probe.span.stop] = 0
         for synapses, key, rule in system.rules():
-            self._assign(rule.equations, rule.blocks, rule_params(synapses.projection, key, phase))
+            given = rule_params(synapses.projection, key, phase)
+            self._assign(rule.equations, rule.blocks, given, kept=rule.rule.varied)
             machine.view(synapses.learning)[:] = synapses.projection.name in phase.learning
         if phase.until:
             data = machine.source.tests[phase.name]
             machine.view(machine.source.test_block)[: len(data)] = data
         self._before = machine.y.copy() if phase.restore else np.empty(0)
+        self._past_before = machine.past() if phase.restore else np.empty(0)
         self._sampler.enter(phase)
         self._integrator.enter(phase)
 
     def _assign(
-        self, equations: Equations, blocks: Mapping[str, VariableBlock], given: Mapping[str, ParameterValue]
+        self,
+        equations: Equations,
+        blocks: Mapping[str, VariableBlock],
+        given: Mapping[str, ParameterValue],
+        kept: Container[str] = (),
     ) -> None:
         for name, default in equations.defaults.items():
+            if name in kept:
+                continue
             block = blocks[name]
             self._machine.view(block)[:] = (
                 np.multiply(given[name], block.scale) if name in given else default.magnitude
             )
 
     def reset(self, initial: Mapping[str, Mapping[str, Values]]) -> None:
+        self._machine.links[TAKEN] = 0
         for block, value in self._initial:
             self._machine.view(block)[:] = value
         for population, variables in initial.items():
@@ -142,6 +152,7 @@ class OdeNetwork:
         if (met or step == self._steps) and len(self._before):
             for block, _ in self._initial:
                 self._machine.view(block)[:] = self._before[block.slice]
+            self._machine.set_past(self._past_before)
         return Activity(_NO_SPIKES, _NO_SPIKES, self._sampler.samples(tape, first, step), met)
 
     def _located(self, breakdown: Breakdown) -> RunError:
@@ -176,6 +187,9 @@ class OdeNetwork:
         yield StatePart("state", self._machine.y)
         yield StatePart("before", self._before)
         yield StatePart("integrator", self._integrator.save())
+        if self._system.pasts():
+            yield StatePart("past", self._machine.past())
+            yield StatePart("past before", self._past_before)
 
     def load_state(self, state: SavedState) -> None:
         saved = state.read("state")
@@ -186,3 +200,6 @@ class OdeNetwork:
         self.step = int(state.read("step")[0])
         self._machine.y[:], self._before = saved, state.read("before")
         self._integrator.load(state.read("integrator"))
+        if self._system.pasts():
+            self._machine.set_past(state.read("past"))
+            self._past_before = state.read("past before")

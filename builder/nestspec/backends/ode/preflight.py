@@ -13,9 +13,10 @@ from nestspec.backends.ode.structure import (
     derivation_order,
     equations_of,
     is_discrete,
+    longest_delay,
     models_of,
     parameters,
-    rules_of,
+    source_variables,
 )
 from nestspec.backends.setups import first_of_each, setups
 from nestspec.diagnostics import error
@@ -54,8 +55,12 @@ def preflight(network_plan: NetworkPlan) -> Preflight:
     noises = [noise for phase in network_plan.phases for noise in active_noises(network_plan, phase)]
     method = network_plan.method
     discrete = is_discrete(network_plan)
+    delayed = {p: steps for p in network_plan.projections if (steps := longest_delay(p))}
     if method == BY_NOISE:
-        method = "euler_maruyama" if noises else "euler" if discrete else "RK45"
+        method = "euler_maruyama" if noises else "euler" if discrete else "rk4" if delayed else "RK45"
+    if delayed and method in ADAPTIVE_METHODS:
+        reason = f"{method} chooses its own steps, and a delay counts steps of dt"
+        raise error(next(iter(delayed)).origin, f'{reason}; use "method: rk4"')
     if discrete:
         _check_discrete(network_plan, method)
     if noises and method != "euler_maruyama":
@@ -75,10 +80,18 @@ def preflight(network_plan: NetworkPlan) -> Preflight:
     states = sum(p.size * len(equations_of(p.model).initial) for p in network_plan.populations) + sum(
         projection.wiring.expected_count * len(equations_of(rule.model).changes)
         for projection in network_plan.projections
-        for rule in rules_of(projection).values()
+        for rule in projection.rules.values()
     )
     memory = _BASE_BYTES + synapses * _BYTES_PER_SYNAPSE + 8 * states * _COPIES.get(method, 30)
     memory += 48 * states**2 * (method in _IMPLICIT)
+    for projection, steps in delayed.items():
+        # With a checkpoint's copy, and rounded up to a power of two.
+        past = 4 * steps * len(projection.pre) * (1 if method in ONE_STAGE else 4)
+        memory += 8 * len(source_variables(projection)) * (past + 2 * projection.wiring.expected_count)
+    for projection in network_plan.projections:
+        memory += (
+            16 * projection.wiring.expected_count * sum(len(r.varied) for r in projection.rules.values())
+        )
     rtol, atol = network_plan.tolerances["rtol"], network_plan.tolerances["atol"]
     how = (
         f"rtol {rtol:g}, atol {atol:g}" if method in ADAPTIVE_METHODS else f"steps of {network_plan.dt:g} ms"
@@ -99,7 +112,7 @@ def _check_discrete(network_plan: NetworkPlan, method: str) -> None:
         reason = f'"{name}" has next() or a draw, which go from step to step'
         raise error(network_plan.origin, f'{reason}, and {method} does not; use "method: euler"')
     origins = {("units", p.name): p.origin for p in network_plan.populations} | {
-        (key, p.name): rule.origin for p in network_plan.projections for key, rule in rules_of(p).items()
+        (key, p.name): rule.origin for p in network_plan.projections for key, rule in p.rules.items()
     }
     for phase in network_plan.phases:
         for owner, role, equations, values in parameters(network_plan, phase):

@@ -9,10 +9,11 @@ from numba.extending import intrinsic
 
 from nestspec.backends.ode.cache import cached
 from nestspec.backends.ode.functions import Decorator
-from nestspec.backends.ode.system import CLOCK, STEP
+from nestspec.backends.ode.system import CLOCK, STAGE, STEP, TAKEN
 from nestspec.plan.types import Floats, Indices
 
 DONE, MET, FAILED = range(3)
+STAGES = 4  # of a Runge–Kutta step
 HALVINGS = 32  # of a step, to find the instant at which a condition turns true
 # They allocate nothing, and counting references would cost more than a small network's step.
 _compiled: Decorator = cached(njit, error_model="numpy", _nrt=False)
@@ -27,6 +28,7 @@ class Program(NamedTuple):
     test: int
     c: Floats
     links: Indices
+    whole_steps: bool  # no step may be shortened, since delays count them
 
 
 class Tape(NamedTuple):
@@ -110,10 +112,12 @@ def _step(program: Program, stages: Floats, t: float, h: float, y: Floats, new: 
         for i in range(len(y)):
             new[i] = y[i] + share * h * slope[i]
         _call(program.confine, t, new, new, c, links)
+        links[STAGE] += 1
         _call(program.derive, t + share * h, new, new, c, links)
         _call(program.move, t + share * h, new, slope, c, links)
         for i in range(len(y)):
             total[i] += weight * slope[i]
+    links[STAGE] = 0
     for i in range(len(y)):
         new[i] = y[i] + h / 6 * total[i]
     if is_finite(new):  # a bound would hide an infinity
@@ -174,8 +178,10 @@ def take_steps(
         if careful and not is_finite(new):
             outcome = FAILED
             break
+        program.links[TAKEN] += 1
         if _holds(program, until, (step + 1) * dt, new):
-            _locate(program, stages, step * dt, dt, y, new)
+            if not program.whole_steps:
+                _locate(program, stages, step * dt, dt, y, new)
             outcome = MET
         y, new, swapped = new, y, not swapped
         step += 1
@@ -218,6 +224,7 @@ def take_updates(
             _swap(state, spare)
             return step, FAILED
         program.links[CLOCK] += 1
+        program.links[TAKEN] += 1
         met = _holds(program, until, (step + 1) * dt, state)
         sample(tape, step + 1, state, program.c)
         if met:

@@ -1,13 +1,13 @@
 """What can be said of a rate network from its equations alone, before anything is drawn."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 
 from nestspec.diagnostics import error
 from nestspec.expressions import Expression, Name, Operation, names
-from nestspec.plan.types import Indices, NetworkPlan, ParameterValue, Phase, Population, Projection, Rule
+from nestspec.plan.types import Indices, NetworkPlan, ParameterValue, Phase, Population, Projection
 from nestspec.spec.catalog import Model
 from nestspec.spec.equations import OUTPUT, WEIGHT, Equations
 from nestspec.spec.values.selections import Span
@@ -22,9 +22,32 @@ def equations_of(model: Model) -> Equations:
     return model.equations
 
 
-def rules_of(projection: Projection) -> dict[str, Rule]:
-    rules = {"plasticity": projection.plasticity, "dynamics": projection.dynamics}
-    return {key: rule for key, rule in rules.items() if rule}
+def longest_delay(projection: Projection) -> int:
+    """In steps. It draws the synapses if nothing else tells."""
+    if (longest := projection.wiring.longest_delay) is not None:
+        return longest
+    drawn = projection.wiring.draw(np.arange(len(projection.post)))
+    return max((int(edges.delay.max()) for edges in drawn), default=0)
+
+
+def transmission_reads(projection: Projection, receptor: str) -> set[str]:
+    """The names on which it depends what a receptor gets from a synapse."""
+    rule = projection.dynamics
+    if rule and receptor in (rule.receptors or projection.receptors):
+        return equations_of(rule.model).reads(Name(OUTPUT))
+    return {f"pre.{OUTPUT}"}
+
+
+def of_sources(read: Iterable[str]) -> list[str]:
+    return sorted(name.removeprefix("pre.") for name in read if name.startswith("pre."))
+
+
+def source_variables(projection: Projection) -> list[str]:
+    """All that its synapses read of their sources."""
+    read = {name for receptor in projection.receptors for name in transmission_reads(projection, receptor)}
+    for equations in (equations_of(rule.model) for rule in projection.rules.values()):
+        read.update(*(equations.reads(change.tree) for change in equations.changes.values()))
+    return of_sources(read)
 
 
 def is_discrete(network_plan: NetworkPlan) -> bool:
@@ -34,9 +57,7 @@ def is_discrete(network_plan: NetworkPlan) -> bool:
 
 def models_of(network_plan: NetworkPlan) -> Iterator[Model]:
     yield from (population.model for population in network_plan.populations)
-    yield from (
-        rule.model for projection in network_plan.projections for rule in rules_of(projection).values()
-    )
+    yield from (rule.model for projection in network_plan.projections for rule in projection.rules.values())
 
 
 def spans_of(numbers: Indices, populations: tuple[Population, ...]) -> list[Span]:
@@ -64,12 +85,11 @@ def derivation_order(network_plan: NetworkPlan) -> list[Derived]:
             side: dict.fromkeys(span.population for span in spans_of(numbers, network_plan.populations))
             for side, numbers in (("pre", projection.pre), ("post", projection.post))
         }
-        read = {f"pre.{OUTPUT}"}
-        if projection.dynamics:
-            read = equations_of(projection.dynamics.model).reads(Name(OUTPUT))
-        for side, _, variable in (name.partition(".") for name in sorted(read) if "." in name):
-            for target in sides["post"]:
-                graph[target, projection.receptor] += [(source, variable) for source in sides[side]]
+        for receptor in projection.receptors:
+            read = sorted(transmission_reads(projection, receptor))
+            for side, _, variable in (name.partition(".") for name in read if "." in name):
+                for target in sides["post"]:
+                    graph[target, receptor] += [(source, variable) for source in sides[side]]
     try:
         return [node for node in TopologicalSorter(graph).static_order() if node in graph]
     except CycleError as failure:
@@ -77,6 +97,8 @@ def derivation_order(network_plan: NetworkPlan) -> list[Derived]:
         origin = next(p.origin for p in network_plan.populations if p.name == cycle[0][0])
         path = " → ".join(".".join(node) for node in cycle)
         advice = "give one of them an equation in time"
+        if any(map(longest_delay, network_plan.projections)):
+            advice += ". A delay is not enough, since their values before the start would not be defined"
         raise error(origin, f"these depend on each other at the same instant: {path}; {advice}") from None
 
 
@@ -86,8 +108,8 @@ def unit_params(population: Population, phase: Phase) -> Mapping[str, ParameterV
 
 
 def rule_params(projection: Projection, key: str, phase: Phase) -> Mapping[str, ParameterValue]:
-    changed = phase.plasticity_params if key == "plasticity" else phase.dynamics_params
-    return {**rules_of(projection)[key].params, **changed.get(projection.name, {})}
+    """Those that the spec sets to one value for all synapses."""
+    return {**projection.rules[key].params, **phase.rule_params(key).get(projection.name, {})}
 
 
 def parameters(
@@ -95,14 +117,25 @@ def parameters(
 ) -> Iterator[tuple[str, str, Equations, Mapping[str, ParameterValue]]]:
     """Each population and rule: its owner's name, its role, its equations, and all its parameters' values."""
     owners = [(p.name, "units", p.model, unit_params(p, phase)) for p in network_plan.populations] + [
-        (projection.name, key, rule.model, rule_params(projection, key, phase))
+        (
+            projection.name,
+            key,
+            rule.model,
+            _some_values(projection, key) | {**rule_params(projection, key, phase)},
+        )
         for projection in network_plan.projections
-        for key, rule in rules_of(projection).items()
+        for key, rule in projection.rules.items()
     ]
     for owner, role, model, params in owners:
         equations = equations_of(model)
         defaults = {name: default.magnitude for name, default in equations.defaults.items()}
         yield owner, role, equations, defaults | dict(params)
+
+
+def _some_values(projection: Projection, key: str) -> dict[str, ParameterValue]:
+    """Of the parameters that differ between synapses. A last 1 stands for those that were not drawn."""
+    drawn = projection.sample.params.get(key, {}) if projection.sample else {}
+    return {name: np.append(drawn.get(name, []), 1.0) for name in projection.rules[key].varied}
 
 
 def active_noises(network_plan: NetworkPlan, phase: Phase) -> Iterator[tuple[str, str, str]]:

@@ -11,7 +11,7 @@ from typing import Literal
 
 import numpy as np
 
-from nestspec.backends.ode.structure import equations_of, is_discrete, rules_of, spans_of
+from nestspec.backends.ode.structure import equations_of, is_discrete, source_variables, spans_of
 from nestspec.expressions import parse_unit
 from nestspec.plan.types import Edges, NetworkPlan, Population, Projection, Rule
 from nestspec.spec.catalog import Variable
@@ -22,6 +22,8 @@ Array = Literal["y", "c", "links"]
 STEP = 0  # the place in `c` of the step's length, in ms
 ZERO = 0  # the place in `links` of a 0 that the compiler cannot know
 CLOCK = 1  # that of the steps taken in the run, which draws depend on
+TAKEN = 2  # that of the steps taken since the last reset
+STAGE = 3  # that of the stage within the step
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Space:
     """Hands out blocks."""
 
     def __init__(self) -> None:
-        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": CLOCK + 1}
+        self.sizes: dict[Array, int] = {"y": 0, "c": STEP + 1, "links": STAGE + 1}
 
     def take(self, array: Array, size: int, unit: str | None = "") -> VariableBlock:
         start = self.sizes[array]
@@ -72,15 +74,36 @@ class Units:
 
 
 class SynapseRule:
-    """A projection's `plasticity` or `dynamics`. A parameter's block has one value for all synapses."""
+    """A projection's `plasticity` or `dynamics`. A parameter's block has one value for all synapses,
+    unless it differs between them."""
 
     def __init__(self, rule: Rule, weight: VariableBlock, space: Space) -> None:
         self.rule, self.equations = rule, equations_of(rule.model)
-        self.blocks = {WEIGHT: weight} | space.each("c", 1, rule.model.parameters)
+        self.blocks = {WEIGHT: weight} | {
+            name: space.take("c", weight.size if name in rule.varied else 1, variable.unit)
+            for name, variable in rule.model.parameters.items()
+        }
+        self.shared = self.equations.defaults.keys() - rule.varied.keys()  # the other parameters
         for name, initial in self.equations.initial.items():
             self.blocks[name] = space.take("y", weight.size, _unit(initial))
         self.blocks |= {noise: space.take("c", weight.size) for noise in self.equations.noises}
         self.keys = {name: space.take("links", 1) for name in self.equations.draws}
+
+
+class Delays:
+    """Where a projection keeps the past of each variable that it reads of its sources."""
+
+    def __init__(self, synapses: "Synapses", stages: int, space: Space) -> None:
+        delay, sources = synapses.edges.delay, synapses.shape[1]
+        self.common = bool(delay.min() == delay.max())
+        self.depth = 1 << int(delay.max()).bit_length()  # steps; a power of two, above the longest delay
+        self.steps = space.take("links", 1 if self.common else synapses.weight.size)
+        variables = source_variables(synapses.projection)
+        # (step, stage, source)
+        self.past = {name: space.take("c", self.depth * stages * sources) for name in variables}
+        # By source if the delay is common, and else by synapse.
+        size = sources if self.common else synapses.weight.size
+        self.arriving = {name: space.take("c", size) for name in variables}
 
 
 class Synapses:
@@ -90,7 +113,7 @@ class Synapses:
     """
 
     def __init__(
-        self, projection: Projection, network_plan: NetworkPlan, space: Space, by_source: bool
+        self, projection: Projection, network_plan: NetworkPlan, space: Space, by_source: bool, stages: int
     ) -> None:
         self.projection, self.by_source = projection, by_source
         self.shape = rows, columns = len(projection.post), len(projection.pre)
@@ -118,14 +141,15 @@ class Synapses:
         self.partners = space.take("links", 0 if self.dense else size)  # the other end of each synapse
         self.weight = space.take("y" if projection.plasticity else "c", size, projection.weight_unit)
         self.learning = space.take("c", 1)
-        self.rules = {
-            key: SynapseRule(rule, self.weight, space) for key, rule in rules_of(projection).items()
-        }
+        self.factors = {receptor: space.take("c", 1) for receptor in projection.factors}
+        self.rules = {key: SynapseRule(rule, self.weight, space) for key, rule in projection.rules.items()}
+        self.delays = Delays(self, stages, space) if edges.delay.any() else None
 
 
 class System:
-    def __init__(self, network_plan: NetworkPlan) -> None:
-        self.network_plan, self.space = network_plan, Space()
+    def __init__(self, network_plan: NetworkPlan, stages: int) -> None:
+        """`stages` are those of a fixed step."""
+        self.network_plan, self.space, self.stages = network_plan, Space(), stages
         self.loops = itertools.count()  # numbers the generated loops
         self.units = {
             population.name: Units(population, self.space) for population in network_plan.populations
@@ -133,7 +157,8 @@ class System:
         # In discrete time few units tend to be active, and the rows of silent sources can be passed over.
         self.discrete = is_discrete(network_plan)
         self.synapses = {
-            p.name: Synapses(p, network_plan, self.space, self.discrete) for p in network_plan.projections
+            p.name: Synapses(p, network_plan, self.space, self.discrete, stages)
+            for p in network_plan.projections
         }
 
     def rules(self) -> Iterator[tuple[Synapses, str, SynapseRule]]:
@@ -145,6 +170,9 @@ class System:
         """All that has equations, with its population's or projection's name, and its role there."""
         yield from ((name, "units", units) for name, units in self.units.items())
         yield from ((synapses.projection.name, key, rule) for synapses, key, rule in self.rules())
+
+    def pasts(self) -> list[VariableBlock]:
+        return [block for s in self.synapses.values() if s.delays for block in s.delays.past.values()]
 
     def draw_keys(self) -> Iterator[tuple[VariableBlock, tuple[str, ...]]]:
         """Where the key of each draw lies, and the names that it derives from."""
@@ -179,8 +207,14 @@ def _unit(quantity: Quantity) -> str:
 
 def _drawn(projection: Projection) -> Edges:
     chunks = list(projection.wiring.draw(np.arange(len(projection.post))))
-    pre, post, weight = (
+    pre, post, weight, delay = (
         np.concatenate([np.empty(0, np.int64), *(getattr(chunk, column) for chunk in chunks)])
-        for column in ("pre", "post", "weight")
+        for column in ("pre", "post", "weight", "delay")
     )
-    return Edges(pre, post, weight.astype(np.float64), np.broadcast_to(np.int64(0), len(pre)))
+    params = {
+        key: {
+            name: np.concatenate([[], *(chunk.params[key][name] for chunk in chunks)]) for name in rule.varied
+        }
+        for key, rule in projection.rules.items()
+    }
+    return Edges(pre, post, weight.astype(np.float64), delay, params)

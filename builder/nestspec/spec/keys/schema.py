@@ -181,12 +181,22 @@ class Competition(Form):
     every: Interval = key("The time between two corrections.", ...)
 
 
-class Dynamics(Form):
+class Modulator(Form):
+    from_: Selection = key("The neurons whose spikes reach every synapse.", ..., alias="from")
+    delay: Interval = key("The time that those spikes take; by default one step.")
+
+
+class Rule(Form):
     model: str = key("A bundled, built-in or own synapse model.", ...)
-    params: dict[str, Number | bool] = key("The model's parameters.")
+    params: dict[str, Value] = key("The model's parameters. Each may differ between synapses.")
 
 
-class Plasticity(Dynamics):
+class Dynamics(Rule):
+    receptor: Names = key("Of the projection's receptors, those that it acts on; by default all.")
+
+
+class Plasticity(Rule):
+    modulator: Modulator = key("The third factor, for a rule that has one.")
     normalize: Normalize = key("Keeps sums of weights constant; frozen with the rule.")
     competition: Competition = key("Depresses the weights whose sums exceed a limit; frozen with the rule.")
     every: Interval = key("Between rate units: the length of the rule's own Euler steps; by default dt.")
@@ -201,8 +211,12 @@ class Projection(Form):
     weight: Annotated[Value | SavedWeights, Real(unit_of="the targets' weights")] = key(
         "A magnitude; the receptor gives its sense."
     )
-    delay: Annotated[Value, Steps(least=1)] = key("The transmission delay; by default one step.")
-    receptor: str = key("excitatory, inhibitory, or a port's name.", "excitatory")
+    delay: Annotated[Value, Steps(least=1)] = key(
+        "The transmission delay; by default one step. Between rate units it may be 0, and is so by default."
+    )
+    receptor: str | dict[str, Number] = key(
+        "excitatory, inhibitory, or a port's name; or several, each with a factor.", "excitatory"
+    )
     signed: Flag = key("Whether weights may be negative.", False)
     plasticity: Plasticity = key("The learning rule.")
     dynamics: Dynamics = key("Short-term changes, which are never frozen.")

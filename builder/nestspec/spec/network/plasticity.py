@@ -2,7 +2,8 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 from nestspec.diagnostics import AlreadyReported, error, unknown
 from nestspec.errors import Origin
@@ -10,9 +11,12 @@ from nestspec.spec.catalog import SynapseModel, Variable
 from nestspec.spec.context import Context
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import Section
-from nestspec.spec.syntax.nodes import Node, Table
+from nestspec.spec.syntax.nodes import Node, Table, as_list, as_scalar
 from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.selections import Selection
+from nestspec.spec.values.settings import Setting
 from nestspec.spec.values.value_reader import ValueReader, declared
+from nestspec.units import Unit
 
 
 @dataclass(frozen=True)
@@ -33,25 +37,44 @@ class Normalization:
         return "competition" if self.mode == "competition" else "normalize"
 
 
+@dataclass(frozen=True)
+class Modulator:
+    """The neurons whose spikes reach every synapse of a three-factor rule."""
+
+    neurons: Selection
+    delay: int  # steps
+
+
 @dataclass(frozen=True, eq=False)
 class Rule:
     """A projection's `plasticity` or `dynamics`."""
 
     model: SynapseModel
-    params: dict[str, float]  # only those that the spec sets
+    params: dict[str, float]  # only those that the spec sets, to one value for all synapses
     normalize: Normalization | None
     origin: Origin
     written: Table  # `params`, for a phase's `with` to read again
     every: int = 1  # between rate units: it takes one Euler step of this many steps at a time
+    varied: Mapping[str, Setting] = field(default_factory=dict)  # the parameters that differ between synapses
+    modulator: Modulator | None = None
+    receptors: tuple[str, ...] = ()  # those that `dynamics` acts on, if not on all
 
     @property
     def origins(self) -> dict[str, Origin]:
         return {name: node.origin for name, node in self.written.entries.items()}
 
 
-def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, context: Context) -> Rule:
-    """`weight_unit` is None if a mistake hides it."""
-    diagnostics = context.diagnostics
+@dataclass(frozen=True)
+class Host:
+    """What a rule's reader needs to know of its projection."""
+
+    weight_unit: str | None  # None if a mistake hides it
+    variables: Mapping[str, Unit]  # what formulas may read
+    receptors: tuple[str, ...]  # empty if a mistake hides them
+
+
+def read_rule(key: str, node: Node, host: Host, scope: Scope, context: Context) -> Rule:
+    diagnostics, weight_unit = context.diagnostics, host.weight_unit
     section = Section(node, schema.Plasticity if key == "plasticity" else schema.Dynamics, diagnostics)
     normalize = None
     if "normalize" in section:
@@ -81,15 +104,38 @@ def read_rule(key: str, node: Node, weight_unit: str | None, scope: Scope, conte
         own, given = (unit or "plain numbers" for unit in (model.weight_unit, weight_unit))
         raise error(origin, f"{model.name} works with weights in {own}, but the targets take {given}")
     table = section.table("params")
-    params = read_rule_params(model, table, weight_unit, scope, context)
-    return Rule(model, params, normalize, section.origin, table, every)
+    params, varied = {}, {}
+    for name, variable in _parameters(model, table, weight_unit, context):
+        reader, given = ValueReader(variable, diagnostics, variables=host.variables), table.entries[name]
+        setting = diagnostics.attempt(reader.read, given, scope)
+        if setting and isinstance(setting.value, float):
+            params[name] = setting.value
+        elif setting:
+            with context.usage.fixing(f'the values of "{name}" that differ between synapses'):
+                varied[name] = reader.read(given, scope)
+    with context.usage.fixing("a modulator"):
+        modulator = _modulator(section, model, scope, context)
+    receptors = _receptors(section, host.receptors, context) if "receptor" in section else ()
+    return Rule(model, params, normalize, section.origin, table, every, varied, modulator, receptors)
 
 
-def read_rule_params(
-    model: SynapseModel, table: Table, weight_unit: str | None, scope: Scope, context: Context
-) -> dict[str, float]:
+def read_rule_params(rule: Rule, weight_unit: str, scope: Scope, context: Context) -> dict[str, float]:
+    """Its `params` again, for other values of the spec's parameters."""
     params = {}
-    for key, node in table.entries.items():
+    for name, variable in _parameters(rule.model, rule.written, weight_unit, context):
+        if name in rule.params:
+            reader = ValueReader(variable, context.diagnostics)
+            value = context.diagnostics.attempt(reader.constant, rule.written.entries[name], scope)
+            if value is not None:
+                params[name] = value
+    return params
+
+
+def _parameters(
+    model: SynapseModel, table: Table, weight_unit: str | None, context: Context
+) -> Iterator[tuple[str, Variable]]:
+    """Those of the table that can be read, each with its unit for these weights."""
+    for key in table.entries:
         variable = model.parameters.get(key)
         if variable is None:
             context.diagnostics.add(
@@ -105,10 +151,39 @@ def read_rule_params(
             if weight_unit is None:
                 continue
             variable = replace(variable, unit=with_weight_unit(variable.unit, weight_unit))
-        value = context.diagnostics.attempt(ValueReader(variable, context.diagnostics).constant, node, scope)
-        if value is not None:
-            params[key] = value
-    return params
+        yield key, variable
+
+
+def _modulator(rule: Section, model: SynapseModel, scope: Scope, context: Context) -> Modulator | None:
+    if "modulator" not in rule:
+        if model.modulated and not model.learns:
+            reason = 'only a rule under "plasticity", which changes its weight, can have one'
+            raise error(rule["model"].origin, f"{model.name} has a port for a modulator, but {reason}")
+        if model.modulated:
+            example = "modulator: {from: dopamine}"
+            raise error(rule["model"].origin, f'{model.name} needs a third factor; add "{example}" beside it')
+        return None
+    if not model.modulated:
+        advice = 'Use stdp_dopamine_synapse, or a NESTML rule that has a spike port with "mod" in its name'
+        if context.rates:
+            advice = "A rule between rate units can read a third factor as a variable of its target"
+        raise error(rule.keys["modulator"], f"{model.name} takes no modulator. {advice}")
+    section = Section(rule["modulator"], schema.Modulator, context.diagnostics)
+    delay = context.optional(section, "delay", scope)
+    return Modulator(context.selection(section["from"], scope), delay or 1)
+
+
+def _receptors(section: Section, known: tuple[str, ...], context: Context) -> tuple[str, ...]:
+    named = [as_scalar(item, "a receptor's name") for item in as_list(section["receptor"])]
+    if not known:
+        raise AlreadyReported()
+    if not named:
+        raise error(section["receptor"].origin, "names no receptor")
+    for item in named:
+        if item.text not in known:
+            raise error(item.origin, unknown("receptor", item.text, known, "of this projection"))
+    chosen = tuple(name for name in known if any(item.text == name for item in named))
+    return () if chosen == known else chosen
 
 
 def with_weight_unit(unit: str, weight_unit: str) -> str:

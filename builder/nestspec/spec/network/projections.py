@@ -2,7 +2,8 @@
 
 import math
 import os
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, Mistake, error, located, nearest, quoted
@@ -16,8 +17,8 @@ from nestspec.spec.keys import schema
 from nestspec.spec.keys.key_types import Steps
 from nestspec.spec.keys.section import Section
 from nestspec.spec.network.connectivity import ConnectReader, ConnectSpec, Rules
-from nestspec.spec.network.plasticity import Rule, read_rule
-from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
+from nestspec.spec.network.plasticity import Host, Rule, read_rule
+from nestspec.spec.network.receptors import MAGNITUDE, find_receptor, find_receptors
 from nestspec.spec.rate.models import check_synapse, weight_variable
 from nestspec.spec.syntax.nodes import Node, Table, as_scalar
 from nestspec.spec.syntax.search_paths import path_from
@@ -51,6 +52,7 @@ class ProjectionSpec:
     rules: dict[str, Rule]  # under "plasticity" and "dynamics"
     prefix: str  # of its component
     origin: Origin
+    factors: Mapping[str, float] = field(default_factory=dict)  # by receptor, unless it is one and 1
 
 
 def read_projection(name: str, node: Node, scope: Scope, context: Context, rules: Rules) -> ProjectionSpec:
@@ -70,6 +72,7 @@ class _ProjectionReader:
             self.signed = by_default or context.optional(section, "signed", scope)
         self.variables = context.synapse_variables(self.pre or Selection(()), self.post or Selection(()))
         self.port: Variable | None
+        self.factors: dict[str, float] = {}
         self.receptor, self.port = self.attempt(self._receptor) or ("", None)
         weight = self.attempt(self._rate_weight) if context.rates else self.port
         self.weights: ValueReader | None = None
@@ -86,13 +89,14 @@ class _ProjectionReader:
         with fixing(f'the weight of projection "{self.name}"'):
             weight = self.attempt(self._weight, connect)
         with fixing(f'the delay of projection "{self.name}"'):
-            delay = self.attempt(self._delay, connect)
+            delay = self.attempt(self._delay, connect, weight)
         unit = self.weights.variable.unit if self.weights else None
+        host = Host(unit, self.variables, tuple(self.factors or filter(None, [self.receptor])))
         rules = {
             key: rule
             for key in ("plasticity", "dynamics")
             if key in section
-            and (rule := self.attempt(read_rule, key, section[key], unit, self.scope, self.context))
+            and (rule := self.attempt(read_rule, key, section[key], host, self.scope, self.context))
         }
         complete = all(key in rules for key in ("plasticity", "dynamics") if key in section)
         if not (self.pre and self.post and connect and self.weights and complete):
@@ -116,6 +120,7 @@ class _ProjectionReader:
             rules=rules,
             prefix=self.scope.prefix,
             origin=section.origin,
+            factors=self.factors,
         )
 
     def _selection(self, key: str) -> Selection:
@@ -124,7 +129,13 @@ class _ProjectionReader:
     def _receptor(self) -> tuple[str, Variable]:
         if self.post is None:
             raise AlreadyReported()
-        return find_receptor(self.section.nodes.get("receptor"), self.section["to"], self.post, self.context)
+        named, to = self.section.nodes.get("receptor"), self.section["to"]
+        if not isinstance(named, Table):
+            return find_receptor(named, to, self.post, self.context)
+        with self.context.usage.fixing(f'the receptors of projection "{self.name}"'):
+            factors, port = find_receptors(named, to, self.post, bool(self.signed), self.scope, self.context)
+        self.factors = {} if list(factors.values()) == [1] else factors
+        return next(iter(factors)), port
 
     def _rate_weight(self) -> Variable:
         if not (self.pre and self.port):
@@ -178,8 +189,9 @@ class _ProjectionReader:
             raise AlreadyReported()
         steps = schema.type_of(self.section.fields["delay"])
         assert isinstance(steps, Steps)
-        rule = f"does not round to a delay of {steps.least} to {limits.DELAY_STEPS:,} steps of {in_ms(dt)}"
-        bounds = Bounds(dt * (steps.least - 0.5), dt * limits.DELAY_STEPS, rule)
+        least = 0 if self.context.rates else steps.least
+        rule = f"does not round to a delay of {least} to {limits.DELAY_STEPS:,} steps of {in_ms(dt)}"
+        bounds = Bounds(dt * max(least - 0.5, 0), dt * limits.DELAY_STEPS, rule)
         return ValueReader(Variable("ms"), self.context.diagnostics, bounds, self.variables, grid=dt)
 
     def _in_file(self, key: str, connect: ConnectSpec | None) -> bool:
@@ -204,21 +216,17 @@ class _ProjectionReader:
             raise error(connect.origin, '"saved" takes the synapses of a run; add "weight: {run: DIRECTORY}"')
         return self.weights.read(self.section["weight"], self.scope)
 
-    def _delay(self, connect: ConnectSpec | None) -> Setting | None:
-        if self.context.rates:
-            reason = "projections between rate units act at once"
-            self.section.refuse(["delay"], f"cannot be given: {reason}")
-            if connect and connect.edges and "delay" in connect.edges.columns:
-                raise error(connect.origin, f'the file has a column "delay", but {reason}')
-            return Setting(0.0, "ms", Bounds(), self.section.origin)
+    def _delay(self, connect: ConnectSpec | None, weight: Setting | SavedWeights | None) -> Setting | None:
         if self._in_file("delay", connect):
             return None
         reader = self._delays()
         if "delay" in self.section:
             return reader.read(self.section["delay"], self.scope)
-        if connect and connect.rule.name == "saved":
+        rates = self.context.rates
+        foreign = rates and isinstance(weight, SavedWeights) and not weight.header.of_rate_units
+        if connect and connect.rule.name == "saved" and not foreign:
             return None
-        return Setting(reader.grid or 0.0, "ms", reader.bounds, self.section.origin)
+        return Setting(0.0 if rates else reader.grid or 0.0, "ms", reader.bounds, self.section.origin)
 
     def _saved(self, section: Section, weights: ValueReader, scope: Scope) -> SavedWeights:
         named = as_scalar(section["run"], "a run's directory")

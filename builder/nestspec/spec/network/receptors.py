@@ -1,11 +1,14 @@
 """Finds the port through which a projection or an input reaches its targets."""
 
 import math
+from pathlib import Path
 
 from nestspec.diagnostics import error, listing, unknown
 from nestspec.spec.catalog import NeuronModel, Variable
 from nestspec.spec.context import Context
-from nestspec.spec.syntax.nodes import Node, as_scalar
+from nestspec.spec.syntax.nodes import Node, Scalar, Table, as_scalar
+from nestspec.spec.values.parameters import Scope
+from nestspec.spec.values.quantities import number
 from nestspec.spec.values.selections import Selection
 from nestspec.spec.values.settings import Bounds
 
@@ -29,6 +32,24 @@ def find_receptor(
         ports = [f'"{key}" takes {port.unit or "numbers"} at "{name}"' for key, (name, port) in found.items()]
         raise error(to.origin, f"the targets differ: {listing(ports)}; write one entry for each kind")
     return next(iter(found.values()))
+
+
+def find_receptors(
+    table: Table, to: Node, targets: Selection, signed: bool, scope: Scope, context: Context
+) -> tuple[dict[str, float], Variable]:
+    """The factor of each port that a projection's synapses feed, and the unit that all of them take."""
+    if not table.entries:
+        raise error(table.origin, "names no receptor")
+    factors, ports = {}, {}
+    for name, node in table.entries.items():
+        _, ports[name] = find_receptor(Scalar(name, name, table.keys[name], Path()), to, targets, context)
+        factors[name] = number(node, scope, "")
+        if factors[name] < 0 and not signed:
+            raise error(node.origin, 'a factor cannot be negative, unless the projection is "signed: true"')
+    if len({port.unit for port in ports.values()}) > 1:
+        units = listing(f'"{name}" takes {port.unit or "numbers"}' for name, port in ports.items())
+        raise error(table.origin, f"one weight cannot serve these: {units}; write a projection for each")
+    return factors, next(iter(ports.values()))
 
 
 def _port(model: NeuronModel, named: Node | None, to: Node, current: bool) -> tuple[str, Variable]:

@@ -199,7 +199,7 @@ class ProtocolReader:
             if projection:
                 unit, scope = projection.weight_unit, Scope(parameters, projection.prefix)
                 for key, rule in projection.rules.items():
-                    rules[name, key] = read_rule_params(rule.model, rule.written, unit, scope, self.context)
+                    rules[name, key] = read_rule_params(rule, unit, scope, self.context)
         patterns = PatternReader(self.library, parameters, self.context)
         return _Around(around.defaults, patterns, ParamValues(populations, rules))
 

@@ -54,10 +54,6 @@ def network(model="lif_conductance", weight="1 pF", engine="auto", dt="0.1 ms", 
             network(plasticity={"model": "symmetric_stdp", "competition": COMPETITION | {"limit": "1 nS"}}),
             "competition.limit: expected a capacitance",
         ),
-        (
-            network(plasticity={"model": "symmetric_stdp"}, dynamics={"model": "short_term_depression"}),
-            "cannot have both",
-        ),
     ],
 )
 def test_refusals(tmp_path, spec, message):

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.backends.nest.checks.values import values_of, variables_in
+from nestspec.backends.nest.checks.values import values_of
 from nestspec.backends.nest.lookup import source_of
-from nestspec.backends.nest.models.nestml import Nestml, Tree
+from nestspec.backends.nest.models.nestml import Nestml, Tree, variables_in
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
 from nestspec.backends.nest.vector.execution import Execution, UnsupportedError

@@ -11,6 +11,7 @@ from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
 from nestspec.backends.nest.models.builtin import receptor_parameter, routes
 from nestspec.backends.nest.models.nestml import Nestml
 from nestspec.backends.nest.models.synapses import IN_TARGET
+from nestspec.backends.nest.models.tables import why_table
 from nestspec.backends.nest.vector import expression, linear
 from nestspec.backends.nest.vector.execution import UnsupportedError, with_parameters
 from nestspec.backends.nest.vector.rule import rule_code
@@ -23,18 +24,18 @@ def against_any_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
         yield Problem(network_plan.origin, "NEST needs a dt that is a whole number of microseconds")
     for input_ in (input_ for phase in network_plan.phases for input_ in phase.inputs):
         if input_.signed and input_.delivery != "current":
-            yield from _signed(input_, targets_of(network_plan, input_.targets))
+            yield from _signed(input_, input_.receptor, targets_of(network_plan, input_.targets))
         highest = np.max(input_.time_series.columns if input_.time_series else input_.amount)
         if input_.delivery == "poisson" and highest * network_plan.dt > 1000 * MOST_POISSON_SPIKES:
             yield Problem(input_.origin, TOO_MANY_SPIKES)
     for projection in network_plan.projections:
         targets = targets_of(network_plan, projection.post)
-        if projection.signed:
-            yield from _signed(projection, targets)
-        if rule := rule_of(projection):
+        for receptor in projection.receptors if projection.signed else ():
+            yield from _signed(projection, receptor, targets)
+        for rule in projection.rules.values():
             yield from _rule(projection, rule, targets)
             if source := source_of(rule.model):
-                yield from _targets_of_rule(rule, source, targets)
+                yield from _targets_of_rule(rule, source, targets, in_table=bool(why_table(projection)))
     for name in IN_TARGET:
         yield from _shared_trace(network_plan, name)
     yield from _delayed_variables(network_plan)
@@ -97,26 +98,21 @@ def _delayed_variables(network_plan: NetworkPlan) -> Iterator[Problem]:
             )
 
 
-def _signed(part: Input | Projection, targets: list[Population]) -> Iterator[Problem]:
+def _signed(part: Input | Projection, receptor: str, targets: list[Population]) -> Iterator[Problem]:
     for target in targets:
         # A twin takes only what NEST's own model does.
-        if target.model.kind != "nestml" and routes(target.model)[part.receptor].by_sign:
+        if target.model.kind != "nestml" and routes(target.model)[receptor].by_sign:
             name = target.model.name
-            if target.model.receptors[part.receptor].unit == "nS" or name == "ht_neuron":
-                reason = f'whose "{part.receptor}" is a conductance, which cannot be negative'
+            if target.model.receptors[receptor].unit == "nS" or name == "ht_neuron":
+                reason = f'whose "{receptor}" is a conductance, which cannot be negative'
             else:
-                reason = f'which would not keep a negative weight on "{part.receptor}"'
+                reason = f'which would not keep a negative weight on "{receptor}"'
             yield Problem(part.origin, f"`signed` cannot work on {name}, {reason}")
 
 
 def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iterator[Problem]:
-    if projection.plasticity and projection.dynamics:
-        message = (
-            "a projection cannot have both plasticity and dynamics; write one NESTML model that does both"
-        )
-        yield Problem(projection.dynamics.origin, message)
     signs = {route(target, projection.receptor).sign for target in targets}
-    if rule.normalize and rule.normalize.sums != "incoming" and len(signs) > 1:
+    if rule.normalize and rule.normalize.sums != "incoming" and len(signs) > 1 and not why_table(projection):
         reason = f'some of these targets take "{projection.receptor}" weights as negative, and others do not'
         yield Problem(rule.normalize.origin, f"outgoing sums cannot be taken: {reason}")
     if rule.model.kind == "nest" and rule.model.learns and projection.signed:
@@ -129,10 +125,12 @@ def _rule(projection: Projection, rule: Rule, targets: list[Population]) -> Iter
         )
 
 
-def _targets_of_rule(rule: Rule, source: Nestml, targets: list[Population]) -> Iterator[Problem]:
+def _targets_of_rule(
+    rule: Rule, source: Nestml, targets: list[Population], in_table: bool
+) -> Iterator[Problem]:
     for target in targets:
         own = source_of(target.model)
-        if not own and (rule.model.learns or source.postsynaptic_port or source.watched):
+        if not own and not in_table and (rule.model.learns or source.postsynaptic_port or source.watched):
             yield Problem(
                 rule.origin,
                 f'a NESTML learning rule needs a NESTML target, and "{target.name}" is NEST\'s own '
@@ -172,7 +170,7 @@ def against_vector_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
     """Each message says what the vector engine cannot run."""
     sources = [source_of(population.model) for population in network_plan.populations]
     for projection in network_plan.projections:
-        rule = rule_of(projection)
+        rule = None if why_table(projection) else rule_of(projection)
         if rule and any(source_of(target.model) for target in targets_of(network_plan, projection.post)):
             sources.append(source_of(rule.model))
             if not sources[-1]:

@@ -9,17 +9,17 @@ from typing import Any
 import numpy as np
 
 from nestspec.backends.conditions import Verdict, breaches
-from nestspec.backends.nest.checks.values import values_of, variables_in
+from nestspec.backends.nest.checks.values import values_of
 from nestspec.backends.nest.lookup import source_of
-from nestspec.backends.nest.models.nestml import Nestml, Tree
+from nestspec.backends.nest.models.nestml import Nestml, Tree, variables_in
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector.execution import Execution, UnsupportedError
-from nestspec.backends.setups import Setup
-from nestspec.errors import Problem
+from nestspec.backends.setups import Setup, rule_setups
+from nestspec.errors import Problem, SpecError
 from nestspec.expressions import names, parse
 from nestspec.paths import NEST_MODELS
 from nestspec.plan.start_weights import weight_range
-from nestspec.plan.types import Projection
+from nestspec.plan.types import Edges, NetworkPlan, Projection, Rule
 from nestspec.spec import evaluate
 from nestspec.units import Quantity
 
@@ -47,6 +47,7 @@ _OF_MODELS = {
     r"IF_.*": ["v_reset < v_thresh"],
     r"EIF_.*": ["v_reset < v_spike", "v_thresh <= v_spike", "delta_T != 0 or v_reset < v_thresh"],
     r"stdp_.*|vogels_sprekeler_synapse": ["Wmax > 0", "mu_plus >= 0", "mu_minus >= 0", "mu >= 0"],
+    r"stdp_dopamine_synapse": ["Wmin >= 0", "Wmin <= Wmax"],
     r"vogels_sprekeler_synapse": ["tau > 0"],
     r"stdp_pl_synapse_hom": ["lambda >= 0"],  # or a weight turns negative, and its power is no number
     r"tsodyks2?_synapse": [f"{share} >= 0 and {share} <= 1" for share in "Uuxy"],
@@ -56,7 +57,16 @@ _OF_MODELS = {
 
 def verdicts(setup: Setup, dt: float) -> Iterator[Verdict]:
     source = source_of(setup.model)
-    return _of_nestml(setup, source, dt) if source else _of_builtin(setup, dt)
+    return (
+        _of_nestml(setup, source, dt) if source and setup.model.kind == "nestml" else _of_builtin(setup, dt)
+    )
+
+
+def require_of_synapses(network_plan: NetworkPlan, projection: Projection, edges: Edges) -> None:
+    """Raises `SpecError`. The preflight has seen only a few of the values that differ between synapses."""
+    used = rule_setups(network_plan, projection, edges)
+    if problems := breaches(verdict for setup in used for verdict in verdicts(setup, network_plan.dt)):
+        raise SpecError(problems)
 
 
 def warn_of_breaches(setup: Setup, dt: float) -> None:
@@ -101,9 +111,12 @@ def _of_nestml(setup: Setup, source: Nestml, dt: float) -> Iterator[Verdict]:
         setup = replace(setup, given={**setup.given, source.weight: np.array([weights.low, weights.high])})
     values = values_of(setup, dt)
     symbols = {"dt": dt} | {f"model {name}": value for name, value in values.items()}
+    varied = setup.part.varied.keys() if isinstance(setup.part, Rule) else set()
     for condition in source.conditions:
         if (formula := _formula(source, condition["tree"], list(values))) is not None:
             read = {name: values[name] for name in _roots(source, condition["tree"], setup.given)}
+            if varied & read.keys() and source.weight in read:
+                continue  # the range of all weights says nothing of one synapse's
             declared = None if source.file.parent == NEST_MODELS else source.origin(condition["line"])
             yield Verdict(setup, condition["text"], read, e.evaluate(formula, symbols) != 0, declared)
 

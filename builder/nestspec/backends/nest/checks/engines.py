@@ -2,9 +2,10 @@
 
 from dataclasses import dataclass, replace
 
-from nestspec.backends.nest.checks import compatibility, widths
+from nestspec.backends.nest.checks import compatibility, tables, widths
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
-from nestspec.backends.nest.models.twins import with_twins
+from nestspec.backends.nest.models.tables import why_table
+from nestspec.backends.nest.models.twins import with_twins, with_twins_in_tables
 from nestspec.errors import Problem
 from nestspec.plan.types import NetworkPlan, Population
 
@@ -27,6 +28,7 @@ class Choice:
 
 
 def choose(network_plan: NetworkPlan) -> Choice:
+    network_plan = with_twins_in_tables(network_plan)
     if network_plan.scripted:
         # A script can do more with an ordinary node, such as connect NEST's plastic synapses to it.
         engine = (
@@ -64,7 +66,7 @@ def _checked(choice: Choice) -> Choice:
     connected = [
         p
         for p in network_plan.projections
-        if not all(map(choice.is_pooled, targets_of(network_plan, p.post)))
+        if not why_table(p) and not all(map(choice.is_pooled, targets_of(network_plan, p.post)))
     ]
     problems = [*compatibility.against_any_engine(network_plan), *choice.problems]
     for rule in filter(None, map(rule_of, connected)):
@@ -72,5 +74,7 @@ def _checked(choice: Choice) -> Choice:
             Problem(p.origin, ". ".join([p.message, *choice.notes]))
             for p in compatibility.against_connections(rule)
         ]
+    for projection in filter(why_table, network_plan.projections):
+        problems += tables.against_table(projection, network_plan, choice.nodes)
     problems += widths.against_widths(network_plan, choice.nodes)
     return replace(choice, problems=tuple(problems))

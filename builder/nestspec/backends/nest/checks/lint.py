@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from nestspec.backends.nest.checks import accuracy, conditions
-from nestspec.backends.nest.checks.values import values_of, variables_in
+from nestspec.backends.nest.checks.values import values_of
 from nestspec.backends.nest.lookup import route, source_of, targets_of
+from nestspec.backends.nest.models.nestml import variables_in
 from nestspec.backends.setups import Setup, first_of_each
 from nestspec.errors import Problem
 from nestspec.paths import NEST_MODELS
@@ -48,7 +49,7 @@ def _beyond_bounds(projection: Projection, network_plan: NetworkPlan) -> Iterato
     if not (rule and phase):
         return
     bounds = [name for name in rule.model.parameters if re.fullmatch(r"w_?(min|max)", name, re.IGNORECASE)]
-    if not bounds or not (weights := weight_range(projection)):
+    if not bounds or rule.varied or not (weights := weight_range(projection)):
         return
     setup = Setup(
         rule, projection, phase, {**rule.params, **phase.plasticity_params.get(projection.name, {})}
@@ -72,7 +73,7 @@ def _wrong_receptor(projection: Projection, network_plan: NetworkPlan) -> Iterat
         return
     if any(
         "excitatory" in target.model.receptors
-        and route(target, projection.receptor) == route(target, "excitatory")
+        and route(target, "excitatory") in (route(target, receptor) for receptor in projection.receptors)
         for target in targets_of(network_plan, projection.post)
     ):
         yield Problem(

@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from nestspec.backends.conditions import breaches
-from nestspec.backends.nest.checks import conditions, engines, widths
+from nestspec.backends.nest.checks import conditions, engines, tables, widths
 from nestspec.backends.nest.checks.lint import lint, rate_limits
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
 from nestspec.backends.nest.loop import drawing_from_nest
-from nestspec.backends.nest.vector.rule import bounds_weight
+from nestspec.backends.nest.models.tables import why_table
+from nestspec.backends.nest.vector.rule_formulas import bounds_weight
 from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
 from nestspec.plan.types import NetworkPlan, Population
@@ -101,6 +102,9 @@ def _memory(choice: engines.Choice) -> int:
 
     total = _BYTES_AT_START + sum(_BYTES_PER_NEURON[kind(p)] * p.size for p in network_plan.populations)
     for projection in network_plan.projections:
+        if why_table(projection):
+            total += tables.memory(projection)
+            continue
         for _, target, positions in populations_of(network_plan, projection.post):
             count = projection.wiring.expected_count * len(positions) / len(projection.post)
             total += count * _BYTES_PER_SYNAPSE[kind(target)][rule_of(projection) is not None]

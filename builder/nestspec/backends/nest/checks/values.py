@@ -1,7 +1,7 @@
 """A model's values in one setup: those that the spec gives, and the model's own for the rest."""
 
 import functools
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from nestspec.backends.nest import worker
@@ -27,15 +27,3 @@ def values_of(setup: Setup, dt: float) -> dict[str, Any]:
     if source := source_of(setup.model):
         return declared_values(source.program, setup.given, dt)
     return {**builtin_defaults(setup.model.name), **setup.given}
-
-
-def variables_in(tree: Any) -> Iterator[str]:
-    """Those that an expression reads, or any part of a program."""
-    match tree:
-        case ["variable", str(name)]:
-            yield name
-        case list():
-            for part in tree:
-                yield from variables_in(part)
-        case dict():
-            yield from variables_in(list(tree.values()))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from nestspec.backends.nest.lookup import populations_of, route
+from nestspec.backends.nest.models.tables import why_table
 from nestspec.errors import Problem, SpecError, UsageError
 from nestspec.plan.types import NetworkPlan, Population, Projection
 
@@ -27,7 +28,7 @@ def too_long(projection: Projection, steps: int, dt: float) -> Problem:
 def against_widths(network_plan: NetworkPlan, nodes: Sequence[Population]) -> Iterator[Problem]:
     """`nodes` are the populations that NEST's own connections end on."""
     models = 0
-    for projection in network_plan.projections:
+    for projection in (p for p in network_plan.projections if not why_table(p)):
         targets = [
             target for _, target, _ in populations_of(network_plan, projection.post) if target in nodes
         ]
@@ -45,7 +46,7 @@ def against_widths(network_plan: NetworkPlan, nodes: Sequence[Population]) -> It
 
 def crowded(network_plan: NetworkPlan, nodes: Sequence[Population], processes: int) -> Iterator[Problem]:
     """The projections that need more than this number of threads, over all ranks."""
-    for projection in network_plan.projections:
+    for projection in (p for p in network_plan.projections if not why_table(p)):
         counts: dict[tuple[int, float], float] = {}
         for _, target, positions in populations_of(network_plan, projection.post):
             if target in nodes:

@@ -84,13 +84,15 @@ def _synapse(model: Nestml, weight_unit: str | None) -> SynapseModel:
     weight = (dict(model.parameters) | dict(model.state)).get(model.weight)
     if weight is None:
         raise SpecError([Problem(model.origin(), "a synapse model must call its weight `w` or `weight`")])
-    presynaptic = [port for port in model.spike_ports if port.name != model.postsynaptic_port]
+    presynaptic = [
+        port for port in model.spike_ports if port.name not in (model.postsynaptic_port, model.modulator_port)
+    ]
     if len(presynaptic) != 1 or model.presynaptic_port not in (
         block["port"] for block in model.program["receive"]
     ):
         message = (
             "a synapse model needs one spike port, with an onReceive block, for its source. It may have one "
-            'more, with "post" in its name, for its target'
+            'more, with "post" in its name, for its target, and one with "mod" in its name for a modulator'
         )
         raise SpecError([Problem(model.origin(presynaptic[-1].line if presynaptic else 0), message)])
 
@@ -124,4 +126,5 @@ def _synapse(model: Nestml, weight_unit: str | None) -> SynapseModel:
             for name, entry in model.state.items()
             if name != model.weight and entry["type"] == "real"
         },
+        modulated=model.modulator_port is not None,
     )

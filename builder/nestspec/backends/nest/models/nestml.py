@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -43,6 +43,7 @@ class Nestml:
     unsupported: list[tuple[int, str]]  # by the vector engine: line, and what stands there
     conditions: list[Mapping[str, Any]]  # each `[[…]]`, which `plain` lacks: its `line`, `text` and `tree`
     kernels: Mapping[str, Mapping[str, Tree]]  # `functions` of time, and `slopes`, by variable
+    varied: tuple[str, ...] = ()  # in a table, the parameters that differ between synapses
 
     def origin(self, line: int = 0) -> Origin:
         return _origin(self.file, self.text, line or self.line)
@@ -61,13 +62,40 @@ class Nestml:
         return next((port.name for port in self.spike_ports if "post" in port.name.lower()), None)
 
     @property
+    def modulator_port(self) -> str | None:
+        """The source's port comes first: if there is no other, its name may have `mod` in it too."""
+        others = [port.name for port in self.spike_ports if port.name != self.postsynaptic_port]
+        named = [name for name in others if "mod" in name.lower()]
+        return named[0] if len(others) > 1 and len(named) == 1 else None
+
+    @property
     def presynaptic_port(self) -> str:
-        return next(port.name for port in self.spike_ports if port.name != self.postsynaptic_port)
+        others = (self.postsynaptic_port, self.modulator_port)
+        return next(port.name for port in self.spike_ports if port.name not in others)
+
+    @property
+    def presynaptic_first(self) -> bool:
+        """Whether the source's handler runs before the target's, when both spikes fall on one step."""
+        priorities = {block["port"]: block["priority"] for block in self.program["receive"]}
+        pre, post = priorities.get(self.presynaptic_port), priorities.get(self.postsynaptic_port)
+        return pre is not None and post is not None and int(pre) < int(post)
 
     @property
     def watched(self) -> list[str]:
         """The target's variable behind each continuous port: `post_V_m` and `V_m_post` stand for `V_m`."""
         return [re.sub(r"^post_|_post$", "", port) for port in self.continuous_ports]
+
+
+def variables_in(tree: Any) -> Iterator[str]:
+    """Those that an expression reads, or any part of a program."""
+    match tree:
+        case ["variable", str(name)]:
+            yield name
+        case list():
+            for part in tree:
+                yield from variables_in(part)
+        case dict():
+            yield from variables_in(list(tree.values()))
 
 
 def _origin(file: Path, text: str, line: int, column: int = 0) -> Origin:

@@ -31,7 +31,6 @@ SYNAPSES = {
     ),
     r"eprop_.*": "joins NEST's e-prop neurons, which a spec cannot use",
     rf"cont_delay_synapse{_LAYOUT}": "has delays that fall between the steps of the time grid",
-    rf"stdp_dopamine_synapse{_LAYOUT}": "needs a volume_transmitter, which a spec cannot describe",
     rf"(clopath|urbanczik)_synapse{_LAYOUT}": (
         "reads a history of its target's potential, which nestspec cannot reset or save. "
         "A NESTML rule can follow a NESTML neuron's potential, as voltage_stdp does"

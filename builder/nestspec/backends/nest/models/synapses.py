@@ -1,6 +1,7 @@
 """The synapse models built into NEST that a spec can name. NEST does not publish their units."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from nestspec.spec.catalog import SynapseModel, Variable
 
@@ -17,9 +18,11 @@ IN_TWIN: Mapping[str, Mapping[str, str]] = {
 }
 
 
-def _model(name: str, learns: bool, *, times: str, weights: str = "", numbers: str = "") -> SynapseModel:
+def _model(
+    name: str, learns: bool, *, times: str, weights: str = "", numbers: str = "", rates: str = ""
+) -> SynapseModel:
     """The parameters come by their unit, with spaces between the names."""
-    units = {"ms": times, "weight": weights, "": numbers}
+    units = {"ms": times, "weight": weights, "": numbers, "1/ms": rates}
     parameters = {key: Variable(unit) for unit, keys in units.items() for key in keys.split()}
     recordables = dict.fromkeys(_RECORDABLES.get(name, "Kplus").split(), Variable(""))
     return SynapseModel(name, "nest", parameters, learns, recordables=recordables)
@@ -43,6 +46,17 @@ SYNAPSES = {
         ),
         _model("stdp_pl_synapse_hom", True, times="tau_plus tau_minus", numbers="alpha mu lambda"),
         _model("vogels_sprekeler_synapse", True, times="tau tau_minus", weights="eta Wmax", numbers="alpha"),
+        replace(
+            _model(
+                "stdp_dopamine_synapse",
+                True,
+                times="tau_plus tau_minus tau_c tau_n",
+                weights="A_plus A_minus Wmin Wmax",
+                rates="b",
+            ),
+            modulated=True,
+            recordables={"c": Variable("weight"), "n": Variable("1/ms"), "Kplus": Variable("")},
+        ),
         _model("tsodyks_synapse", False, times="tau_psc tau_rec tau_fac", numbers="U u x y"),
         _model("tsodyks2_synapse", False, times="tau_rec tau_fac", numbers="U u x"),
     )

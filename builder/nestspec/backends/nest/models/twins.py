@@ -13,10 +13,11 @@ import numpy as np
 from nestspec.backends.nest.checks import compatibility
 from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
 from nestspec.backends.nest.models import builtin, nestml
+from nestspec.backends.nest.models.tables import why_table
 from nestspec.errors import Problem
 from nestspec.paths import TWINS
 from nestspec.plan.start_weights import constant_weight
-from nestspec.plan.types import NetworkPlan, Population, Projection
+from nestspec.plan.types import NetworkPlan, Population, Projection, Rule
 from nestspec.spec.catalog import Model, NeuronModel
 
 _COUNTS_SPIKES = "parrot_neuron"  # NEST's ignores weights, where a NESTML port sums them
@@ -36,6 +37,12 @@ def file_of(model: Model) -> Path | None:
     return file if file.is_file() else None
 
 
+def with_twins_in_tables(network_plan: NetworkPlan) -> NetworkPlan:
+    """For the projections that are tables on either engine."""
+    projections = (_with_twin(p) if why_table(p) else p for p in network_plan.projections)
+    return replace(network_plan, projections=tuple(projections))
+
+
 def with_twins(network_plan: NetworkPlan) -> Twinned:
     """A projection's rule runs as its twin if all its targets are pooled. Otherwise none may be."""
     candidates = {
@@ -51,7 +58,9 @@ def with_twins(network_plan: NetworkPlan) -> Twinned:
     ruled = [
         (p, rule, targets_of(network_plan, p.post)) for p in network_plan.projections if (rule := rule_of(p))
     ]
-    ruled = [(p, rule, targets) for p, rule, targets in ruled if rule.model.kind == "nest"]
+    ruled = [
+        (p, rule, targets) for p, rule, targets in ruled if rule.model.kind == "nest" and not why_table(p)
+    ]
     while spreading := {
         target.name: Problem(
             rule.origin, f'its {rule.model.name} also ends on "{own.name}", which has no twin'
@@ -100,11 +109,11 @@ def _allowed(network_plan: NetworkPlan, part: Population | Projection) -> bool:
 
 
 def _with_twin(projection: Projection) -> Projection:
-    rule = rule_of(projection)
-    assert rule
-    rule = replace(rule, model=replace(rule.model, file=file_of(rule.model)))
-    return (
-        replace(projection, plasticity=rule) if projection.plasticity else replace(projection, dynamics=rule)
+    def twinned(rule: Rule | None) -> Rule | None:
+        return rule and replace(rule, model=replace(rule.model, file=rule.model.file or file_of(rule.model)))
+
+    return replace(
+        projection, plasticity=twinned(projection.plasticity), dynamics=twinned(projection.dynamics)
     )
 
 
@@ -131,7 +140,7 @@ def _lacks(network_plan: NetworkPlan, population: Population) -> Iterator[Proble
 
 def _rule_lacks(network_plan: NetworkPlan, projection: Projection) -> Iterator[Problem]:
     """Why this projection cannot end on pooled neurons."""
-    if not (rule := rule_of(projection)):
+    if why_table(projection) or not (rule := rule_of(projection)):
         return
     if source := source_of(rule.model):
         for problem in compatibility.outside_the_subset(source):

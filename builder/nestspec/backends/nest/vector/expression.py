@@ -173,6 +173,16 @@ def either(a: GraphNode, b: GraphNode) -> GraphNode:
     return apply("|", a, b)
 
 
+def holds_any(node: GraphNode, symbols: frozenset[GraphNode]) -> bool:
+    """Unlike `varying`, this also finds constants."""
+    waiting, seen = [node] * bool(symbols), set()
+    while waiting:
+        if (part := waiting.pop()) not in seen:
+            seen.add(part)
+            waiting += part.operands
+    return not symbols.isdisjoint(seen)
+
+
 def evaluate(node: GraphNode, symbols: Mapping[str, Any]) -> Any:
     """The value of a small formula, for numbers or arrays."""
     if not node.operands:

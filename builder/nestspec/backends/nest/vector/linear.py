@@ -1,5 +1,8 @@
 """The shapes of formulas that decide how a synapse's variables can be advanced."""
 
+import functools
+from collections.abc import Mapping
+
 from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector.expression import GraphNode
 
@@ -43,6 +46,27 @@ def solution(variable: GraphNode, a: GraphNode, b: GraphNode, time: GraphNode) -
     exponent = e.multiply(a, time)
     gain = e.select(e.apply("==", a, e.ZERO), time, e.divide(e.apply("expm1", exponent), a))
     return e.add(e.multiply(e.exp(exponent), variable), e.multiply(gain, b))
+
+
+def products(node: GraphNode) -> list[list[GraphNode]]:
+    """The factors of each summand, with all sums multiplied out."""
+    if node.varying and node.operator == "*":
+        first, second = map(products, node.operands)
+        return [[*a, *b] for a in first for b in second]
+    if node.varying and node.operator in ("+", "-"):
+        return [product for term in terms(node) for product in products(term)]
+    return [[node]]
+
+
+def integral(slope: GraphNode, decays: Mapping[GraphNode, GraphNode], time: GraphNode) -> GraphNode | None:
+    """Of a sum of products of variables that each follow `x' = a x`. `decays` has their `a`."""
+    parts = []
+    for product in products(slope):
+        if any(factor.varying and factor not in decays for factor in product):
+            return None
+        rate = total([decays[factor] for factor in product if factor.varying])
+        parts.append(solution(e.ZERO, rate, functools.reduce(e.multiply, product), time))
+    return total(parts)
 
 
 def is_bound(node: GraphNode, variable: GraphNode) -> bool:

@@ -10,8 +10,11 @@ from nestspec.backends.nest.vector.expression import GraphNode
 class Printer:
     """Collects what depends on parameters alone, to be computed once by the code of `derive`."""
 
-    def __init__(self) -> None:
+    def __init__(self, varied: frozenset[GraphNode] = frozenset()) -> None:
+        """What depends on the `varied` parameters is computed for each synapse, by that of `derive_own`."""
         self.constants: dict[GraphNode, int] = {}
+        self.own: dict[GraphNode, int] = {}
+        self._varied = varied
 
     def assignments(self, targets: Mapping[str, GraphNode], *, hoist: bool = True) -> str:
         """As if all values were computed before any target is assigned.
@@ -43,10 +46,14 @@ class Printer:
         """Call it last."""
         return self.assignments({f"constant[{k}]": node for node, k in self.constants.items()}, hoist=False)
 
+    def derive_own(self) -> str:
+        return self.assignments({f"own[{k}]": node for node, k in self.own.items()}, hoist=False)
+
     def _constant(self, node: GraphNode) -> str:
         if node.operator == "number":
             return _code(node, [])
-        value = f"T(constant[{self.constants.setdefault(e.real(node), len(self.constants))}])"
+        array, known = ("own", self.own) if e.holds_any(node, self._varied) else ("constant", self.constants)
+        value = f"T({array}[{known.setdefault(e.real(node), len(known))}])"
         return f"{value} != T(0.0)" if node.is_truth else value
 
 

@@ -43,7 +43,7 @@ class _Row(SynapseLoop):
         return super()._leaf(tree)
 
     def _of_target(self, tree: Expression) -> bool:
-        shared = {*SCALARS, *self.definitions, *(self.rule.equations.defaults if self.rule else ())}
+        shared = {*SCALARS, *self.definitions, *(self.rule.shared if self.rule else ())}
         varying = [
             part.name.startswith(_POST) if isinstance(part, Name) else part.operator == SUMS[0]
             for part in _parts([tree], self.definitions)
@@ -139,6 +139,8 @@ class Passes:
 
     def _gates(self, trees: list[Expression]) -> list[str]:
         """As few of the source's variables as must be 0 for as much of the trees to vanish as can."""
+        if self.synapses.delays and not self.synapses.delays.common:
+            return []  # each synapse sees another moment of its source
 
         def work(zeros: list[str]) -> int:
             definitions, left = with_zeros(zeros, self._definitions, trees)

@@ -13,13 +13,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from nestspec.backends.ode.codegen.condition_code import TestWriter, data_size
+from nestspec.backends.ode.codegen.delay_code import delaying
 from nestspec.backends.ode.codegen.passes import Passes
 from nestspec.backends.ode.codegen.printing import indented, loop
 from nestspec.backends.ode.codegen.synapse_code import SynapseLoop
 from nestspec.backends.ode.codegen.update_code import in_place
 from nestspec.backends.ode.codegen.variable_code import Value, ends_of, reflected, unit_value
-from nestspec.backends.ode.structure import PLAIN_TRANSMISSION, derivation_order
-from nestspec.backends.ode.system import CLOCK, STEP, ZERO, Synapses, System, VariableBlock
+from nestspec.backends.ode.structure import (
+    PLAIN_TRANSMISSION,
+    derivation_order,
+    of_sources,
+    transmission_reads,
+)
+from nestspec.backends.ode.system import CLOCK, STEP, ZERO, SynapseRule, Synapses, System, VariableBlock
 from nestspec.expressions import Name, Operation
 from nestspec.plan.types import Floats
 from nestspec.spec.equations import OUTPUT, SUMS, WEIGHT, Equations
@@ -70,7 +76,22 @@ def write(system: System, one_stage: bool) -> Source:
 
 def _derive(system: System) -> list[str]:
     lines: list[str] = []
-    transmitted: dict[str, VariableBlock] = {}
+    transmitted: dict[tuple[Synapses, SynapseRule | None], VariableBlock] = {}
+    waiting = [(s, name) for s in system.synapses.values() if s.delays for name in s.delays.past]
+
+    def transmission(synapses: Synapses, receptor: str) -> VariableBlock:
+        """Computed where it is first needed."""
+        rule = synapses.rules.get("dynamics")
+        rule = rule if rule and receptor in (rule.rule.receptors or [receptor]) else None
+        if (synapses, rule) not in transmitted:
+            for variable in of_sources(transmission_reads(synapses.projection, receptor)):
+                if (synapses, variable) in waiting:
+                    waiting.remove((synapses, variable))
+                    lines.extend(delaying(system, synapses, variable))
+            summing, transmitted[synapses, rule] = _transmission(system, synapses, rule)
+            lines.extend(summing)
+        return transmitted[synapses, rule]
+
     for population, name in derivation_order(system.network_plan):
         units = system.units[population]
         block = units.blocks[name]
@@ -79,21 +100,20 @@ def _derive(system: System) -> list[str]:
             lines += loop("i", block.size, [f"{block.at('i')} = {value}"])
             continue
         lines += loop("i", block.size, [f"{block.at('i')} = {units.inputs[name].at('i')}"])
-        for projection, synapses in system.synapses.items():
-            done = 0
-            for span in synapses.spans["post"] if synapses.projection.receptor == name else ():
+        for synapses in system.synapses.values():
+            done, factors = 0, synapses.projection.factors
+            for span in synapses.spans["post"] if name in synapses.projection.receptors else ():
                 if span.population == population:
-                    if projection not in transmitted:
-                        summing, transmitted[projection] = _transmission(system, synapses)
-                        lines += summing
-                    added = f"{block.at('i', span.start)} += {transmitted[projection].at('i', done)}"
-                    lines += loop("i", span.size, [added])
+                    total = transmission(synapses, name).at("i", done)
+                    total = f"{synapses.factors[name].at()} * {total}" if factors else total
+                    lines += loop("i", span.size, [f"{block.at('i', span.start)} += {total}"])
                 done += span.size
-    return lines
+    return lines + [line for synapses, variable in waiting for line in delaying(system, synapses, variable)]
 
 
-def _transmission(system: System, synapses: Synapses) -> tuple[list[str], VariableBlock]:
-    rule = synapses.rules.get("dynamics")
+def _transmission(
+    system: System, synapses: Synapses, rule: SynapseRule | None
+) -> tuple[list[str], VariableBlock]:
     tree = Name(OUTPUT) if rule else PLAIN_TRANSMISSION
     if not synapses.by_source:
         return SynapseLoop(system, synapses, rule).summed(tree, True)

@@ -87,6 +87,8 @@ class SynapseLoop:
 
     def _named(self, name: str) -> tuple[list[str], str]:
         side, _, variable = name.partition(".")
+        if variable and side == "pre" and (delays := self.synapses.delays) and not delays.common:
+            return self.each_synapse, delays.arriving[variable].at("s")
         if variable:
             return self._of_side(side, self.along(side, variable))
         if name == WEIGHT:
@@ -96,11 +98,16 @@ class SynapseLoop:
             return self.each_synapse, self.value(self.definitions[name])
         if name in self.rule.keys:
             return self.each_synapse, drawn(self.rule.keys[name], "s")
-        if name in self.rule.equations.defaults:
+        if name in self.rule.shared:
             return self.before, self.rule.blocks[name].at()
         return self.each_synapse, self.rule.blocks[name].at("s")
 
     def along(self, side: str, variable: str) -> VariableBlock:
+        """A variable of the units on one side, as synapses with a common delay see it."""
+        delays = self.synapses.delays
+        return delays.arriving[variable] if delays and side == "pre" else self.present(side, variable)
+
+    def present(self, side: str, variable: str) -> VariableBlock:
         """A variable of the units on one side, in the selection's order."""
         spans = self.synapses.spans[side]
         blocks = [self.system.units[span.population].blocks[variable] for span in spans]
