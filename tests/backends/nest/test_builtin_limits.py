@@ -167,7 +167,7 @@ def test_tsodyks2_gives_its_first_spike_the_share_u(tmp_path):
         (linked(plasticity={"model": "gap_junction"}), "couples membrane potentials"),
         (linked(plasticity={"model": "static_synapse"}), "needs no name"),
         (linked(plasticity={"model": "stdp_synapse_hom_hpc"}), "Use stdp_synapse$"),
-        (linked(plasticity={"model": "stdp_dopamine_synapse"}), "needs a volume_transmitter"),
+        (linked(plasticity={"model": "stdp_dopamine_synapse"}), "needs a third factor"),
     ],
 )
 def test_refusals(tmp_path, spec, message):

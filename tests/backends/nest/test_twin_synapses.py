@@ -5,10 +5,12 @@ import pytest
 from simulating import DT, Saved, both_engines, everything, ms, simulate, steps, trace, twin_synapses, write
 
 import nestspec
-from nestspec.backends.nest.models.synapses import IN_TARGET, SYNAPSES
+from nestspec.backends.nest.models.synapses import IN_TARGET
+from nestspec.backends.nest.models.synapses import SYNAPSES as ALL_SYNAPSES
 from nestspec.errors import SpecError
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
+SYNAPSES = {name: model for name, model in ALL_SYNAPSES.items() if not model.modulated}  # see test_tables.py
 SOURCES, TARGETS, STEPS = 20, 21, 2000
 TAU, SHARE = (5, 40), (0.1, 0.5)
 PAIRS = {"tau_plus": TAU, "tau_minus": TAU, "lambda": (0.005, 0.03), "alpha": (0.7, 1.4)}
