@@ -1,6 +1,6 @@
 """Each model of a network, with each set of values that the phases give it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -78,7 +78,7 @@ def _distinct(
     part: Population | Rule,
     owner: Population | Projection,
     phases: list[Phase],
-    changes: list[Mapping[str, ParameterValue]],
+    changes: Sequence[Mapping[str, ParameterValue]],
     initial: Mapping[str, ParameterValue],
 ) -> Iterator[Setup]:
     if not phases:

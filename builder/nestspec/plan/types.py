@@ -52,7 +52,7 @@ class Edges:
     weight: Floats  # as the spec wrote them: magnitudes, unless the projection is signed
     delay: Indices  # steps: at least 1, but between rate units also 0
     # As drawn: by "plasticity" and "dynamics", the parameters that differ between synapses.
-    params: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict)
+    params: Mapping[str, Mapping[str, Floats]] = field(default_factory=dict, kw_only=True)
 
 
 class Wiring(Protocol):

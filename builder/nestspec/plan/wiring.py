@@ -74,7 +74,7 @@ class ProjectionWiring:
             for key, rule in self.projection.rules.items()
             if rule.varied
         }
-        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs), params)
+        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs), params=params)
 
     def _weights(self, pairs: Pairs) -> Floats:
         weight = self.projection.weight

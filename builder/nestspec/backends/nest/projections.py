@@ -121,9 +121,9 @@ class LocalProjection:
             kernel.finish_projection(projection=number)
         self._apply()
         # The same synapses again, for the receptors that `dynamics` leaves alone. They learn alike.
-        self.bypass: LocalProjection | None = others and LocalProjection(
-            kernel, network_plan, others, populations, library_of, threads
-        )
+        self.bypass: LocalProjection | None = None
+        if others:
+            self.bypass = LocalProjection(kernel, network_plan, others, populations, library_of, threads)
 
     def is_in_target(self, parameter: str) -> bool:
         """Whether NEST keeps this parameter of the rule in the target, where it is set once."""

@@ -217,4 +217,4 @@ def _drawn(projection: Projection) -> Edges:
         }
         for key, rule in projection.rules.items()
     }
-    return Edges(pre, post, weight.astype(np.float64), delay, params)
+    return Edges(pre, post, weight.astype(np.float64), delay, params=params)

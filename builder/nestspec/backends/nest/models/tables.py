@@ -75,7 +75,7 @@ def _varied(model: Nestml, varied: tuple[str, ...], given: frozenset[str]) -> Ne
     """A parameter whose default follows one that differs becomes an internal, and so differs too."""
     if not varied:
         return model
-    parameters, following = {}, dict[str, Tree]()
+    parameters, following = dict[str, Tree](), dict[str, Tree]()
     for name, tree in model.program["parameters"].items():
         follows = name not in {*given, *varied} and not {*varied, *following}.isdisjoint(variables_in(tree))
         (following if follows else parameters)[name] = tree
