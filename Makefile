@@ -40,7 +40,7 @@ test-sanitized: .venv/installed
 	scripts/sanitized.sh $(BIN)/pytest --capture=sys -k 'not standard' $(SANITIZED)
 
 # The networks beside PyNEST need neither Brian2 nor MPI.
-NETWORKS := networks vogels_abbott brunel brunel_stdp microcircuit
+NETWORKS := networks vogels_abbott brunel brunel_stdp microcircuit sheet
 
 bench: .venv/installed $(if $(filter-out $(NETWORKS),$(or $(ONLY),all)),.venv-brian2/installed mpi)
 	$(BIN)/python -m benchmarks $(ONLY)

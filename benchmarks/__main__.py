@@ -5,7 +5,18 @@ import sys
 
 from benchmarks.networks import NETWORKS
 
-NAMES = (*NETWORKS, "engines", "clock", "scaling", "rates", "discrete", "reading", "stimuli", "spike_files")
+NAMES = (
+    *NETWORKS,
+    "engines",
+    "clock",
+    "scaling",
+    "rates",
+    "discrete",
+    "reading",
+    "stimuli",
+    "spike_files",
+    "sheet",
+)
 
 chosen = [name for word in sys.argv[1:] or NAMES for name in (NETWORKS if word == "networks" else [word])]
 for name in chosen:

@@ -317,3 +317,40 @@ def mixed_synapses():
             "weights": ["rewarded", "both", "fixed"],
         },
     }
+
+
+def in_space(folder):
+    """Positions of each kind, local rules, a matrix, a table and named formulas."""
+    generator = np.random.default_rng(1)
+    np.save(folder / "at.npy", generator.uniform(-99, 99, (13, 2)))
+    np.save(folder / "w.npy", generator.random((13, 63)) * (generator.random((13, 63)) < 0.3))
+    return """
+parameters:
+  box: [200 um, 210 um]
+  near: exp(-distance / 47 um)
+  slope: 1 + x / 900 um
+tables:
+  cells:
+    - [name, size, where]
+    - [a, 63, {grid: [7, 9], extent: box, wrap: [true, false]}]
+    - [b, 41, {uniform: true, extent: box, wrap: [true, false]}]
+    - [c, 13, {file: at.npy, scale: 1 um, extent: box, wrap: [true, false]}]
+populations:
+  $cell: {for: {cell: cells}, model: iaf_psc_exp, size: cell.size, positions: cell.where}
+projections:
+  a_$post:
+    for: {post: cells}
+    from: a
+    to: post
+    connect: {probability: near, within: 70 um}
+    weight: 90 pA * near
+    delay: 0.3 ms + distance / 0.13 m/s
+  back: {from: [b, c], to: a, connect: {indegree: 3, within: 90 um, preference: near}, receptor: inhibitory,
+         weight: 50 pA * (1 + pre.y / 1 mm)}
+  listed: {from: a, to: c, connect: {matrix: w.npy, scale: 70 pA}}
+inputs:
+  noise: {to: $cell, poisson: 5 kHz * slope, weight: 50 pA}
+protocol:
+  run: {duration: 75 ms, repeat: 2}
+record: {spikes: $cell, signals: {"a[0:5]": {variables: [V_m]}}, weights: [a_$post, back, listed]}
+"""

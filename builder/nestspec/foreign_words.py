@@ -29,19 +29,31 @@ _DEVICES = {
 _DEVICES = {
     name: f"a spec has no devices: {advice}" for names, advice in _DEVICES.items() for name in names.split()
 }
+_BEYOND = {
+    "gap gap_junction gap_junctions electrical": "gap junctions, as its projections carry only spikes",
+    "compartments morphology SpatialNeuron": "a tree of compartments; write a few in one NESTML model",
+    "precise precise_times off_grid_spiking": "spike times between the steps; a smaller dt makes them finer",
+    "eprop e_prop": "e-prop, as its projections carry only spikes, and no learning signals",
+    "astrocyte astrocytes tripartite": "astrocytes, as its projections carry only spikes, and no currents",
+}
+_BEYOND = {name: f"a spec cannot express {what}" for names, what in _BEYOND.items() for name in names.split()}
 _FUNCTIONS = {"rand": _RANDOM, "random": _RANDOM, "randn": _NORMAL}
 _INDEX = 'a neuron\'s number is "index"; in a projection, write "pre.index" and "post.index"'
 _ADVICE = {
-    "model": _DEVICES,
+    "model": _DEVICES | _BEYOND,
+    "receptor": _BEYOND,
     "function": _FUNCTIONS | {"int": "to make a number of a condition, write where(condition, 1, 0)"},
     "parameter": {"rand": _RANDOM, "randn": _NORMAL, "i": _INDEX, "j": _INDEX},
     "key": _DEVICES
+    | _BEYOND
     | {
         "stop": 'give its length as "duration"',
         "amplitude": 'give it as "current"',
         "record_from": 'list them as "variables"',
         "conn_spec": 'give the rule as "connect"',
         "syn_spec": 'give "weight", "delay" and "plasticity" as keys of the projection',
+        "mask": 'give a radius as "within", inside "connect"',
+        "edge_wrap": 'write "wrap"',
         "devices": 'what stimulates goes under "inputs", and what is recorded under "record"',
     },
 }

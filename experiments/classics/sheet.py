@@ -56,9 +56,10 @@ def analyse(runs: Runs) -> Findings:
     run = sheets[0]
     points, edges = run.positions("sheet"), run.connections("lateral")
     target = int(np.argmin(np.linalg.norm(points - [0.8, 0.7] * points.max(axis=0), axis=1)))
+    x, y = points.T
     own = edges.post == target
     axes["A"].plot(*points.T, ".", color="0.85", markersize=2, zorder=0)
-    dots = axes["A"].scatter(*points[edges.pre[own]].T, c=edges.delay[own], s=18)
+    dots = axes["A"].scatter(x[edges.pre[own]], y[edges.pre[own]], c=edges.delay[own], s=18)
     axes["A"].plot(*points[target], "r+")
     figure.colorbar(dots, label="delay (ms)")
     axes["A"].set_title("A  One neuron's sources")
@@ -71,7 +72,7 @@ def analyse(runs: Runs) -> Findings:
     axes["B"].legend()
 
     rates = np.bincount(run.spikes("sheet").neurons, minlength=len(points)) * 1000 / run.duration
-    figure.colorbar(axes["C"].scatter(*points.T, c=rates, s=30, marker="s", cmap="magma"), label="rate (Hz)")
+    figure.colorbar(axes["C"].scatter(x, y, c=rates, s=30, marker="s", cmap="magma"), label="rate (Hz)")
     angles = np.linspace(0, 2 * np.pi, 100)
     axes["C"].plot(RHEOBASE_RADIUS * np.cos(angles), RHEOBASE_RADIUS * np.sin(angles), "w--", linewidth=1)
     axes["C"].set_title("C  Rates, and the rheobase")

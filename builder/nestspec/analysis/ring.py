@@ -33,7 +33,7 @@ def _groups(reader: MeasureReader, node: Node) -> Selection:
     neurons = reader.spiking(node)
     groups = set()
     for span in neurons.spans:
-        _, size, names = reader.context.layout[span.population]
+        _, size, names, _ = reader.context.layout[span.population]
         first, last = (index * max(len(names), 1) // size for index in (span.start, span.stop - 1))
         groups |= {(span.population, group) for group in range(first, last + 1)}
     if len(groups) < 3:

@@ -11,6 +11,7 @@ from nestspec.report.learning import weight_blocks
 from nestspec.report.network import network_blocks
 from nestspec.report.overview import Overview
 from nestspec.report.protocol import protocol_blocks
+from nestspec.report.space import space_blocks
 from nestspec.results import Outcome, Run, provenance
 from nestspec.results.extremes import extremes
 from nestspec.results.files import reading
@@ -44,6 +45,7 @@ def run_page(directory: Path) -> Page:
         Section("Protocol", protocol_blocks(run, summary, families)),
         Section("Activity by phase", excerpt_blocks(run, summary, families)),
         Section("The whole run", overview.blocks(families) if overview else []),
+        Section("Activity in space", space_blocks(run, families)),
         Section("Weights", weight_blocks(run, trials)),
         Section("Provenance", [provenance_table(run.provenance, layout.dt), _spec(directory)]),
     ]

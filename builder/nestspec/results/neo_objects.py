@@ -103,12 +103,14 @@ def make_block(
 
 
 def _labels(layout: Layout, neurons: Indices) -> Iterator[dict[str, Any]]:
-    for neuron, (population, index, group) in zip(neurons.tolist(), layout.places(neurons), strict=True):
+    places = zip(neurons.tolist(), layout.places(neurons), layout.positions_of(neurons).tolist(), strict=True)
+    for neuron, (population, index, group), point in places:
         yield {
             "source_population": population,
             "source_index": index,
             "channel_id": neuron,
             "group": int(group) if group.isdecimal() else group or None,  # no name begins with a digit
+            **{axis: value for axis, value in zip("xyz", point, strict=False) if not math.isnan(value)},
         }
 
 

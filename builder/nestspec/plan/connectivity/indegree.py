@@ -60,7 +60,8 @@ class Indegree(AmongCandidates, ByTarget):
             return
         for batch, pre, rows in self.candidates(targets) if self.indegree else ():
             shares = self.values(self.preference, pre, batch[rows]) if self.preference else np.ones(len(pre))
-            pre, rows, shares = (array[shares > 0] for array in (pre, rows, shares))
+            possible = shares > 0
+            pre, rows, shares = pre[possible], rows[possible], shares[possible]
             counts = np.bincount(rows, minlength=len(batch))
             self._require_enough(batch, counts)
             chosen = subsets.choose_by_shares(

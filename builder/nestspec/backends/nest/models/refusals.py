@@ -9,7 +9,8 @@ NEURONS = {
     r".*_ps(_lossless)?|iaf_chxk_2008": "its spikes fall between the steps of the time grid",
     r"gif_pop_psc_exp": "it stands for a whole population, whose state cannot be reset or saved",
     r"eprop_.*": "it learns through signals and targets, and a spec's projections carry only spikes",
-    r"astrocyte.*|siegert_neuron": "it is not a spiking neuron",
+    r"astrocyte.*": "it acts on neurons through currents, and a spec's projections carry only spikes",
+    r"siegert_neuron": "it is not a spiking neuron",
     r"cm_default": "it is built from a tree of compartments, which a spec cannot describe",
     r"spike_train_injector": "it replays fixed times. Give spike_source an input with `spike_times`",
     r"iaf_tum_2000|iaf_bw_2001.*": (
