@@ -82,7 +82,7 @@ def test_the_ends_of_the_range_and_two_inputs(tmp_path):
     assert abs(np.corrcoef(apart[:, 0], apart[:, 5])[0, 1]) < 4 / np.sqrt(4000)
 
 
-@pytest.mark.parametrize("rate", ["file"])
+@pytest.mark.parametrize("rate", ["where(t % 0.2 ms < 0.05 ms, 0 Hz, 2 kHz)", "file"])
 def test_the_rate_may_change_in_time(tmp_path, rate):
     np.save(tmp_path / "rates.npy", np.tile([0, 2000], 10_000))
     rate = {"file": "rates.npy", "every": "0.1 ms", "scale": "1 Hz"} if rate == "file" else rate
@@ -97,6 +97,7 @@ def test_the_rate_may_change_in_time(tmp_path, rate):
     [
         ({"poisson": "index * 1 Hz"}, "must be the same for all"),
         ({"poisson": {"uniform": ["1 Hz", "2 Hz"]}}, "must be the same for all"),
+        ({"poisson": "index * t * 1 Hz/s"}, "must be the same for all"),
         ({"poisson": "1 Hz", "correlation": 1.2}, "must lie from 0 to 1"),
         ({"poisson": "1 Hz", "correlation": 1e-9}, "must be 0, or at least 1e-06"),
         ({"spike_times": "1 ms"}, "does nothing for a spike_times"),

@@ -1,7 +1,10 @@
 """Spikes that differ between an input's targets: listed, computed, drawn, and read from files and runs."""
 
+import gc
+import pickle
 import shutil
 
+import cloudpickle
 import numpy as np
 import pytest
 from scipy import stats
@@ -103,6 +106,34 @@ def test_times_on_the_grid_stay_there_in_any_precision(tmp_path, kind):
     np.testing.assert_equal(phase.inputs[0].trains.stamps, stamps)
 
 
+def test_the_specs_of_a_sweep_share_a_files_spikes_and_travel_without_them(tmp_path):
+    def played(spec):
+        return make_plan(spec).network.phases[0].inputs[0].trains.stamps
+
+    np.save(tmp_path / "spikes.npy", [(k % 3, k / 1000) for k in range(50_000)])
+    given = {"file": "spikes.npy", "unit": "ms", "excerpt": ["1 ms", "9 ms"]}
+    spec = nestspec.load_spec(write(tmp_path, sources(spike_times=given)))
+    expected, sent = played(spec).copy(), cloudpickle.dumps(spec)
+    assert np.shares_memory(played(spec), played(spec.with_overrides({"simulation.seed": 2})))
+    del spec
+    gc.collect()
+    assert len(expected) == 8000 and len(sent) < expected.nbytes
+    again = pickle.loads(sent)
+    np.testing.assert_equal(played(again), expected)
+
+    np.save(tmp_path / "spikes.npy", [(0, 5.0)])
+    assert played(again.with_overrides({})).tolist() == [40]
+
+
+def test_drawn_spikes_go_on_in_a_later_run(tmp_path):
+    def spec(trials):
+        return sources(spike_times={"uniform": ["0 ms", "9 ms"]}, count=4, phase={"repeat": trials})
+
+    whole, first = simulate(tmp_path, spec(3)), simulate(tmp_path, spec(2))
+    later = simulate(tmp_path, spec(1), start_from=first)
+    assert steps(later, "cells", 0) == steps(whole, "cells", 2) != steps(whole, "cells", 0)
+
+
 @pytest.fixture(scope="module")
 def earlier(tmp_path_factory):
     """A run in which the trials of `train` do not follow each other."""
@@ -159,6 +190,15 @@ def test_an_export_is_replayed_as_it_is(tmp_path, earlier, suffix):
 def test_what_a_run_does_not_hold_is_refused(tmp_path, earlier, choice, message):
     with pytest.raises(SpecError, match=message):
         nestspec.check(write(tmp_path, sources(spike_times={"run": str(earlier.directory)} | choice)))
+
+
+def test_a_phase_whose_spikes_were_not_saved_is_refused(tmp_path):
+    spec = sources(poisson="900 Hz")
+    spec["protocol"]["later"] = {"duration": "1 ms"}
+    spec["record"]["spikes"] = {"of": "cells", "phases": "later"}
+    directory = simulate(tmp_path, spec).directory
+    with pytest.raises(SpecError, match='saved no spikes in phase "run", but only in "later"'):
+        nestspec.check(write(tmp_path, sources(spike_times={"run": str(directory)})))
 
 
 def test_a_run_that_lacks_a_file_is_refused(tmp_path, earlier):

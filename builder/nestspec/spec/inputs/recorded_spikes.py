@@ -2,14 +2,16 @@
 
 import os
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Annotated
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Annotated, Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
 from nestspec import limits
 from nestspec.diagnostics import AlreadyReported, Mistake, error, located, quoted
+from nestspec.errors import Problem
 from nestspec.io.spikes.files import read_spikes
 from nestspec.io.spikes.recording import Recording, Request, in_ms
 from nestspec.io.spikes.runs import SavedRun
@@ -55,10 +57,48 @@ def read_recorded(node: Table, targets: int, scope: Scope, context: Context) -> 
         if excerpt[0] >= trains.length:
             end = f"{trains.length * (context.dt or 0):.10g} ms"
             raise error(section["excerpt"].origin, f"begins after the spikes have ended, at {end}")
-        trains = trains.between(*excerpt)
+        trains = _loaded(replace(trains.source, excerpt=excerpt))
     if not len(trains.stamps):
-        context.diagnostics.warn(section.origin, "these spikes are none at all, so the input does nothing")
+        context.diagnostics.warn(section.origin, "there is no spike here, so the input does nothing")
     return trains
+
+
+@dataclass(frozen=True)
+class _Source:
+    """All that settles some recorded spikes."""
+
+    content: Hashable  # the files with their digests, and what is chosen of a run
+    request: Request
+    dt: float
+    read: Callable[[Request], Recording] = field(compare=False)
+    excerpt: tuple[int, int] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Recorded(SpikeTrains):
+    source: _Source
+    warnings: tuple[Problem, ...] = ()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _loaded, (self.source,)  # a sweep's workers read the file, and are not sent its spikes
+
+
+_LOADED: WeakValueDictionary[_Source, _Recorded] = WeakValueDictionary()  # the points of a sweep share them
+
+
+def _loaded(source: _Source) -> _Recorded:
+    if known := _LOADED.get(source):
+        return known
+    warnings: tuple[Problem, ...] = ()
+    if source.excerpt:
+        trains = _loaded(replace(source, excerpt=None)).between(*source.excerpt)
+    else:
+        found = source.read(source.request)
+        length = int(stamps_of(np.array([found.length or 0.0]), source.dt)[0])
+        trains = SpikeTrains.sorted(found.neurons, stamps_of(found.times, source.dt, found.single), length)
+        warnings = found.warnings
+    loaded = _Recorded(trains.positions, trains.stamps, trains.length, True, source=source, warnings=warnings)
+    return _LOADED.setdefault(source, loaded)
 
 
 @dataclass(frozen=True)
@@ -68,17 +108,18 @@ class _Reader:
     scope: Scope
     context: Context
 
-    def file(self) -> SpikeTrains:
+    def file(self) -> _Recorded:
         section, context = self.section, self.context
         file = context.data_file(section["file"], self.scope, limits.SPIKE_FILE_BYTES)
         if unit := self._text("unit"):
             with located(section["unit"].origin):
                 in_ms(unit)
         request = Request(self.targets, self._number("first"), unit, self._text("of"), self._number("trial"))
+        attached = context.data_files[self.scope.behind(section["file"])[0]][0]
         with located(section["file"].origin):
-            return self._once(file, request, lambda request: read_spikes(file, request))
+            return self._once(attached, request, partial(read_spikes, file))
 
-    def run(self) -> SpikeTrains:
+    def run(self) -> _Recorded:
         named = as_scalar(self.section["run"], "a run's directory")
         directory = path_from(named.text, named.folder).absolute()
         phase, trial = self._text("phase"), self._number("trial")
@@ -91,15 +132,17 @@ class _Reader:
             stretches = run.stretches(phase, trial)
             attached = {file.path for file in self.context.data_files.get(named, ())}
             for path in (path for path in (*run.indices, *stretches.pieces) if path not in attached):
-                self.context.attach(named, path, within=Path(path).relative_to(directory))
-            source = directory, phase, trial, neurons.tobytes()
-            return self._once(source, Request(self.targets), lambda r: run.spikes(neurons, stretches, r))
+                self.context.attach(named, path, within=path.relative_to(directory))
+            needed = {*run.indices, *stretches.pieces}
+            files = frozenset(file for file in self.context.data_files[named] if file.path in needed)
+            content = files, phase, trial, neurons.tobytes()
+            return self._once(content, Request(self.targets), partial(run.spikes, neurons, stretches))
 
     def excerpt(self) -> tuple[int, int]:
         ends, scope = self.scope.follow(self.section["excerpt"])
-        field = self.section.fields["excerpt"]
+        form = self.section.fields["excerpt"]
         start, stop = (
-            self.context.read_node(end, field, scope) for end in as_pair(ends, "a list of two ends")
+            self.context.read_node(end, form, scope) for end in as_pair(ends, "a list of two ends")
         )
         if start >= stop:
             raise error(ends.origin, "its end must lie after its start")
@@ -126,18 +169,16 @@ class _Reader:
     def _number(self, name: str) -> int | None:
         return self.context.read(self.section, name, self.scope) if name in self.section else None
 
-    def _once(self, source: Hashable, request: Request, read: Callable[[Request], Recording]) -> SpikeTrains:
+    def _once(self, content: Hashable, request: Request, read: Callable[[Request], Recording]) -> _Recorded:
         """A pattern is read again for each `with` and each round of a loop; its spikes are not."""
         known, dt = self.context.spikes, self.context.dt
-        if dt is not None and (source, request) not in known:
+        if dt is not None and (content, request) not in known:
             taken = sum(len(trains.stamps) for trains in known.values() if trains)
-            known[source, request] = None
-            found = read(replace(request, room=limits.GIVEN_SPIKES - taken))
-            self.context.diagnostics.warnings += found.warnings
-            length = int(stamps_of(np.array([found.length or 0.0]), dt)[0])
-            stamps = stamps_of(found.times, dt, found.single)
-            known[source, request] = SpikeTrains.sorted(found.neurons, stamps, length, recorded=True)
-        trains: SpikeTrains | None = known.get((source, request))
+            known[content, request] = None
+            source = _Source(content, replace(request, room=limits.GIVEN_SPIKES - taken), dt, read)
+            known[content, request] = _loaded(source)
+            self.context.diagnostics.warnings += known[content, request].warnings
+        trains: _Recorded | None = known.get((content, request))
         if trains is None:
             raise AlreadyReported()
         return trains

@@ -25,9 +25,7 @@ class SpikeTrains:
     recorded: bool = False  # a `duration` may then cut them short
 
     @classmethod
-    def sorted(
-        cls, positions: Indices, stamps: Indices, length: int = 0, recorded: bool = False
-    ) -> "SpikeTrains":
+    def sorted(cls, positions: Indices, stamps: Indices, length: int = 0) -> "SpikeTrains":
         last = int(stamps.max(initial=0))
         if np.any(stamps[1:] < stamps[:-1]):
             bits = int(positions.max()).bit_length()
@@ -38,13 +36,13 @@ class SpikeTrains:
             else:
                 order = np.argsort(stamps)
                 positions, stamps = positions[order], stamps[order]
-        return cls(positions, stamps, max(length, last), recorded)
+        return cls(positions, stamps, max(length, last))
 
     def between(self, start: int, stop: int) -> "SpikeTrains":
         """Those of the steps from `start` to `stop`, counted from `start`."""
         kept = slice(*self.stamps.searchsorted([start, stop], "right"))
         stamps = self.stamps[kept] - start if start else self.stamps[kept]
-        return SpikeTrains(self.positions[kept], stamps, stop - start, self.recorded)
+        return SpikeTrains(self.positions[kept], stamps, stop - start)
 
 
 @dataclass(frozen=True)
