@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from nestspec.errors import NestspecError, RunError, SpecError, UsageError
 
 if TYPE_CHECKING:
+    from nestspec import plot
     from nestspec.api import build, check, describe, load_spec, run
     from nestspec.exports import export
     from nestspec.report.page import write_report
@@ -48,6 +49,7 @@ __all__ = [
     "export",
     "load_spec",
     "open_run",
+    "plot",
     "reproduce",
     "run",
     "sweep",
@@ -58,6 +60,8 @@ __all__ = [
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return importlib.import_module("importlib.metadata").version(__name__)
+    if name == "plot":
+        return importlib.import_module(f"{__name__}.plot")
     if name in _HOMES:
         return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -37,7 +37,7 @@ class Code:
 @dataclass(frozen=True)
 class Table:
     columns: Sequence[str]  # none: the first cell of each row heads it
-    rows: Sequence[Sequence[str | Text]]
+    rows: Sequence[Sequence[str | Text | Code]]
     numeric: Sequence[int] = ()  # the columns that align right
 
     @property

@@ -1,7 +1,8 @@
-"""The geometry of the diagram of populations and projections, which `templates/diagram.svg` draws."""
+"""The geometry of the diagram of populations and projections, which `templates/diagram.html` draws."""
 
 import itertools
 import math
+import re
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
@@ -38,6 +39,8 @@ class Link:
     sense: str  # excitatory, inhibitory or other
     plastic: bool
     title: str
+    label: str  # the groups that it joins, if it joins named ones
+    middle: complex  # where that stands
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,7 @@ def diagram(layout: Layout, summary: NetworkSummary) -> Diagram:
     radius = max(150, 43 * count)
     centres = radius * (np.cos(angles) + 0.66j * np.sin(angles))
     links, points = [], [centres - _HALF, centres + _HALF]
+    projections = {projection.name: projection for projection in summary.projections}
     drawn: Counter[tuple[int, int]] = Counter()
     for (source, target, kind, plastic), names in links_of(layout, summary).items():
         a, b, earlier = centres[source], centres[target], drawn[source, target]
@@ -83,12 +87,38 @@ def diagram(layout: Layout, summary: NetworkSummary) -> Diagram:
         points.append(curve)
         curve, head = _headed(curve, dot=kind == "inhibitory")
         ends = f"{layout.populations[source].name} → {layout.populations[target].name}"
-        links.append(Link(_path(curve), _path(head), kind, plastic, f"{ends}: {naming.listed(names)}"))
+        pairs = (
+            pair for name in names if (pair := _groups_joined(layout, projections[name], source, target))
+        )
+        label = shortened(naming.listed(pairs, 3), 26)
+        middle = complex(np.round(curve[len(curve) // 2], 1))
+        if label:
+            reach = 3 * len(label)  # pixels, of half the text
+            if source == target:  # beyond the loop
+                outward = (middle - a) / abs(middle - a)
+                middle += complex(round(outward.real * (reach + 6)), round(outward.imag * 10))
+            points.append(middle + np.array([-reach - 6j, reach + 6j]))
+        title = f"{ends}: {naming.listed(names)}"
+        links.append(Link(_path(curve), _path(head), kind, plastic, title, label, middle))
     links.sort(key=lambda link: link.plastic)  # on top
     everything = np.concatenate(points)
     left, top = int(everything.real.min()) - 12, int(everything.imag.min()) - 12
     box = (left, top, int(everything.real.max()) + 12 - left, int(everything.imag.max()) + 12 - top)
     return Diagram(box, _nodes(layout, summary, centres), links)
+
+
+def _groups_joined(layout: Layout, projection: ProjectionSummary, source: int, target: int) -> str:
+    """Such as `A → B`; empty unless one of its ends is a single group."""
+    ends = []
+    for side, k in ((projection.pre, source), (projection.post, target)):
+        population = layout.populations[k]
+        own = [
+            (population.first + a, population.first + b) for j, a, b in naming.spans(layout, side) if j == k
+        ]
+        ends.append(naming.selection(layout, own).removeprefix(population.name))
+    if not any(re.fullmatch(r"\.(\w+|group\[\d+\])", end) for end in ends):
+        return ""
+    return " → ".join(end.removeprefix(".") or "all" for end in ends)
 
 
 def _nodes(layout: Layout, summary: NetworkSummary, centres: NDArray[np.complex128]) -> list[Box]:
@@ -103,6 +133,8 @@ def _nodes(layout: Layout, summary: NetworkSummary, centres: NDArray[np.complex1
         size = counted(population.size, "neuron")
         if population.groups:
             size = f"{population.size:,} in {counted(len(population.groups), 'group')}"
+            if population.groups[0] != "0":
+                size = f"{population.size:,} in {naming.listed(population.groups, 3)}"
         lines = [size, *([f"input: {naming.listed(inputs[k])}"] if inputs[k] else [])]
         title = f"{population.name}: {population.model}, {'; '.join(lines)}"
         name, lines = shortened(population.name, 15), [shortened(line, 24) for line in lines]

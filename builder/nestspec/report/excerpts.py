@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 
 from nestspec.report import inputs, raster, rates, signals
 from nestspec.report.blocks import Heading, PageBlock, Picture, omitted
+from nestspec.report.parts import parts_of, population_colours
 from nestspec.report.style import label_room, stacked, time_unit
 from nestspec.results import Run, SavedTrial
 from nestspec.results.batches import batches
@@ -26,7 +27,8 @@ class Excerpt:
     def __init__(self, run: Run, trial: SavedTrial, view: range, shown: Sequence[int]) -> None:
         self.trial, self.view = trial, view
         start, stop = trial.start + view.start, trial.start + view.stop
-        self.counts = rates.Counts(run.layout, rates.even_edges(start, stop, _RATE_BINS))
+        parts = parts_of(run.layout, run.layout.recorded, _MOST_RATES, population_colours(run))
+        self.counts = rates.Counts(run.layout, rates.even_edges(start, stop, _RATE_BINS), parts)
         self.envelopes = [signals.Envelope(run.layout.signals[k], start, stop) for k in shown]
         for batch in batches(run, [trial], signals=bool(shown)):
             self.counts.add(batch)
@@ -68,9 +70,9 @@ def _phase(run: Run, summary: NetworkSummary | None, trials: Sequence[SavedTrial
     reached = inputs.reached(layout, [input_ for column in given for input_ in column])
     targets = reached[:_MOST_TARGETS]
     counts = excerpts[0].counts
-    strips = range(min(len(counts.populations), _MOST_RATES))
+    strips = range(min(len(counts.parts), _MOST_RATES))
     heights = [0.1 + 0.24 * len(targets)] * bool(targets)  # inches
-    heights += [float(np.clip(1.9 + 0.3 * len(counts.populations), 2.6, 4.6))] * bool(strips)
+    heights += [float(np.clip(1.9 + 0.3 * len(counts.parts), 2.6, 4.6))] * bool(strips)
     heights += [0.75 if len(strips) < 4 else 0.34] * len(strips) + [
         signals.height(envelope.signal) for envelope in excerpts[0].envelopes
     ]
@@ -83,9 +85,11 @@ def _phase(run: Run, summary: NetworkSummary | None, trials: Sequence[SavedTrial
         title = raster.trial_title(excerpt.trial)
         if targets:
             placed = inputs.at_onsets(run, excerpt.trial, excerpt.view, acting)
-            inputs.draw_inputs(next(rows), layout, placed, targets, excerpt.view, scale)
+            inputs.draw_inputs(
+                next(rows), layout, placed, targets, excerpt.view, scale, population_colours(run)
+            )
         if strips:
-            title = _draw_raster(next(rows), run, excerpt, rightmost)
+            title = _draw_raster(next(rows), run, excerpt)
         for row in strips:
             times = (excerpt.counts.edges - excerpt.trial.start) * scale
             top = max(other.counts.rates()[row].max() for other in excerpts)
@@ -104,16 +108,14 @@ def _phase(run: Run, summary: NetworkSummary | None, trials: Sequence[SavedTrial
     return [
         Picture.of(figure, _caption(run, excerpts, bool(targets))),
         *omitted(len(targets), len(reached), "populations' inputs"),
-        *omitted(len(strips), len(counts.populations), "populations' rates"),
+        *omitted(len(strips), len(counts.parts), "populations' rates"),
         *omitted(_MOST_SIGNALS, len(sampled), "signals"),
     ]
 
 
-def _draw_raster(axes: Axes, run: Run, excerpt: Excerpt, rightmost: bool) -> str:
+def _draw_raster(axes: Axes, run: Run, excerpt: Excerpt) -> str:
     """Gives the title, which belongs above the whole column."""
     raster.draw_raster(axes, run, excerpt.trial, names=True, view=excerpt.view)
-    if rightmost:
-        raster.name_groups(axes, run.layout)
     title = axes.get_title("left")
     axes.set(title="", xlabel="")
     return title
@@ -126,7 +128,8 @@ def _caption(run: Run, excerpts: Sequence[Excerpt], with_inputs: bool) -> str:
         bins = " and ".join(map(simulated_time_in_words, widths))
         grouped = any(population.groups for population in run.layout.populations)
         parts += [
-            "spikes" + ", coloured by group" * grouped,
+            "spikes, red for a population that only excites and blue for one that only inhibits"
+            + ", or else coloured by group" * grouped,
             f"the rate per recorded neuron in bins of {bins}",
         ]
     parts += ["signals"] * bool(excerpts[0].envelopes)

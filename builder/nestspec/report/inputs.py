@@ -52,10 +52,11 @@ def draw_inputs(
     rows: list[int],
     view: range,
     scale: float,
+    colours: Sequence[str],
 ) -> None:
-    """`view` is in steps of the trial, and `scale` turns those into the axis's unit."""
+    """`view` is in steps of the trial, and `scale` turns those into the axis's unit. `colours` has
+    each population's."""
     boxes = defaultdict(list)
-    grouped = any(population.groups for population in layout.populations)
     for input_ in inputs:
         times = stretches(input_, view)
         for k, first, last in naming.spans(layout, input_.targets):
@@ -64,7 +65,7 @@ def draw_inputs(
             population = layout.populations[k]
             top, bottom = (rows.index(k) + 0.08 + 0.84 * index / population.size for index in (first, last))
             group, end = (index * len(population.groups) // population.size for index in (first, last - 1))
-            shade = (colour(group) if population.groups and group == end else GREY) if grouped else colour(k)
+            shade = (colour(group) if group == end else GREY) if population.groups else colours[k]
             for start, stop in times:
                 left, right = start * scale, stop * scale
                 boxes[shade].append([(left, top), (right, top), (right, bottom), (left, bottom)])

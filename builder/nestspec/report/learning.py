@@ -12,7 +12,7 @@ from nestspec.io.weight_files import saved_in
 from nestspec.plan import weight_files
 from nestspec.report.blocks import Heading, PageBlock, Picture, Table, Text, number, omitted, with_unit
 from nestspec.report.style import COLOURS, WIDTH, new_figure, shortened, time_unit
-from nestspec.report.weights import Snapshot, draw_matrix
+from nestspec.report.weights import Snapshot, draw_matrix, widened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import SavedProjection
 
@@ -42,13 +42,13 @@ def weight_blocks(run: Run, trials: Sequence[SavedTrial]) -> list[PageBlock]:
             continue
         latest = run.weight_file(projection.name)  # refuses to let older ones pass for the last
         affordable = _SYNAPSES_READ // len(projections) // max(latest.count, 1)
-        chosen = _spread(paths[k], min(max(affordable, 2), _MOST_SNAPSHOTS))
+        chosen = spread(paths[k], min(max(affordable, 2), _MOST_SNAPSHOTS))
         snapshots = [Snapshot(weight_files.describe(path)) for path in chosen]
         blocks += _projection(run, trials, projection, snapshots, len(paths[k]))
     return blocks
 
 
-def _spread(items: Sequence[Item], most: int) -> list[Item]:
+def spread(items: Sequence[Item], most: int) -> list[Item]:
     """Evenly, from the first to the last."""
     return [items[k] for k in np.linspace(0, len(items) - 1, min(most, len(items))).round().astype(int)]
 
@@ -62,7 +62,7 @@ def _projection(
 
     last = snapshots[-1]
     changed = [s for k, s in enumerate(snapshots) if not k or s.digest != snapshots[k - 1].digest]
-    shown = _spread(changed, _MOST_MATRICES)
+    shown = spread(changed, _MOST_MATRICES)
     caption = "Rows are targets and columns sources; where there are no synapses, the image is blank."
     if shown[-1] is not last:
         caption += f" After {moment(last)}, the weights are the same as after {moment(shown[-1])}."
@@ -96,16 +96,14 @@ def _projection(
             figure.colorbar(image, ax=axes, pad=0.02, label=snapshot.label)
     _draw_distribution(figure.add_subplot(grid[0, -1]), last)
     if course:
-        _draw_course(figure.add_subplot(grid[1, -1]), run, trials, snapshots)
+        draw_course(figure.add_subplot(grid[1, -1]), run, trials, snapshots)
     if course and len(snapshots) < saved:
         caption += f" The course is that of {len(snapshots)} of the {saved:,} saved moments."
     return [Picture.of(figure, caption), *blocks]
 
 
 def _draw_distribution(axes: Axes, snapshot: Snapshot) -> None:
-    low, high = snapshot.low, snapshot.high
-    if high - low <= 1e-9 * abs(high):
-        low, high = low - (abs(low) or 1) / 10, high + (abs(high) or 1) / 10
+    low, high = widened(snapshot.low, snapshot.high)
     edges = np.linspace(low, high, _BARS + 2)  # an odd number of bars, so that one lies in the middle
     counts = sum(np.histogram(chunk.weight, _BARS + 1, (low, high))[0] for chunk in snapshot.file.chunks())
     axes.stairs(100 * np.asarray(counts) / snapshot.file.count, edges, fill=True, color=COLOURS[0])
@@ -114,7 +112,7 @@ def _draw_distribution(axes: Axes, snapshot: Snapshot) -> None:
     axes.spines[["top", "right"]].set_visible(False)
 
 
-def _draw_course(axes: Axes, run: Run, trials: Sequence[SavedTrial], snapshots: Sequence[Snapshot]) -> None:
+def draw_course(axes: Axes, run: Run, trials: Sequence[SavedTrial], snapshots: Sequence[Snapshot]) -> None:
     unit, length = time_unit(run.duration)
     times = [run.layout.time(trials[snapshot.file.trial].stop) / length for snapshot in snapshots]
     low, mean, high = np.array([(s.low, s.mean, s.high) for s in snapshots]).T

@@ -6,6 +6,7 @@ import numpy as np
 
 from nestspec.report import rates, signals
 from nestspec.report.blocks import PageBlock, Picture, Table, number, omitted
+from nestspec.report.parts import parts_of, population_colours
 from nestspec.report.style import STRIPE, label_room, shortened, stacked, time_unit
 from nestspec.results import Run, SavedTrial
 from nestspec.results.batches import batches
@@ -24,14 +25,15 @@ class Overview:
         """There must be a trial."""
         layout, end = run.layout, trials[-1].stop
         self.run, self.trials = run, trials
+        parts = parts_of(layout, layout.recorded, _MOST_RATES, population_colours(run))
         borders = np.array([0, *(trial.stop for trial in trials)])
-        self.by_trial = rates.Counts(layout, borders)
+        self.by_trial = rates.Counts(layout, borders, parts)
         # Bins that cut through trials would beat against their rhythm.
         self.trials_per_bin = -(-len(trials) // _BINS) if len(trials) >= _BY_TRIAL_FROM else 0
         if self.trials_per_bin:
-            self.by_time = rates.Counts(layout, np.append(borders[: -1 : self.trials_per_bin], end))
+            self.by_time = rates.Counts(layout, np.append(borders[: -1 : self.trials_per_bin], end), parts)
         else:
-            self.by_time = rates.Counts(layout, rates.even_edges(0, end, _BINS))
+            self.by_time = rates.Counts(layout, rates.even_edges(0, end, _BINS), parts)
         self.envelopes = [signals.Envelope(signal, 0, end) for signal in layout.signals[:_MOST_SIGNALS]]
         self.fired = np.zeros(layout.size, bool)
         for batch in batches(run, trials, signals=True):
@@ -49,13 +51,13 @@ class Overview:
         blocks: list[PageBlock] = []
         if len(self.trials) > 1 or len(self.run.layout.recorded):  # else the trial's own picture is the same
             blocks += self._picture()
-        if self.by_trial.populations:
+        if self.by_trial.parts:
             blocks += self._table({name: trials for name, trials in families.items() if trials})
         return blocks
 
     def _picture(self) -> list[PageBlock]:
         layout, counts = self.run.layout, self.by_time
-        strips = range(min(len(counts.populations), _MOST_RATES))
+        strips = range(min(len(counts.parts), _MOST_RATES))
         heights = [0.9 if len(strips) < 4 else 0.5] * len(strips) + [
             signals.height(e.signal) for e in self.envelopes
         ]
@@ -80,7 +82,7 @@ class Overview:
             axes.set(xlim=(0, self.run.duration / length), xlabel=f"time in the run ({unit})")
         return [
             Picture.of(figure, self._caption()),
-            *omitted(len(strips), len(counts.populations), "populations' rates"),
+            *omitted(len(strips), len(counts.parts), "populations' rates"),
             *omitted(len(self.envelopes), len(layout.signals), "signals"),
         ]
 
@@ -97,23 +99,20 @@ class Overview:
         bins = {0: f"bins of {width}", 1: "each trial"}.get(
             self.trials_per_bin, f"bins of {self.trials_per_bin} trials"
         )
-        parts = [f"The rate per recorded neuron in {bins}."] * bool(self.by_time.populations)
+        parts = [f"The rate per recorded neuron in {bins}."] * bool(self.by_time.parts)
         if any(envelope.counts.max() > 1 for envelope in self.envelopes):
             parts.append("Where samples are dense, lines keep their extremes and images show their mean.")
         return " ".join(parts) or "The signals on the run's clock."
 
     def _table(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[PageBlock]:
-        counts, layout = self.by_trial, self.run.layout
+        counts = self.by_trial
         names = list(families)[:_MOST_COLUMNS]
         means = [counts.mean([trial.index for trial in families[name]]) for name in names]
         rows = []
-        for row, k in enumerate(counts.populations):
-            population = layout.populations[k]
-            silent = (
-                counts.sizes[row] - self.fired[population.first : population.first + population.size].sum()
-            )
+        for row, part in enumerate(counts.parts):
+            silent = counts.sizes[row] - self.fired[part.neurons].sum()
             totals = [f"{value:,}" for value in (counts.sizes[row], silent, counts.counts[row].sum())]
-            rows.append([population.name, *totals, *(number(mean[row]) for mean in means)])
-        columns = ["Population", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
+            rows.append([part.name, *totals, *(number(mean[row]) for mean in means)])
+        columns = ["Neurons", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
         table = Table(columns, rows, numeric=range(1, len(columns)))
         return [table, *omitted(len(names), len(families), "phases' rates")]

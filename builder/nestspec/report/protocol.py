@@ -17,7 +17,7 @@ from nestspec.wording import simulated_time_in_words
 
 _MOST_ROWS = 30
 _BORDERS_UP_TO = 250  # trials
-_LEARNING, _FIXED = COLOURS[3], "#7f9bb8"
+_LEARNING, _FIXED = COLOURS[1], "#7f9bb8"
 
 Families = Mapping[str, Sequence[SavedTrial]]
 

@@ -4,25 +4,35 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from nestspec.plan.types import Floats, Indices
-from nestspec.report.style import COLOURS, GREY, STRIPE, say_empty, shortened
+from nestspec.report.parts import group_of, parts_of, population_colours
+from nestspec.report.style import COLOURS, INK, SENSES, STRIPE, say_empty, shortened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import Layout
 
 LONGEST = 5000.0  # ms shown of a trial
 _MOST_SPIKES = 60_000  # more would only blacken the picture
-_SHADES = (*COLOURS, GREY)
-_NAMES_SHOWN = 30
+_SHADES = (*COLOURS, *SENSES.values(), INK)
+_NAMES_SHOWN = 18
 
 
-def draw_raster(axes: Axes, run: Run, trial: SavedTrial, *, names: bool, view: range | None = None) -> None:
-    """`view` is in steps of the trial, and by default its end."""
+def draw_raster(
+    axes: Axes,
+    run: Run,
+    trial: SavedTrial,
+    *,
+    names: bool,
+    view: range | None = None,
+    shown: Indices | None = None,
+) -> None:
+    """`view` is in steps of the trial, and by default its end. `shown` has some of the recorded neurons."""
+    shown = run.layout.recorded if shown is None else shown
     layout, length = run.layout, trial.stop - trial.start
     view = view or range(max(0, length - round(LONGEST / layout.dt)), length)
-    neurons, stamps, stride = _spikes(run, trial, trial.start + view.start, trial.start + view.stop)
-    heights, shades, bands = _arrange(layout)
+    neurons, stamps, stride = _spikes(run, shown, trial, trial.start + view.start, trial.start + view.stop)
+    heights, shades, bands = _arrange(run, shown)
     times = layout.times(stamps - trial.start)
     # In points. It does not follow the number of spikes, which would hide differences between trials.
-    size = float(np.clip(32 / np.sqrt(len(layout.recorded)), 1.1, 4))
+    size = float(np.clip(32 / np.sqrt(len(shown)), 1.1, 4))
     for shade in np.unique(shades[neurons]):
         mine = shades[neurons] == shade
         axes.plot(
@@ -32,9 +42,8 @@ def draw_raster(axes: Axes, run: Run, trial: SavedTrial, *, names: bool, view: r
         say_empty(axes, "no spikes")
     for _, low, high in bands[1::2]:
         axes.axhspan(low, high, color=STRIPE, linewidth=0, zorder=0)
-    labelled = bands[:: -(-len(bands) // _NAMES_SHOWN)] if names else []
-    ticks = [(low + high) / 2 for _, low, high in labelled]
-    axes.set_yticks(ticks, [shortened(name, 20) for name, _, _ in labelled])
+    labels = _labels(layout, shown, heights, bands[-1][2] / _NAMES_SHOWN) if names else {}
+    axes.set_yticks(list(labels), list(labels.values()))
     axes.tick_params(axis="y", length=0)
     axes.set_ylim(bands[-1][2], 0)
     axes.set_xlim(layout.time(view.start), layout.time(view.stop))
@@ -47,60 +56,54 @@ def trial_title(trial: SavedTrial) -> str:
     return f"{shortened(trial.phase, 40)}, trial {trial.number}" + ", unfinished" * (not trial.complete)
 
 
-def name_groups(axes: Axes, layout: Layout) -> None:
-    """Beside a raster, the groups that have names, where there is room for them."""
-    heights, _, bands = _arrange(layout)
-    for population in layout.populations:
-        if not population.groups or population.groups[0] == "0" or len(population.groups) > _NAMES_SHOWN:
-            continue
-        size = population.size // len(population.groups)
-        for k, name in enumerate(population.groups):
-            first = population.first + k * size
-            low, high = np.searchsorted(layout.recorded, [first, first + size])
-            rows = heights[layout.recorded[low:high]]
-            if len(rows) and np.ptp(rows) > bands[-1][2] / 50:
-                place = {"transform": axes.get_yaxis_transform(), "va": "center", "size": 8}
-                axes.text(1.01, rows.mean(), shortened(name, 12), place, color=COLOURS[k % len(COLOURS)])
-
-
-def _spikes(run: Run, trial: SavedTrial, start: int, stop: int) -> tuple[Indices, Indices, int]:
-    """The spikes with stamps in (start, stop] of every `stride`-th recorded neuron, and that stride."""
-    recorded = run.layout.recorded
+def _spikes(
+    run: Run, shown: Indices, trial: SavedTrial, start: int, stop: int
+) -> tuple[Indices, Indices, int]:
+    """The spikes with stamps in (start, stop] of every `stride`-th shown neuron, and that stride."""
+    places = np.full(run.layout.size, -1)
+    places[shown] = np.arange(len(shown))
     spikes, stride = np.empty((2, 0), np.int64), 1
     for fragment in run.fragments([trial], after=start):
-        inside = (fragment.stamps > start) & (fragment.stamps <= stop)
-        rows = np.searchsorted(recorded, fragment.neurons[inside])
+        inside = (fragment.stamps > start) & (fragment.stamps <= stop) & (places[fragment.neurons] >= 0)
+        rows = places[fragment.neurons[inside]]
         spikes = np.hstack([spikes, [rows, fragment.stamps[inside]]])
         spikes = spikes[:, spikes[0] % stride == 0]
-        while spikes.shape[1] > _MOST_SPIKES and stride < len(recorded):
+        while spikes.shape[1] > _MOST_SPIKES and stride < len(shown):
             stride *= 2
             spikes = spikes[:, spikes[0] % stride == 0]
         if len(fragment.stamps) and fragment.stamps[-1] > stop:
             break
-    return recorded[spikes[0]], spikes[1], stride
+    return shown[spikes[0]], spikes[1], stride
 
 
-def _arrange(layout: Layout) -> tuple[Floats, Indices, list[tuple[str, float, float]]]:
-    """Each neuron's height and shade, and each population's band.
-
-    Colours tell groups apart, and populations only in a network without groups.
-    """
-    heights, shades = np.zeros(layout.size), np.full(layout.size, _SHADES.index(GREY))
-    grouped = any(population.groups for population in layout.populations)
+def _arrange(run: Run, shown: Indices) -> tuple[Floats, Indices, list[tuple[str, float, float]]]:
+    """Each neuron's height and shade, and each population's band."""
+    layout = run.layout
+    heights, shades = np.zeros(layout.size), np.zeros(layout.size, np.int64)
     bands: list[tuple[str, float, float]] = []
     top = 0.0
-    for k, population in enumerate(layout.populations):
-        low, high = np.searchsorted(layout.recorded, [population.first, population.first + population.size])
-        neurons = layout.recorded[low:high]
-        if not len(neurons):
-            continue
+    for part in parts_of(layout, shown, colours=population_colours(run)):
+        population, neurons = layout.populations[part.population], part.neurons
         extent = float(np.sqrt(len(neurons)))  # so that a small population stays visible beside a large one
         heights[neurons] = top + extent * (0.03 + 0.94 * (np.arange(len(neurons)) + 0.5) / len(neurons))
-        if population.groups:
-            groups = (neurons - population.first) * len(population.groups) // population.size
-            shades[neurons] = groups % len(COLOURS)
-        elif not grouped:
-            shades[neurons] = k % len(COLOURS)
+        by_group = group_of(population, neurons) % len(COLOURS)
+        shades[neurons] = by_group if population.groups else _SHADES.index(part.colour)
         bands.append((population.name, top, top + extent))
         top += extent
     return heights, shades, bands
+
+
+def _labels(layout: Layout, shown: Indices, heights: Floats, gap: float) -> dict[float, str]:
+    """By height, each group's name where there is room for it, and else its population's."""
+    labels: dict[float, str] = {}
+    for whole in parts_of(layout, shown):
+        room = int(np.sqrt(len(whole.neurons)) / gap)
+        parts = parts_of(layout, whole.neurons, room)
+        groups = layout.populations[whole.population].groups
+        for part in parts:
+            name, height = shortened(part.name, 20), float(heights[part.neurons].mean())
+            if groups and part.name == whole.name and room > 1:
+                name += f"\n{len(groups):,} groups"
+            if not labels or height - max(labels) >= 0.6 * gap:
+                labels[height] = name
+    return labels

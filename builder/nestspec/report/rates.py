@@ -1,13 +1,15 @@
-"""Spikes counted by population, in bins of the run's clock."""
+"""Spikes counted by population or group, in bins of the run's clock."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
 from nestspec.plan.types import Floats, Indices
-from nestspec.report.style import colour, shortened
+from nestspec.report.parts import Part, parts_of
+from nestspec.report.style import shortened
 from nestspec.results.batches import Batch
 from nestspec.results.layout import Layout
 
@@ -15,36 +17,37 @@ from nestspec.results.layout import Layout
 class Counts:
     """A bin owns the stamps above its lower edge, up to and with its upper one."""
 
-    def __init__(self, layout: Layout, edges: Indices) -> None:
+    def __init__(self, layout: Layout, edges: Indices, parts: Sequence[Part] | None = None) -> None:
+        """By default, the parts are the populations with recorded neurons."""
         self.layout, self.edges = layout, edges
-        firsts = [population.first for population in layout.populations]
-        sizes = np.diff(np.searchsorted(layout.recorded, [*firsts, layout.size]))
-        self.populations: list[int] = np.flatnonzero(sizes).tolist()  # those with recorded neurons
-        self.sizes = sizes[self.populations]
-        self.counts = np.zeros((len(self.populations), len(edges) - 1), np.int64)
-        self._firsts = np.array(firsts)[self.populations]
+        self.parts = parts_of(layout, layout.recorded) if parts is None else parts
+        self.sizes = np.array([len(part.neurons) for part in self.parts], np.int64)
+        self.counts = np.zeros((len(self.parts), len(edges) - 1), np.int64)
+        self._rows = np.full(layout.size, -1)
+        for row, part in enumerate(self.parts):
+            self._rows[part.neurons] = row
 
     def add(self, batch: Batch) -> None:
         start, stop = np.searchsorted(batch.stamps, self.edges[[0, -1]], "right")
-        if start == stop:
+        rows = self._rows[batch.neurons[start:stop]]
+        rows, bins = rows[rows >= 0], np.searchsorted(self.edges, batch.stamps[start:stop][rows >= 0]) - 1
+        if not len(rows):
             return
-        bins = np.searchsorted(self.edges, batch.stamps[start:stop]) - 1
-        rows = np.searchsorted(self._firsts, batch.neurons[start:stop], "right") - 1
         low, width = bins[0], bins[-1] - bins[0] + 1
         found = np.bincount(rows * width + bins - low, minlength=len(self.counts) * width)
         self.counts[:, low : low + width] += found.reshape(-1, width)
 
     def rates(self) -> Floats:
-        """(populations, bins), in Hz for each recorded neuron."""
+        """(parts, bins), in Hz for each recorded neuron."""
         return np.asarray(self.counts * 1000 / np.outer(self.sizes, np.diff(self.edges) * self.layout.dt))
 
     def mean(self, bins: Sequence[int]) -> Floats:
-        """Each population's rate over these bins together."""
+        """Each part's rate over these bins together."""
         duration = np.diff(self.edges)[bins].sum() * self.layout.dt
         return np.asarray(self.counts[:, bins].sum(axis=1) * 1000 / (self.sizes * duration))
 
     def label(self, row: int) -> str:
-        return f"{shortened(self.layout.populations[self.populations[row]].name, 20)} (Hz)"
+        return f"{shortened(self.parts[row].name, 20)} (Hz)"
 
 
 def even_edges(start: int, stop: int, most: int) -> Indices:
@@ -54,12 +57,15 @@ def even_edges(start: int, stop: int, most: int) -> Indices:
     return np.append(np.arange(start, stop - width + 1, width), stop)
 
 
+def draw_steps(axes: Axes, part: Part, times: ArrayLike, values: Floats) -> Line2D:
+    corners = np.repeat(times, 2)[1:-1], np.repeat(values, 2)  # `stairs` is far slower
+    return axes.plot(*corners, color=part.colour, linewidth=0.9, label=part.name)[0]
+
+
 def draw_rate(axes: Axes, counts: Counts, row: int, times: ArrayLike, top: float) -> None:
-    """One population's rate as a strip. `times` are the bins' edges in the axis's unit."""
-    shade = colour(counts.populations[row])
-    corners = np.repeat(times, 2)[1:-1], np.repeat(counts.rates()[row], 2)  # `stairs` is far slower
-    axes.fill_between(*corners, color=shade, alpha=0.25, linewidth=0)
-    axes.plot(*corners, color=shade, linewidth=0.9)
+    """One part's rate as a strip. `times` are the bins' edges in the axis's unit."""
+    line = draw_steps(axes, counts.parts[row], times, counts.rates()[row])
+    axes.fill_between(*line.get_data(), color=line.get_color(), alpha=0.25, linewidth=0)
     axes.set_ylim(0, 1.1 * top or 0.9)  # no tick at the very top, where it would meet the next strip's
     axes.locator_params(axis="y", nbins=2)
     axes.tick_params(axis="y", labelsize=7)

@@ -50,10 +50,10 @@ def _figure(directory: Path, figure: FigureResult) -> list[PageBlock]:
     blocks: list[PageBlock] = [Text(figure.title + " (quick form)" * figure.quick)]
     if figure.error:
         blocks.append(Text(figure.error, "bad"))
-    blocks += [_image(directory, name, figure) for name in figure.images]
+    blocks += [image_block(directory, name, figure) for name in figure.images]
     if figure.claims:
         columns = ["Claim", "Paper", "Tolerance", "Ours", "Seeds", "Verdict"]
-        blocks.append(Table(columns, [_claim(claim) for claim in figure.claims], numeric=[4]))
+        blocks.append(Table(columns, [claim_row(claim) for claim in figure.claims], numeric=[4]))
     if figure.runs:
         blocks.append(
             Folded(f"{counted(len(figure.runs), 'run')}, and the network", _runs(directory, figure))
@@ -61,13 +61,13 @@ def _figure(directory: Path, figure: FigureResult) -> list[PageBlock]:
     return blocks
 
 
-def _claim(claim: ClaimResult) -> list[str | Text]:
+def claim_row(claim: ClaimResult) -> list[str | Text]:
     words = f"{claim.claim}\n{claim.note}".strip()
     verdict = Text(claim.verdict, _TONES.get(claim.verdict, ""))
     return [words, claim.paper, claim.tolerance, claim.ours, str(claim.seeds), verdict]
 
 
-def _image(directory: Path, name: str, figure: FigureResult) -> PageBlock:
+def image_block(directory: Path, name: str, figure: FigureResult) -> PageBlock:
     """A page gets passed on, so it takes in nothing but PNG files from the reproduction's own folder."""
     try:
         if not (directory / name).resolve().is_relative_to(directory.resolve()):

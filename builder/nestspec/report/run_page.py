@@ -12,7 +12,7 @@ from nestspec.report.network import network_blocks
 from nestspec.report.overview import Overview
 from nestspec.report.protocol import protocol_blocks
 from nestspec.report.space import space_blocks
-from nestspec.results import Outcome, Run, provenance
+from nestspec.results import Outcome, Run, description, provenance
 from nestspec.results.extremes import extremes
 from nestspec.results.files import reading
 from nestspec.results.network_summary import NetworkSummary
@@ -40,13 +40,14 @@ def run_page(directory: Path) -> Page:
     if overview and len(layout.recorded):
         facts.append(_fact(overview.spikes, "recorded spike"))
     sections = [
-        Section("Measures", _measures(run.outcomes.values()) if run.finished else []),
+        Section("Measures", measure_blocks(run.outcomes.values()) if run.finished else []),
         Section("Network", network_blocks(layout, summary)),
         Section("Protocol", protocol_blocks(run, summary, families)),
         Section("Activity by phase", excerpt_blocks(run, summary, families)),
         Section("The whole run", overview.blocks(families) if overview else []),
         Section("Activity in space", space_blocks(run, families)),
         Section("Weights", weight_blocks(run, trials)),
+        Section("Methods", _methods(directory)),
         Section("Provenance", [provenance_table(run.provenance, layout.dt), _spec(directory)]),
     ]
     return Page("Run", run.name, record.description, facts, _notices(run, overview), sections)
@@ -72,13 +73,31 @@ def _notices(run: Run, overview: Overview | None) -> list[Text]:
     return notices
 
 
-def _measures(outcomes: Iterable[Outcome]) -> list[PageBlock]:
+def measure_blocks(outcomes: Iterable[Outcome]) -> list[PageBlock]:
     verdicts = {True: Text("met", "good"), False: Text("missed", "bad"), None: Text("")}
     rows: list[list[str | Text]] = [
         [o.name, o.kind, "\n".join([o.summary, *o.notes]), o.expected or "", verdicts[o.met]]
         for o in outcomes
     ]
     return [Table(["Measure", "Kind", "Result", "Expected", "Verdict"], rows)] if rows else []
+
+
+def _methods(directory: Path) -> list[PageBlock]:
+    """The summary, and the other tables on a click."""
+    found = description.load(directory)
+    if found is None:
+        return []
+    blocks: list[PageBlock] = []
+    for table in found.tables:
+        rows = [
+            [cell.text if cell.style == "words" else Code(cell.text) for cell in row] for row in table.rows
+        ]
+        shown: list[PageBlock] = [Table(table.columns, rows), *[Text(table.note, "quiet")] * bool(table.note)]
+        blocks += [Folded(table.title, shown)] if blocks else shown
+    return [
+        *blocks,
+        Text("For these tables as Markdown or LaTeX, use: nestspec describe DIR --format …", "quiet"),
+    ]
 
 
 def provenance_table(record: dict[str, Any], dt: float | None = None) -> Table:

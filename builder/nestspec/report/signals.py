@@ -96,7 +96,7 @@ def draw_signal(
     axes.set_xlim((envelope.start - origin) * scale, (envelope.stop - origin) * scale)
     axes.set_ylabel(f"{shortened(name, 20)}\n{'neuron' if is_image(signal) else label}")
     if not envelope.finite:
-        axes.text(0.01, 0.04, "some values are not finite", transform=axes.transAxes, color=COLOURS[1])
+        axes.text(0.01, 0.04, "some values are not finite", transform=axes.transAxes, color="black")
     if np.isnan(envelope.limits[0]):
         say_empty(axes, "no samples" if envelope.finite else "")
         axes.tick_params(left=False, labelleft=False)

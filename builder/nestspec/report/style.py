@@ -10,7 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
-COLOURS = ("#1f6fb2", "#c8453b", "#2a9468", "#d98a14", "#7b55ab", "#1a9bb0", "#b8508f", "#6b7a2a", "#8a5a3c")
+# Red and blue have one meaning each, so nothing else is drawn in them.
+SENSES = {"excitatory": "#c8453b", "inhibitory": "#1f6fb2"}
+COLOURS = ("#2a9468", "#d98a14", "#7b55ab", "#8a5a3c", "#d671b4", "#8fa31e", "#20444a", "#46c2b0", "#9aa0a8")
+INK = "#3c434c"
 GREY = "#6b7480"
 STRIPE = "0.955"
 WIDTH = 11.5  # inches, of a picture that spans the page

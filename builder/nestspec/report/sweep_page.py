@@ -38,7 +38,7 @@ def sweep_page(directory: Path) -> Page:
     runs = _examples(points, notices)
     first = next(iter(runs.values()), None)
     units = {name: outcome.unit for name, outcome in first.outcomes.items()} if first else {}
-    table = _points(saved, units)
+    table = point_table(saved, units)
     unfolded = len(points) <= _UNFOLDED_ROWS
     sections = [
         Section("Measures", [*curve_blocks(saved, units), *_summary(saved, units)]),
@@ -126,7 +126,7 @@ def _failures(points: Sequence[SavedPoint]) -> list[PageBlock]:
     return [Table(["Error", "Points", "The first of them"], rows, numeric=[1])] if rows else []
 
 
-def _points(saved: SavedSweep, units: Mapping[str, str]) -> Table:
+def point_table(saved: SavedSweep, units: Mapping[str, str]) -> Table:
     rows: list[list[str | Text]] = []
     for point in saved.points:
         state = Text(point.status, "bad" if point.status == "failed" else "")

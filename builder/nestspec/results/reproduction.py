@@ -45,6 +45,8 @@ class FigureResult:
 
 @dataclass(frozen=True)
 class Reproduction:
+    """What `nestspec.reproduce` gives: for each of the `figures`, its claims with their verdicts."""
+
     directory: Path
     paper: str  # the experiment's name
     citation: str
@@ -52,11 +54,18 @@ class Reproduction:
 
     @property
     def missed(self) -> list[ClaimResult]:
+        """The claims whose value lay outside their tolerance."""
         return [claim for figure in self.figures for claim in figure.claims if claim.verdict == "missed"]
 
     @property
     def failed(self) -> list[FigureResult]:
+        """The figures whose runs or analysis failed, each with its `error`."""
         return [figure for figure in self.figures if figure.error]
+
+    def _repr_html_(self) -> str:
+        from nestspec import notebook  # Matplotlib is slow to import
+
+        return notebook.reproduction_html(self)
 
     def save(self) -> None:
         figures = [asdict(figure) for figure in self.figures]

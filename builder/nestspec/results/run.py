@@ -107,6 +107,11 @@ class Run:
         state = "finished" if self.finished else f"unfinished ({self.status})"
         return f"<Run {self.name} in {self.directory}: {state}, {self.duration:g} ms>"
 
+    def _repr_html_(self) -> str:
+        from nestspec import notebook  # Matplotlib is slow to import
+
+        return notebook.run_html(self)
+
     def __fspath__(self) -> str:
         """So that a run can stand wherever its directory does."""
         return str(self.directory)

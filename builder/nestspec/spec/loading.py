@@ -80,6 +80,11 @@ class Spec:
         """One line for each key that differs, as "key: ours against the other's"."""
         return comparing.differences(self._facts, other._facts)
 
+    def _repr_html_(self) -> str:
+        from nestspec import notebook  # Matplotlib is slow to import
+
+        return notebook.spec_html(self)
+
     @cached_property
     def _facts(self) -> comparing.Facts:
         checked = self.checked

@@ -59,6 +59,11 @@ class Sweep:
         """The finished points, opened for reading, in the order of the table."""
         return [Run(result.point.directory) for result in self.results if result.status == "finished"]
 
+    def _repr_html_(self) -> str:
+        from nestspec import notebook  # Matplotlib is slow to import
+
+        return notebook.sweep_html(self.directory)
+
     def to_dataframe(self) -> "DataFrame":
         """The table as a pandas DataFrame, with a row for each point.
 

@@ -1,0 +1,168 @@
+"""Plots of spikes and signals."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from nestspec.diagnostics import unknown
+from nestspec.errors import UsageError
+from nestspec.plan.types import Indices
+from nestspec.plot.arguments import Source, axes_for, in_ms, one_trial, opened, spiking, trials_with, view_of
+from nestspec.report.parts import parts_of, population_colours
+from nestspec.report.raster import draw_raster, trial_title
+from nestspec.report.rates import Counts, draw_steps, even_edges
+from nestspec.report.signals import Envelope, draw_signal
+from nestspec.report.style import COLOURS, time_unit
+from nestspec.results import Run, SavedTrial
+from nestspec.results.batches import Samples, batches
+from nestspec.results.run import Selection
+from nestspec.results.trials import Choice
+
+_BINS = 200
+_BY_TRIAL_FROM = 20  # trials
+_DASHES = ("-", "--", ":", "-.")
+
+
+def raster(
+    run: Source,
+    selection: Selection | None = None,
+    *,
+    phase: str | None = None,
+    trial: int | None = None,
+    window: Sequence[float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The spikes of one trial, with a dot for each.
+
+    Above 60,000 spikes, only every second, fourth, … neuron is drawn, and the title says so.
+
+    Args:
+        run: A run or its directory.
+        selection: The neurons; by default all that were recorded.
+        phase: The phase among whose trials `trial` counts.
+        trial: The trial; by default the last.
+        window: The start and end of what is shown, in ms of the trial; by default all of it.
+        ax: The axes to draw on.
+    """
+    run = opened(run)
+    neurons, chosen = spiking(run, selection), one_trial(run, phase, trial, "spikes", run.layout.has_spikes)
+    view = view_of(run, chosen, window)
+    draw_raster(ax := axes_for(ax), run, chosen, names=True, view=view, shown=neurons)
+    return ax
+
+
+def rates(
+    run: Source,
+    selection: Selection | None = None,
+    *,
+    phase: str | None = None,
+    trial: Choice = None,
+    bin: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The mean firing rate over time, with a line for each population, or for each of a few groups.
+
+    Args:
+        run: A run or its directory.
+        selection: The neurons; by default all that were recorded.
+        phase: Only the trials of this phase.
+        trial: One trial, a list or a slice; by default all.
+        bin: The width of a bin, in ms. By default there are about 200, or one for each of many trials.
+            No bin reaches across the end of a trial, so a trial's last bin takes what remains of it.
+        ax: The axes to draw on.
+    """
+    run = opened(run)
+    layout = run.layout
+    parts = parts_of(layout, spiking(run, selection), len(COLOURS), population_colours(run))
+    trials = trials_with(run, phase, trial, "spikes", layout.has_spikes)
+    counts = Counts(layout, _edges(run, trials, bin), parts)
+    for batch in batches(run, trials):
+        counts.add(batch)
+    owners = np.searchsorted([t.start for t in trials], counts.edges[:-1], "right") - 1
+    between = counts.edges[1:] > np.array([t.stop for t in trials])[owners]  # trials that were not chosen
+    times = layout.times(counts.edges - trials[0].start * (len(trials) == 1))
+    unit, length = time_unit(times[-1])
+    ax = axes_for(ax)
+    for row, (part, values) in enumerate(zip(parts, counts.rates(), strict=True)):
+        line = draw_steps(ax, part, times / length, np.where(between, np.nan, values))
+        line.set_linestyle(_DASHES[sum(p.colour == part.colour for p in parts[:row]) % len(_DASHES)])
+    ax.set(xlabel=f"time in the {'run' if trials[1:] else 'trial'} ({unit})", ylabel="rate (Hz)")
+    ax.margins(x=0)
+    ax.set_ylim(0, None, auto=None)
+    ax.legend(frameon=False, fontsize=8, ncols=-(-len(parts) // 5))
+    return ax
+
+
+def traces(
+    run: Source,
+    name: str | None = None,
+    selection: Selection | None = None,
+    *,
+    phase: str | None = None,
+    trial: int | None = None,
+    window: Sequence[float] | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A recorded variable through one trial: a line for each of up to 9 neurons, and an image for more.
+
+    Args:
+        run: A run or its directory.
+        name: The variable, such as "E.V_m"; by default the first that was recorded.
+        selection: The neurons; by default all whose variable was recorded.
+        phase: The phase among whose trials `trial` counts.
+        trial: The trial; by default the last that has samples.
+        window: The start and end of what is shown, in ms of the trial; by default all of it.
+        ax: The axes to draw on.
+    """
+    run = opened(run)
+    layout = run.layout
+    names = [f"{signal.population}.{signal.variable}" for signal in layout.signals]
+    if not names:
+        raise UsageError("the run recorded no signals; a run saves those listed under record.signals")
+    if name is not None and name not in names:
+        raise UsageError(unknown("signal", str(name), dict.fromkeys(names)))
+    neurons = None if selection is None else run.select(selection)
+    fitting = [
+        k
+        for k, signal in enumerate(layout.signals)
+        if name in (None, names[k]) and (neurons is None or np.isin(neurons, layout.neurons_of(signal)).all())
+    ]
+    if not fitting:
+        raise UsageError(f"{name or 'a signal'} was not recorded in all of {selection}")
+    signals = {k: layout.signals[k] for k in fitting if names[k] == names[fitting[0]]}
+    chosen = one_trial(run, phase, trial, "samples", lambda p: any(s.covers(p) for s in signals.values()))
+    covering = (k for k, signal in signals.items() if signal.covers(chosen.phase))
+    k = min(covering, key=lambda k: (-len(signals[k].indices), signals[k].every))
+    signal, view = signals[k], view_of(run, chosen, window)
+    columns = (
+        np.flatnonzero(np.isin(layout.neurons_of(signal), neurons)) if neurons is not None else slice(None)
+    )
+    signal = replace(signal, indices=signal.indices[columns], selection=signal.population)
+    envelope = Envelope(signal, chosen.start + view.start, chosen.start + view.stop)
+    for batch in batches(run, [chosen], signals=True):
+        envelope.add(Samples(batch.signals[k].stamps, batch.signals[k].values[:, columns]))
+    unit, length = time_unit(layout.time(view.stop))
+    draw_signal(ax := axes_for(ax), envelope, chosen.start, layout.dt / length)
+    ax.set(xlabel=f"time in the trial ({unit})", title=trial_title(chosen))
+    return ax
+
+
+def _edges(run: Run, trials: Sequence[SavedTrial], width: float | None) -> Indices:
+    if width is None:
+        most = 1 if len(trials) >= _BY_TRIAL_FROM else _BINS // len(trials)
+        found = [
+            even_edges(t.start, t.stop, most) if most > 1 else np.array([t.start, t.stop]) for t in trials
+        ]
+        return np.unique(np.concatenate(found))
+    try:
+        steps = round(in_ms(width) / run.layout.dt)
+    except (TypeError, ValueError, OverflowError):
+        steps = 0
+    if steps < 1:
+        raise UsageError(
+            f"bin must be a number of ms, and at least one step of {run.layout.dt:g}; got {width!r}"
+        )
+    starts = (np.arange(t.start, max(t.stop - steps, t.start) + 1, steps) for t in trials)
+    return np.unique(np.concatenate([*starts, [t.stop for t in trials]]))
