@@ -62,10 +62,11 @@ def run_html(run: Run) -> str:
     recorded = [f"spikes of {counted(len(layout.recorded), 'neuron')}"] * bool(len(layout.recorded))
     recorded += dict.fromkeys(f"{signal.population}.{signal.variable}" for signal in layout.signals)
     recorded += [f"weights of {projection.name}" for projection in layout.projections]
+    time = simulated_time_in_words(run.duration)
     rows = {
         "Directory": str(run.directory),
         "Status": f"{run.status}; {record['engine']} engine, seed {record['seed']}",
-        "Simulated": f"{_some(layout.phases)}: {counted(trials, 'trial')}, {simulated_time_in_words(run.duration)}",
+        "Simulated": f"{_some(layout.phases)}: {counted(trials, 'trial')}, {time}",
         "Recorded": _some(recorded) or "nothing",
     }
     return _html(f"Run {run.name}", [Table([], list(rows.items())), *blocks])
