@@ -23,7 +23,7 @@ def test_the_raster_shows_every_spike_of_its_trial():
     result = run()
     axes, times = points(result, 4)
     np.testing.assert_array_equal(np.sort(times), result.spikes(trial=4).times)
-    assert [label.get_text() for label in axes.get_yticklabels()] == ["exc", "inh"]
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["exc.left", "exc.right", "inh"]
 
 
 def test_a_crowded_raster_is_thinned_and_says_so(monkeypatch):

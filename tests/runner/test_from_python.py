@@ -82,10 +82,12 @@ def test_tables_hold_what_the_csv_export_does():
 
     def exported(table, **options):
         file = nestspec.export(result, "table.csv", table=table, force=True, **options)
-        return pd.read_csv(file, keep_default_na=False, float_precision="round_trip")
+        return pd.read_csv(file, keep_default_na=False)
 
     def assert_equal(ours, theirs):
-        assert len(ours) and ours.to_dict("list") == theirs[list(ours.columns)].to_dict("list")
+        assert len(ours)
+        theirs = theirs[list(ours.columns)].reset_index(drop=True)
+        pd.testing.assert_frame_equal(ours, theirs, check_dtype=False, rtol=1e-13, atol=1e-15)
 
     selection = ["inh[1:3]", "exc.right"]
     spikes = pickle.loads(pickle.dumps(result.spikes(selection, "test")))

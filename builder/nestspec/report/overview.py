@@ -113,6 +113,6 @@ class Overview:
             silent = counts.sizes[row] - self.fired[part.neurons].sum()
             totals = [f"{value:,}" for value in (counts.sizes[row], silent, counts.counts[row].sum())]
             rows.append([part.name, *totals, *(number(mean[row]) for mean in means)])
-        columns = ["Neurons", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
+        columns = ["Population", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
         table = Table(columns, rows, numeric=range(1, len(columns)))
         return [table, *omitted(len(names), len(families), "phases' rates")]
