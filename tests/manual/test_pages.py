@@ -136,6 +136,20 @@ def results(reader):
     assert names["psth"].rescale("Hz").magnitude.ravel() == pytest.approx(binned / 500 / 0.01)
 
 
+@claims_of("docs/going-on.md")
+def going_on(reader):
+    whole = nestspec.run(nestspec.load_spec("tutorial/pairing", {"protocol.train.repeat": 7}), figure=False)
+    more = nestspec.open_run("runs/more")
+    assert np.array_equal(more.spikes().times, whole.spikes(trials=slice(4, None)).times)
+    assert np.array_equal(more.connections("link").weight, whole.connections("link").weight)
+
+
+@claims_of("docs/notebooks.md")
+def notebooks(reader):
+    assert len(reader.names["counts"]) == 6 and reader.names["outcome"].value > 0
+    assert nestspec.load_spec("runs/ramp/spec.yaml").differences(reader.names["spec"]) == []
+
+
 @claims_of("docs/spec.md")
 def spec(reader):
     patterns = {spec: spec.document.entries.get("patterns") for spec in reader.specs}

@@ -12,7 +12,7 @@ from nestspec.backends.nest.network import NestNetwork
 from nestspec.backends.ode.network import OdeNetwork
 
 _HERE = Path(__file__).parent
-_MODULES = "nestspec", "nestspec.results", "nestspec.sweeps", "nestspec.reproduction"
+_MODULES = "nestspec", "nestspec.results", "nestspec.plot", "nestspec.sweeps", "nestspec.reproduction"
 _FOR_MEASURES = "Duration Measure Neurons Phase Projection Reading Real Signal Whole key"
 # What the manual names, or users get back, beside all that those modules list.
 _OTHERS = (
