@@ -47,7 +47,7 @@ def raster(
         ax: The axes to draw on.
     """
     run = opened(run)
-    neurons, chosen = spiking(run, selection), one_trial(run, phase, trial, "spikes", bool)
+    neurons, chosen = spiking(run, selection), one_trial(run, phase, trial, "spikes", run.layout.has_spikes)
     view = view_of(run, chosen, window)
     draw_raster(ax := axes_for(ax), run, chosen, names=True, view=view, shown=neurons)
     return ax
@@ -76,7 +76,7 @@ def rates(
     run = opened(run)
     layout = run.layout
     parts = parts_of(layout, spiking(run, selection), len(COLOURS), population_colours(run))
-    trials = trials_with(run, phase, trial, "spikes", bool)
+    trials = trials_with(run, phase, trial, "spikes", run.layout.has_spikes)
     counts = Counts(layout, _edges(run, trials, bin), parts)
     for batch in batches(run, trials):
         counts.add(batch)
