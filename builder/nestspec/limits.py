@@ -26,4 +26,7 @@ DECODED_SAMPLES = 2**27  # in all channels of an Ogg or MP3 file, which is decod
 WINDOW_SAMPLES = 2**18  # in one window of a spectrogram
 SPECTROGRAM_POINTS = 500_000_000  # samples and frequencies, in all windows of one
 LEADING_EIGENVALUES = 100
+DATA_SET_BYTES = 8 << 30
+DATA_SET_ITEMS = 2_000_000  # also the most that `shuffled` permutes
+TRIALS_BY_NUMBER = 10_000_000  # of a phase whose formulas read `trial`, since each is checked
 RECORDED_SYNAPSES = 10_000_000  # of one projection, under record.synapses

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from nestspec import limits
 from nestspec.diagnostics import error
+from nestspec.plan.by_trial import settings_in
 from nestspec.plan.formulas import TimeFormula
 from nestspec.plan.neurons import Neurons, Numbering
 from nestspec.plan.sampling import per_neuron, rows_per_neuron
@@ -67,15 +69,25 @@ def place(phase: PhaseSpec) -> Iterator[PlacedInput]:
 
 
 def inputs(
-    phase: PhaseSpec, numbering: Numbering, spike_counters: SpikeCounters, seed: int, dt: float
+    phase: PhaseSpec,
+    numbering: Numbering,
+    spike_counters: SpikeCounters,
+    seed: int,
+    dt: float,
+    trial: int = 0,
 ) -> tuple[Input, ...]:
+    """As they are in the phase's first trial, whose number is `trial`."""
     triggers: dict[str, Trigger] = {}
     found = []
     for placed in place(phase):
         if placed.first_step < phase.steps:
             if (armed := placed.armed) and armed.name not in triggers:
                 triggers[armed.name] = _trigger(armed, spike_counters)
-            found.append(_input(placed, triggers[armed.name] if armed else None, numbering, seed, dt))
+            make = partial(_input, placed, triggers[armed.name] if armed else None, numbering, seed, dt)
+            if any(settings_in(placed.tree.input)):
+                found.append(replace(make(trial), in_trial=make))
+            else:
+                found.append(make(None))
             if draws := found[-1].draws:
                 draws.count(phase.steps)  # which refuses too many
     return tuple(found)
@@ -129,10 +141,18 @@ def _trigger(armed: PlacedInput, spike_counters: SpikeCounters) -> Trigger:
     )
 
 
-def _input(placed: PlacedInput, trigger: Trigger | None, numbering: Numbering, seed: int, dt: float) -> Input:
+def _input(
+    placed: PlacedInput,
+    trigger: Trigger | None,
+    numbering: Numbering,
+    seed: int,
+    dt: float,
+    trial: int | None,
+) -> Input:
     source = placed.tree.input
     assert source
     neurons = numbering(source.targets)
+    neurons = neurons if trial is None else neurons.in_trial(trial)
 
     def values(setting: Setting | None, purpose: str) -> Values:
         return per_neuron(setting, neurons, seed, "stimulus", placed.name, purpose) if setting else 0.0

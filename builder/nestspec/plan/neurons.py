@@ -1,5 +1,6 @@
 """Turns selections into neuron numbers."""
 
+import copy
 import os
 from collections.abc import Sequence
 from functools import cached_property
@@ -20,9 +21,17 @@ _BYTES_PER_NEURON = 48  # of a selection: its arrays, and what is needed on the 
 class Neurons:
     """The neurons of a selection, in its order. The arrays are shared, and so cannot be written."""
 
+    # What formulas read as `trial`. A column of several numbers gives a row of values for each.
+    trial: Indices = np.zeros(1, np.int64)
+
     def __init__(self, selection: Selection, layout: Layout, seed: int = 0) -> None:
         self.selection, self.layout, self._seed = selection, layout, seed
         self.size = selection.size
+
+    def in_trial(self, number: int | Indices) -> "Neurons":
+        neurons = copy.copy(self)
+        neurons.trial = np.atleast_1d(number)
+        return neurons
 
     @cached_property
     def numbers(self) -> Indices:

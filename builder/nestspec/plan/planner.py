@@ -8,7 +8,8 @@ import numpy as np
 from nestspec import limits
 from nestspec.diagnostics import Diagnostics
 from nestspec.errors import SpecError
-from nestspec.plan.inputs import inputs
+from nestspec.plan.by_trial import PhaseTrials, settings_in
+from nestspec.plan.inputs import inputs, place
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
 from nestspec.plan.spike_counters import SpikeCounters
@@ -60,7 +61,11 @@ class Planner:
 
     def network(self) -> NetworkPlan:
         checked, simulation = self.checked, self.checked.simulation
-        vectors = {v.name: self.diagnostics.attempt(vector_items, v, self.seed) for v in checked.vectors}
+        vectors = {
+            v.name: self.diagnostics.attempt(vector_items, v, self.seed)
+            for v in checked.vectors
+            if not v.data
+        }
         self.diagnostics.raise_errors()  # all that uses a vector would fail with it
         network_plan = NetworkPlan(
             dt=simulation.dt,
@@ -75,6 +80,7 @@ class Planner:
             tolerances=simulation.tolerances,
             method_given=simulation.method_given,
             vectors={name: values for name, values in vectors.items() if values is not None},
+            data_sets=tuple(vector for vector in checked.vectors if vector.data),
         )
         for phase in network_plan.phases:
             for input_ in phase.inputs if not phase.until else ():  # it may end before a formula fails
@@ -141,14 +147,22 @@ class Planner:
             rules[key][projection] = {name: params.rules[projection, key][name] for name in names}
         items = phase.until.items if phase.until else {}
         values = {name: vector_item(item, self.seed) for name, item in items.items()}
+        first = self.checked.start.state.numbers.get(phase.name, 0) if self.checked.start else 0
         return Phase(
             name=phase.name,
             steps=phase.steps,
             reset=phase.reset,
             kept=phase.kept,
+            items=self._items(phase, first),
             learning=phase.learning,
             inputs=self.diagnostics.attempt(
-                inputs, phase, self.numbering, self.spike_counters, self.seed, self.checked.simulation.dt
+                inputs,
+                phase,
+                self.numbering,
+                self.spike_counters,
+                self.seed,
+                self.checked.simulation.dt,
+                first,
             )
             or (),
             population_params={
@@ -166,6 +180,20 @@ class Planner:
             clamped=phase.clamped,
             restore=phase.restore,
         )
+
+    def _items(self, phase: PhaseSpec, first: int) -> dict[str, Indices]:
+        """Checks all that follows the trials, of which this phase's first has the number `first`."""
+        trials = PhaseTrials(first, self.counts[phase.name], self.seed)
+        sources = (placed.tree.input for placed in place(phase) if placed.first_step < phase.steps)
+        for source in filter(None, sources):
+            for setting in settings_in(source):
+                self.diagnostics.attempt(trials.check, setting, self.numbering(source.targets))
+        states = {population.name: population.model.state for population in self.checked.populations}
+        for each in phase.assignments:
+            for setting in settings_in(each.settings):
+                neurons = self.numbering(Selection((each.span,)))
+                self.diagnostics.attempt(trials.check, setting, neurons, states[each.span.population])
+        return trials.items
 
     def _recording(self, projections: tuple[Projection, ...]) -> Recording:
         record = self.checked.record

@@ -62,7 +62,7 @@ class Plan:
         index = trial.index + self.earlier_trials
         for assignment in self._assignments[trial.phase.name]:
             span, settings = assignment.span, assignment.settings
-            neurons = self._numbering(Selection((span,)))
+            neurons = self._numbering(Selection((span,))).in_trial(trial.number)
             state = next(p.model.state for p in self.network.populations if p.name == span.population)
             needed = sorted(
                 {name for setting in settings.values() for name in setting.variables if name in state}

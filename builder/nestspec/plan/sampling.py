@@ -1,18 +1,21 @@
 """Gives a setting's numbers for many neurons or synapses at once."""
 
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
-from nestspec.diagnostics import error, located
+from nestspec.diagnostics import Mistake, error, located
 from nestspec.plan import seeds
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.streams import streams, uniforms
 from nestspec.plan.types import Floats, Indices, Values
 from nestspec.spec.values.settings import (
+    TRIAL,
     Cases,
     Formula,
+    Item,
     Listed,
     Normal,
     Setting,
@@ -59,7 +62,7 @@ def per_neuron(
     variables, chance = _given(setting, neurons, seed, names, old, _FIRST)
     values = np.array(np.broadcast_to(compute(setting, variables, chance), neurons.size), dtype=np.float64)
     known = ~np.any([np.isnan(array) for array in old.values()], axis=0)
-    check(setting, values, lambda position: f"neuron {neurons.name(position)}", known & checked)
+    check(setting, values, lambda position: _subject(setting, neurons, position, seed), known & checked)
     return values
 
 
@@ -67,8 +70,19 @@ def rows_per_neuron(setting: Setting, neurons: Neurons, rows: int, seed: int, *n
     """(rows, neurons): each row is drawn anew."""
     variables, chance = _given(setting, neurons, seed, names, {}, np.arange(rows)[:, np.newaxis])
     values = np.array(np.broadcast_to(compute(setting, variables, chance), (rows, neurons.size)), np.float64)
-    check(setting, values, lambda position: f"neuron {neurons.name(position % neurons.size)}")
+    check(setting, values, lambda position: _subject(setting, neurons, position % neurons.size, seed))
     return values
+
+
+def _subject(setting: Setting, neurons: Neurons, position: int, seed: int) -> str:
+    """A neuron, with the trial and the rows of data that its value comes from."""
+    trial = f" in trial {neurons.trial[0]}" if setting.follows_trials else ""
+    places = [
+        item.vector.data.place(rows_of(item, neurons.trial, seed)[0] if item.vector.labels else position)
+        for item in setting.items.values()
+        if item.vector and item.vector.data
+    ]
+    return f"neuron {neurons.name(position)}{trial}" + f" ({', '.join(places)})" * bool(places)
 
 
 def _given(
@@ -81,7 +95,8 @@ def _given(
 ) -> tuple[dict[str, Any], Floats | None]:
     """What a setting reads, and the uniform numbers at these positions of each neuron's stream."""
     variables = {name: old[name] if name in old else getattr(neurons, name) for name in setting.variables}
-    variables |= {name: vector_item(item, seed) for name, item in setting.items.items()}
+    with located(setting.origin):
+        variables |= {name: item_values(item, neurons.trial, seed) for name, item in setting.items.items()}
     if not setting.is_random:
         return variables, None
     # By population and index, so that a neuron's value owes nothing to the others.
@@ -92,9 +107,68 @@ def _given(
     return variables, np.concatenate(chances, axis=-1)
 
 
+def item_values(item: Item, trials: Indices, seed: int) -> Floats:
+    """For one trial, or with a row for each in a column of trials. Raises `Mistake`."""
+    if isinstance(item, VectorItem):
+        return vector_item(item, seed)
+    rows = rows_of(item, trials.ravel(), seed)
+    if not item.vector:
+        values = rows.astype(np.float64)
+    elif item.vector.data:
+        values = item.vector.data.rows(rows)
+    else:
+        distinct, inverse = np.unique(rows, return_inverse=True)
+        values = np.array([vector_item(VectorItem(item.vector, k), seed) for k in distinct.tolist()])[inverse]
+    return values.reshape(*trials.shape[:-1], -1)
+
+
+def rows_of(item: Item, trials: Indices, seed: int) -> Indices:
+    """The row that it picks in each of these trials. Raises `Mistake`."""
+    if isinstance(item, VectorItem):
+        return np.full(len(trials), item.row)
+    column = trials[:, np.newaxis]
+    given = {name: item_values(inner, column, seed) for name, inner in item.row.items.items()}
+    found = np.broadcast_to(item.row.compute({TRIAL: column, **given}), column.shape).ravel()
+    rows = np.rint(found)
+    end = item.count if item.vector else 2.0**53
+    with np.errstate(invalid="ignore"):
+        valid = (np.abs(found - rows) <= 1e-9) & (rows >= 0) & (rows < end)
+    if not valid.all():
+        trial, row = trials[np.argmin(valid)], found[np.argmin(valid)]
+        if not item.vector:
+            raise Mistake(f"in trial {trial}, shuffled() gets {row:.12g}, but takes a whole number from 0 on")
+        raise Mistake(
+            f'in trial {trial} there is no item {row:.12g}: those of "{item.vector.name}" count from 0 to '
+            f"{end - 1}. To go through them again, write trial % {end} or shuffled(trial, {end})"
+        )
+    return rows.astype(np.int64) if item.vector else _shuffled(rows.astype(np.int64), item.count, seed)
+
+
+def _shuffled(numbers: Indices, count: int, seed: int) -> Indices:
+    """Each pass of `count` numbers has its own permutation, which is the same in every formula."""
+    passes, places = np.divmod(numbers, count)
+    if np.all(passes == passes[0]):
+        return _permutation(seed, count, int(passes[0]))[places]
+    distinct, inverse = np.unique(passes, return_inverse=True)
+    return _permutations(seed, count, distinct)[inverse, places]
+
+
+@lru_cache(maxsize=8)
+def _permutation(seed: int, count: int, number: int) -> Indices:
+    return np.asarray(_permutations(seed, count, np.array([number]))[0])
+
+
+def _permutations(seed: int, count: int, passes: Indices) -> Indices:
+    lots = uniforms(streams(seeds.key(seed, "shuffled", count), passes)[:, np.newaxis], np.arange(count))
+    return np.argsort(lots, axis=1, kind="stable")
+
+
 def vector_item(item: VectorItem, seed: int) -> Floats:
     """An item owes nothing to how many others there are."""
     vector, index = item.vector, np.arange(item.vector.size)
+    if vector.data:
+        return vector.data.rows(np.array([item.row]) if vector.labels else index).ravel()
+    assert vector.setting
     chance = uniforms(streams(seeds.key(seed, "vector", vector.name, item.row), index), _FIRST)
     found = compute(vector.setting, {"index": index, "item": np.full(vector.size, item.row)}, chance)
     values = np.array(np.broadcast_to(found, vector.size), dtype=np.float64)

@@ -6,8 +6,8 @@ Values are plain numbers, in the unit that the model's `Variable` names.
 What planning does not change, such as a `Rule`, keeps the type that `spec` gave it.
 """
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -20,6 +20,7 @@ from nestspec.spec import Condition, Delivery, Probe, RecordedSynapses, SignalSp
 from nestspec.spec import Rule as Rule
 from nestspec.spec import SpikeTrains as SpikeTrains
 from nestspec.spec.catalog import NeuronModel
+from nestspec.spec.values.settings import Vector
 
 Indices = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -181,6 +182,8 @@ class Input:
     trigger: Trigger | None = None  # its times then count from each of the trigger's onsets
     params: Mapping[str, Values] = field(default_factory=dict)  # per target: what else its delivery needs
     formula: TimeFormula | None = None  # in place of `amount`, with `t` at the start of each step
+    # If its values follow the trials, they are those of the phase's first, and this gives any other's.
+    in_trial: Callable[[int], "Input"] | None = None
 
     @property
     def kind(self) -> str:
@@ -216,6 +219,7 @@ class Phase:
     origin: Origin
     count: int = 1  # of its trials in the run
     kept: tuple[tuple[str, str], ...] = ()  # each a population, and a variable that survives the reset
+    items: Mapping[str, Indices] = field(default_factory=dict)  # by vector: (trials, rows that each reads)
     # Only for rate units:
     until: Until | None = None  # ends a trial before its `steps`
     clamped: tuple[Probe, ...] = ()
@@ -224,6 +228,16 @@ class Phase:
     def rule_params(self, key: str) -> Mapping[str, Mapping[str, float]]:
         """Those of "plasticity", or of "dynamics"."""
         return self.plasticity_params if key == "plasticity" else self.dynamics_params
+
+    def in_trial(self, number: int) -> "Phase":
+        """With its inputs as they are in that trial; itself, if they are the same in all."""
+        if not self._follows_trials:
+            return self
+        return replace(self, inputs=tuple(i.in_trial(number) if i.in_trial else i for i in self.inputs))
+
+    @cached_property
+    def _follows_trials(self) -> bool:
+        return any(input_.in_trial for input_ in self.inputs)
 
     @cached_property
     def triggers(self) -> tuple[Trigger, ...]:
@@ -254,7 +268,8 @@ class NetworkPlan:
     recording: Recording
     origin: Origin  # of `simulation`
     tolerances: Mapping[str, float] = field(default_factory=dict)  # rtol and atol, of adaptive methods
-    vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size)
+    vectors: Mapping[str, Floats] = field(default_factory=dict)  # each (items, size); not the data sets
+    data_sets: tuple[Vector, ...] = ()
     # Those that may run as twins of NEST's models, such as "populations.E" or "projections.EE". None for all.
     twins: tuple[str, ...] | None = None
     scripted: bool = False  # a script goes on with the network, and may use the simulator itself

@@ -70,6 +70,9 @@ class Layout:
     spike_phases: Sequence[str] | None = None  # the only ones whose spikes are saved; None for all
     synapses: tuple[SavedSynapses, ...] = ()
     static: tuple[str, ...] = ()  # those of `projections` that have no plasticity
+    # By vector: its copy in the run's directory, and the size of an item.
+    data_sets: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    items: Mapping[str, Mapping[str, Indices]] = field(default_factory=dict)  # by phase: see `Phase.items`
 
     @property
     def size(self) -> int:
@@ -133,6 +136,8 @@ class Layout:
             positions={p.name: p.positions for p in network_plan.populations if p.positions is not None},
             weights_after=recording.weights_after,
             triggers=tuple(dict.fromkeys(t.name for phase in network_plan.phases for t in phase.triggers)),
+            data_sets={vector.name: (vector.saved_as, vector.size) for vector in network_plan.data_sets},
+            items={phase.name: phase.items for phase in network_plan.phases if phase.items},
             static=tuple(p.name for p in saved if not p.plasticity),
             spike_phases=recording.spike_phases,
             synapses=tuple(
@@ -146,10 +151,14 @@ class Layout:
         content: dict[str, Any] = {"dt": self.dt, "phases": self.phases, "weights_after": self.weights_after}
         content["triggers"] = self.triggers
         content["spike_phases"], content["static"] = self.spike_phases, self.static
+        content["data_sets"] = self.data_sets
         content["synapses"] = [asdict(synapses) for synapses in self.synapses]
         content["populations"] = [asdict(population) for population in self.populations]
         with write_hdf5(directory / FILES[1]) as file:
             file.put("recorded", self.recorded)
+            for phase, read in self.items.items():
+                for name, rows in read.items():
+                    file.put(f"items/{phase}/{name}", rows)
             for name, values in self.vectors.items():
                 file.put(f"vectors/{name}", values)
             for name, values in self.positions.items():
@@ -188,6 +197,11 @@ class Layout:
                 positions={name: values[:] for name, values in file.get("positions", {}).items()},
                 weights_after=tuple(content.get("weights_after", ())),
                 triggers=tuple(content.get("triggers", ())),
+                data_sets=content.get("data_sets", {}),
+                items={
+                    phase: {name: rows[:] for name, rows in read.items()}
+                    for phase, read in file.get("items", {}).items()
+                },
                 static=tuple(content.get("static", ())),
                 spike_phases=content.get("spike_phases"),
                 synapses=tuple(SavedSynapses(**fields) for fields in content.get("synapses", ())),

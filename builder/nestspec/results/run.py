@@ -14,7 +14,7 @@ from nestspec.io.weight_files import initial_path_in, path_in
 from nestspec.plan import select
 from nestspec.plan.types import Floats, Indices
 from nestspec.plan.weight_files import WeightFile, describe
-from nestspec.results import outcomes, provenance, synapses, weights
+from nestspec.results import outcomes, provenance, synapses, vectors, weights
 from nestspec.results.activity import ActivityReader, Fragment, whole_trials
 from nestspec.results.arrays import Onsets, Spikes, Trace, Traces, named
 from nestspec.results.layout import Layout
@@ -292,11 +292,12 @@ class Run:
 
     def vector(self, name: str) -> Floats:
         """One of the spec's `vectors` as it was drawn: (items, size)."""
-        if name not in self.layout.vectors:
-            raise UsageError(
-                f'the run has no vector "{name}"; it has: {", ".join(self.layout.vectors) or "none"}'
-            )
-        return self.layout.vectors[name]
+        with self.reading():
+            return vectors.read(self.directory, self.layout, name)
+
+    def items(self, vector: str, phase: str | None = None, trials: Choice = None) -> Indices:
+        """The row of a vector that each trial read, as through `images[shuffled(trial, n)]`."""
+        return vectors.rows_read(self.layout, vector, self.trials(phase, trials), self.trials())
 
     def neo(
         self,

@@ -34,7 +34,7 @@ def begin_trial(plan: Plan, network: Network, trial: Trial) -> None:
     if trial.phase.assigns:
         for assignment in plan.assignments(trial, network.read):
             network.write(*assignment)
-    network.start_trial(trial.phase, network.step, trial.phase.steps)
+    network.start_trial(trial.phase.in_trial(trial.number), network.step, trial.phase.steps)
 
 
 class Stopwatch:
@@ -134,7 +134,9 @@ class ProtocolLoop:
             if network.step != position.step:
                 raise RunError(f"the checkpoint of step {position.step} set the clock to step {network.step}")
             if not position.trial_ended:
-                network.start_trial(trial.phase, position.trial_start, trial.phase.steps)
+                network.start_trial(
+                    trial.phase.in_trial(trial.number), position.trial_start, trial.phase.steps
+                )
 
     def _simulate(self, trial: Trial, start: int) -> Iterator[str | None]:
         network, name = self._network, trial.phase.name

@@ -2,6 +2,7 @@
 
 import heapq
 import math
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -16,7 +17,8 @@ class Inputs:
         """With `by_rows`, the integrator itself follows what changes within an input, by calling `rows`."""
         self._machine, self._by_rows = machine, by_rows
         self._blocks = [block for units in machine.system.units.values() for block in units.inputs.values()]
-        self._effects: dict[Input, tuple[Indices, float]] = {}  # places in `c`, and the amount's factor
+        # Places in `c`, and the amount's factor. Weak, since each trial may bring new inputs.
+        self._effects: WeakKeyDictionary[Input, tuple[Indices, float]] = WeakKeyDictionary()
         self._inputs: tuple[Input, ...] = ()
         self._changes: list[tuple[float, int]] = []  # a heap: each input's next change, and its position
         self._active: set[int] = set()

@@ -39,14 +39,19 @@ def digest_of_all(files: list[DataFile]) -> str:
     return hashlib.sha256(" ".join(sorted(file.digest for file in files)).encode()).hexdigest()[:16]
 
 
-def _copy(files: list[DataFile], directory: Path) -> Path:
-    """Copy what one value names, and give the path that replaces it. Equal names cannot collide."""
+def copy_name(files: list[DataFile]) -> Path:
+    """The path that replaces a value which names these files. Equal names cannot collide."""
     folder = _FOLDER / digest_of_all(files)
-    named = (
+    return (
         folder
         if files[0].is_weights or files[0].is_state or files[0].within
         else folder / re.sub(r"[^\w.-]", "_", files[0].path.name, flags=re.ASCII)
     )
+
+
+def _copy(files: list[DataFile], directory: Path) -> Path:
+    """Copy what one value names, and give the path that replaces it."""
+    folder, named = _FOLDER / digest_of_all(files), copy_name(files)
     for k, file in enumerate(files):
         copy = directory / (path_in(folder, 0, k) if file.is_weights else named / (file.within or ""))
         if file.is_state:

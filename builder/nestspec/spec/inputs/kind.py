@@ -19,9 +19,9 @@ from nestspec.spec.network.receptors import MAGNITUDE, find_receptor
 from nestspec.spec.syntax.nodes import Node, Table
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Selection
-from nestspec.spec.values.settings import Bounds, Setting
+from nestspec.spec.values.settings import TRIAL, Bounds, Setting
 from nestspec.spec.values.value_reader import ValueReader, declared
-from nestspec.units import UNITS
+from nestspec.units import UNITS, Unit
 
 # The ways in which a backend can play an input. Run directories hold these words.
 Delivery = Literal["poisson", "spikes", "current", "value"]
@@ -181,7 +181,7 @@ class InputReader:
         return self._for_targets(self.fields[key])
 
     def _for_targets(self, field: Any) -> ValueReader:
-        variables = self.context.neuron_variables(self.targets or Selection(()))
+        variables = self.context.neuron_variables(self.targets or Selection(())) | {TRIAL: Unit()}
         length = self.targets.size if self.targets else None
         return self._declared(field, variables=variables, length=length, vectors=self.context.vectors)
 

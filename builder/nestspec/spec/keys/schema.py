@@ -118,7 +118,8 @@ class RateModel(Form):
 
 
 class Vector(Form):
-    size: Size = key("The number of values: one for each neuron that it is used with.", ...)
+    size: Size = key("The number of values: one for each neuron that it is used with.")
+    file: str = key("A data set: a .npy or CSV file with one item in each row. It settles size and items.")
     items: Annotated[Number | list[str], Whole(1, limits.GROUPS)] = key(
         "A count or names, for several vectors under one name."
     )

@@ -1,8 +1,10 @@
 """Reads `vectors`: patterns of activity that serve as inputs, as targets, and to measure against."""
 
 from nestspec import limits
-from nestspec.diagnostics import error
+from nestspec.diagnostics import error, located
 from nestspec.expressions import Name, Operation
+from nestspec.io.data_sets import read_data_set
+from nestspec.spec.compose.writing import copy_name
 from nestspec.spec.context import BaseContext
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import Section, check_name
@@ -19,6 +21,8 @@ def read_vector(name: str, node: Node, scope: Scope, context: BaseContext) -> Ve
     if name in scope.parameters.definitions:
         raise error(section.origin, f'"{name}" names both a parameter and a vector; rename one')
     with context.usage.fixing(f'vector "{name}"'):
+        if "file" in section:
+            return _data_set(name, section, scope, context)
         size = context.read(section, "size", scope)
         labels = _labels(section, scope, context) if "items" in section else ()
         if size * len(labels) > limits.NEURONS:
@@ -29,6 +33,23 @@ def read_vector(name: str, node: Node, scope: Scope, context: BaseContext) -> Ve
         variables = dict.fromkeys(("index", "item"), Unit())
         reader = declared(section.fields["value"], context.diagnostics, variables=variables, length=size)
         return Vector(name, size, labels, reader.read(section["value"], scope))
+
+
+def _data_set(name: str, section: Section, scope: Scope, context: BaseContext) -> Vector:
+    section.refuse(["binary", "probability", "value"], 'and "file" exclude each other; keep one')
+    file = context.data_file(section["file"], scope, limits.DATA_SET_BYTES)
+    with located(section["file"].origin):
+        data = read_data_set(file)
+    saved_as = copy_name(context.data_files[scope.behind(section["file"])[0]]).as_posix()
+    size = context.read(section, "size", scope) if "size" in section else data.size
+    if (data.count, data.size) == (size, 1) and size > 1 and "items" not in section:  # a single vector
+        return Vector(name, size, (), None, data, saved_as)
+    if size != data.size:
+        raise error(section["size"].origin, f"is {size}, but each row of {file.name} has {data.size} values")
+    labels = _labels(section, scope, context) if "items" in section else tuple(map(str, range(data.count)))
+    if len(labels) != data.count:
+        raise error(section["items"].origin, f"gives {len(labels)}, but {file.name} has {data.count} rows")
+    return Vector(name, size, labels, None, data, saved_as)
 
 
 def _labels(section: Section, scope: Scope, context: BaseContext) -> tuple[str, ...]:

@@ -8,8 +8,9 @@ from nestspec.spec.network.populations import state_variable
 from nestspec.spec.syntax.nodes import Node, as_table
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.selections import Selection, Span
-from nestspec.spec.values.settings import Setting
+from nestspec.spec.values.settings import TRIAL, Setting
 from nestspec.spec.values.value_reader import ValueReader, unit_of
+from nestspec.units import Unit
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def _entry(text: str, origin: Origin, node: Node, scope: Scope, context: Context
     for span in selection.spans:
         model = models[span.population]
         old = {name: unit_of(variable) for name, variable in model.state.items() if variable.type != "array"}
-        variables = context.neuron_variables(Selection((span,))) | old
+        variables = context.neuron_variables(Selection((span,))) | {TRIAL: Unit()} | old
         length = selection.size if len(selection.spans) == 1 else None
         settings = {}
         for name, value in table.entries.items():

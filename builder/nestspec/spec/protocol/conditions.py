@@ -57,7 +57,8 @@ class Condition:
 def read_until(node: Node, scope: Scope, context: Context) -> Condition:
     text = as_scalar(node, 'a condition such as "mean(exc.x) > 0.5"').text
     with located(node.origin, text):
-        tree, items = pick_items(parse(text, indexing=True), scope, context.vectors)
+        tree, picked = pick_items(parse(text, indexing=True), scope, context.vectors)
+        items = {name: item for name, item in picked.items() if isinstance(item, VectorItem)}  # all, here
         finder = _ProbeFinder(node.origin, scope, context)
         tree = finder.rewritten(tree)
         dimensions = {TIME: DURATION, **dict.fromkeys(items, PLAIN), **finder.dimensions}

@@ -12,6 +12,7 @@ from nestspec.units import PLAIN, Dimension, Quantity, kind_of, power, product
 
 # Numbers this close, relative to their size, count as equal: floor(0.29 * 100) is 29, as on paper.
 _ROUNDING_ERROR = 1e-13
+SHUFFLED = "shuffled"  # a function that needs the seed, and is therefore taken out of a tree beforehand
 
 
 def _close(a: Any, b: Any) -> Any:
@@ -130,6 +131,8 @@ def _check_call(operator: str, count: int) -> None:
         return
     if operator in ("uniform", "normal", "lognormal"):
         raise Mistake("a distribution is a mapping, such as {uniform: [0, 1]} or {normal: {mean: 0, sd: 1}}")
+    if operator == SHUFFLED:
+        raise Mistake("shuffled() must stand right in the formula of an input, or of `set`")
     if operator not in FUNCTIONS:
         raise Mistake(unknown("function", operator, FUNCTIONS))
     wanted = FUNCTIONS[operator]

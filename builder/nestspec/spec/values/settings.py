@@ -9,10 +9,12 @@ import numpy as np
 
 from nestspec.errors import Origin
 from nestspec.expressions import Expression
+from nestspec.io.data_sets import DataSet
 from nestspec.spec.values.evaluation import evaluate
 from nestspec.units import Quantity, Unit
 
 RANDOM = "random"  # in a formula: a uniform number between 0 and 1, for each neuron or synapse its own
+TRIAL = "trial"  # in inputs and in `set`: the trial's number within its phase
 
 
 @dataclass(frozen=True)
@@ -22,7 +24,7 @@ class Formula:
     tree: Expression
     variables: Mapping[str, Unit]  # those that it reads, each with the unit in which it is given
     unit: Unit  # of the result
-    items: Mapping[str, "VectorItem"] = field(default_factory=dict)  # the vectors that it reads
+    items: Mapping[str, "Item"] = field(default_factory=dict)  # the vectors that it reads
     draws: bool = False  # whether it reads `RANDOM`
 
     def compute(self, arrays: Mapping[str, Any], random: Any = None) -> Any:
@@ -100,9 +102,13 @@ class Setting:
         return {name for part in parts(self.value) if isinstance(part, Formula) for name in part.variables}
 
     @property
-    def items(self) -> dict[str, "VectorItem"]:
+    def items(self) -> dict[str, "Item"]:
         formulas = (part for part in parts(self.value) if isinstance(part, Formula))
         return {name: item for formula in formulas for name, item in formula.items.items()}
+
+    @property
+    def follows_trials(self) -> bool:
+        return TRIAL in self.variables or any(isinstance(item, TrialItem) for item in self.items.values())
 
     @property
     def is_random(self) -> bool:
@@ -119,13 +125,27 @@ class Vector:
     name: str
     size: int
     labels: tuple[str, ...]  # of its items; "0", "1", … when only counted; empty for a single vector
-    setting: Setting
+    setting: Setting | None  # None for a data set
+    data: DataSet | None = None
+    saved_as: str = ""  # a data set's copy, within a run's directory
 
 
 @dataclass(frozen=True)
 class VectorItem:
     vector: Vector
     row: int
+
+
+@dataclass(frozen=True)
+class TrialItem:
+    """A vector's item whose row is a formula of the trial. Without a vector, `shuffled(row, count)`."""
+
+    vector: Vector | None
+    row: Formula
+    count: int  # of the vector's items, or of the numbers that are shuffled
+
+
+Item = VectorItem | TrialItem
 
 
 def parts(value: Value) -> Iterator[Value]:

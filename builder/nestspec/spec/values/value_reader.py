@@ -21,6 +21,7 @@ from nestspec.spec.values.evaluation import evaluate
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.settings import (
     RANDOM,
+    TRIAL,
     Bounds,
     Cases,
     Formula,
@@ -104,16 +105,28 @@ class ValueReader:
     def _tree(self, node: Scalar, scope: Scope) -> tuple[Formula | None, Quantity]:
         """An expression, unless it is constant, and a trial result that shows its dimension."""
         with located(node.origin, node.text):
-            tree, items = pick_items(parse(node.text, indexing=bool(self.vectors)), scope, self.vectors)
+            tree, items = pick_items(
+                parse(node.text, indexing=bool(self.vectors)),
+                scope,
+                self.vectors,
+                in_trials=TRIAL in self.variables,
+            )
             for item in items.values():
-                if item.vector.size != self.length:
+                # Items of one value, such as labels, are the same for all neurons.
+                if (
+                    item.vector
+                    and item.vector.size != self.length
+                    and not (item.vector.size == 1 and item.vector.labels)
+                ):
                     here = f"{self.length} neurons" if self.length else "several populations"
                     raise Mistake(f'"{item.vector.name}" has {item.vector.size} values, for {here}')
             defined = scope.parameters.definitions
             free = RANDOM not in self.variables and scope.prefix + RANDOM not in defined
-            # A spec's own parameter wins over a position of the same name.
+            # A spec's own parameter wins over a position, or the trial, of the same name.
             visible = [
-                n for n, u in self.variables.items() if u is not OF_SPACE or scope.prefix + n not in defined
+                n
+                for n, u in self.variables.items()
+                if (u is not OF_SPACE and n != TRIAL) or scope.prefix + n not in defined
             ]
             tree = scope.bind(node.text, (*visible, *items, *[RANDOM] * free), tree)
             draws = free and any(name.name == RANDOM for name in names(tree))

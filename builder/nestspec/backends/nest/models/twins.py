@@ -134,7 +134,10 @@ def _lacks(network_plan: NetworkPlan, population: Population) -> Iterator[Proble
                 yield Problem(projection.origin, "its twin takes only static weights of 1")
     for phase in network_plan.phases if file.stem == _COUNTS_SPIKES else ():
         for each in phase.inputs:
-            if np.any(each.weight != 1) and population in targets_of(network_plan, each.targets):
+            may_vary = each.in_trial and np.ndim(each.weight)
+            if (may_vary or np.any(each.weight != 1)) and population in targets_of(
+                network_plan, each.targets
+            ):
                 yield Problem(each.origin, "its twin takes only static weights of 1")
 
 
