@@ -21,6 +21,35 @@ runs:
     data: {afferents: {script: afferents.py, file: afferents.npz}}
     set: {protocol.learn.repeat: 0, protocol.late.plasticity: false}
     cost: 10 s
+  song2000:
+    spec: classics/song2000
+    seeds: 3
+    cost: 4 s
+    quick: {seeds: 1}
+  song2000_frozen:
+    spec: classics/song2000
+    set: {protocol.learn.repeat: 0, protocol.late.plasticity: false}
+    cost: 2 s
+  vogels2011:
+    spec: classics/vogels2011
+    cost: 25 s
+  vogels2011_higher:
+    spec: classics/vogels2011
+    set: {target: 10 Hz}
+    cost: 25 s
+  vogels2011_frozen:
+    spec: classics/vogels2011
+    set: {protocol.learn.repeat: 0, protocol.late: {duration: 500 ms, plasticity: false}}
+    cost: 5 s
+  diehl2015:
+    spec: classics/diehl2015
+    data: {digits: {script: digits.py, file: digits.npy}}
+    cost: 25 s
+  diehl2015_frozen:
+    spec: classics/diehl2015
+    data: {digits: {script: digits.py, file: digits.npy}}
+    set: {learning: false}
+    cost: 25 s
 
 figures:
   sheet:
@@ -104,3 +133,73 @@ figures:
         claim: "Control: without learning, the share of its spikes outside the pattern is that of the time, 0.75"
         paper: not tested there
         expect: {between: [0.7, 0.8]}
+
+  song2000:
+    title: Inputs compete by additive STDP
+    runs: [song2000, song2000_frozen]
+    analysis: song2000.py
+    claims:
+      rate:
+        claim: The neuron's rate in the last 5 s, within a quarter
+        paper: 19.0 Hz in one run of PyNEST
+        measure: song2000.rate
+        unit: Hz
+        expect: {between: [14.25, 23.75]}
+      weight:
+        claim: The mean weight
+        paper: 0.047 nS in PyNEST
+        unit: nS
+        expect: {between: [0.045, 0.049]}
+        each_seed: true
+      # Between two runs, a bin's count differs with a standard deviation of up to 20.
+      bins:
+        claim: Weights gather at both bounds; the largest difference from PyNEST in five bins
+        paper: 302, 167, 133, 148 and 250 weights in PyNEST
+        expect: {below: 60}
+        each_seed: true
+      frozen:
+        claim: "Control: without learning, that difference is larger"
+        paper: not tested there
+        expect: {above: 60}
+
+  vogels2011:
+    title: Inhibitory plasticity sets the rate
+    runs: [vogels2011, vogels2011_higher, vogels2011_frozen]
+    analysis: vogels2011.py
+    claims:
+      rate:
+        claim: The excitatory neurons end within a quarter of a target of 5 Hz
+        paper: the rule's fixed point
+        measure: vogels2011.rate
+        unit: Hz
+        expect: {between: [3.75, 6.25]}
+      higher:
+        claim: And of a target of 10 Hz
+        paper: the rule's fixed point
+        measure: vogels2011_higher.rate
+        unit: Hz
+        expect: {between: [7.5, 12.5]}
+      frozen:
+        claim: "Control: without learning, they fire far faster"
+        paper: not tested there
+        measure: vogels2011_frozen.rate
+        unit: Hz
+        expect: {above: 50}
+
+  diehl2015:
+    title: Handwritten digits, learned without labels
+    runs: [diehl2015, diehl2015_frozen]
+    analysis: diehl2015.py
+    claims:
+      accuracy:
+        claim: The share of held-out images that 100 neurons classify correctly
+        paper: about 0.83, on the larger MNIST digits
+        expect: {above: 0.75}
+      frozen:
+        claim: "Control: the same network with its random weights stays below that"
+        paper: not tested there
+        expect: {below: 0.75}
+      gain:
+        claim: What learning adds to that share
+        paper: not tested there
+        expect: {above: 0.15}

@@ -6,7 +6,17 @@ runs:
     data: &afferents {afferents: {script: afferents.py, file: afferents.npz, arguments: {seconds: 2}}}
     set: {length: 2 s}
   masquelier2008_frozen: {data: *afferents, set: {length: 2 s}}
+  song2000: {seeds: 1, set: {protocol.learn.duration: 500 ms, protocol.late.duration: 500 ms}}
+  song2000_frozen: {set: {protocol.late.duration: 500 ms}}
+  vogels2011: &vogels {set: {size: 500, protocol.learn.duration: 200 ms, protocol.late.duration: 100 ms}}
+  vogels2011_higher: *vogels
+  vogels2011_frozen: {set: {size: 500}}
+  diehl2015: &diehl {set: {known: 20, held_out: 10, passes: 1}}
+  diehl2015_frozen: *diehl
 
 met:
+  song2000: [frozen]
+  vogels2011: [frozen]
+  diehl2015: [frozen]
   masquelier2008: [hit_rate, frozen]
   sheet: [delay, profile, control_profile, control_delay]
