@@ -223,3 +223,10 @@ def test_a_script_on_two_ranks(tmp_path):
     )
     output = call(*MPIRUN, sys.executable, tmp_path / "script.py", write(tmp_path, TWO_NEURONS))
     assert "(1, [(0, 0, 0.25)], [15.0, 25.0])" in output
+
+
+def test_listed_recorded_drawn_and_correlated_spikes_are_the_same_on_any_layout(tmp_path):
+    spec = write(tmp_path, own_spikes(tmp_path))
+    one, four = (everything(run(spec, tmp_path / str(n), ranks=n, threads=n)) for n in (1, 2))
+    assert sum(map(len, one["spikes"][0])) > 100
+    assert one == four
