@@ -58,14 +58,14 @@ def analyse(runs: Runs) -> Findings:
     axes["A"].set_xscale("symlog", linthresh=10)
     axes["A"].set_xlim(left=0)
     halves = [weights[0][:INVOLVED], weights[0][INVOLVED:]]
-    axes["B"].hist(halves, np.linspace(0, 1, 11), label=["in the pattern", "the others"])
+    axes["B"].hist(halves, 10, (0, 1), label=["in the pattern", "the others"])
     axes["B"].set(title="B  The last weights", xlabel="weight", ylabel="afferents")
     axes["B"].legend()
-    values = {
+    values: dict[str, list[float]] = {
         "hit_rate": [each.hit_rate for each in late],
         "false_alarms": [each.false_alarms for each in late],
         "latency": [each.latency for each in late],
-        "involved": [np.sum(w[:INVOLVED] > STRONG) / max(np.sum(w > STRONG), 1) for w in weights],
-        "frozen": [np.isnan(responses(run, "late").latencies).mean() for run in frozen],
+        "involved": [int(np.sum(w[:INVOLVED] > STRONG)) / max(int(np.sum(w > STRONG)), 1) for w in weights],
+        "frozen": [float(np.isnan(responses(run, "late").latencies).mean()) for run in frozen],
     }
     return Findings(values, figure)

@@ -16,6 +16,7 @@ from simulating import (
     both_engines,
     everything,
     mixed_synapses,
+    own_spikes,
     ring_of_twins,
     twin_synapses,
     write,

@@ -178,8 +178,9 @@ class _Table(TextTable):
                 seen[cell.strip()] = None
                 if not self._is_wanted(name, cell):
                     chosen &= cells != cell
+        rows = rows[chosen] if self.seen else rows
         with np.errstate(all="ignore"):
-            neurons, times = rows[str(self.neuron)][chosen], rows[str(self.time)][chosen] * self.factor
+            neurons, times = rows[str(self.neuron)].copy(), rows[str(self.time)] * self.factor
         return (neurons, times) if self.request.admits(neurons, times).all() else None
 
     def _is_wanted(self, name: str, cell: str) -> bool:

@@ -37,7 +37,7 @@ def _read(reader: InputReader) -> Content:
 
 def _differs_between_targets(content: Content) -> bool:
     if content.time_series:
-        return content.time_series.columns.shape[1] > 1
+        return len(content.time_series.columns[0]) > 1
     settings = [content.amount] if content.amount else []
     settings += [term.setting for term in content.formula.terms.values()] if content.formula else []
     return any(

@@ -81,7 +81,8 @@ def _resume_notes(network_plan: NetworkPlan) -> Iterator[str]:
 
 def _given_spikes(network_plan: NetworkPlan) -> int:
     """Bytes. Inputs that read the same file share the plan's arrays, of which they have views."""
-    held, most = {}, 0
+    held: dict[int, int] = {}  # spikes, by array
+    most = 0
     for phase in network_plan.phases:
         fixed = [input_.trains.positions for input_ in phase.inputs if input_.trains]
         held |= {
