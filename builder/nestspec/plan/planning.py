@@ -29,6 +29,7 @@ class Plan:
         self.network: NetworkPlan = Planner(checked, self._numbering, diagnostics).network()
         diagnostics.raise_errors()
         self.start = checked.start
+        self.earlier_steps = self.start.state.step if self.start else 0
         self.earlier_trials = self.start.state.trials if self.start else 0
         self.earlier_numbers = self.start.state.numbers if self.start else {}
         if self.start:

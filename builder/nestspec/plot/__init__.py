@@ -4,7 +4,7 @@ Each function takes a `Run` or its directory, draws on `ax` or else on a new fig
 A selection is written as in a spec: "E", "cells.A", "E[0:100]", or a list of those.
 """
 
-from nestspec.plot.activity import raster, rates, traces
+from nestspec.plot.activity import raster, rates, space, traces
 from nestspec.plot.structure import learning, network, weights
 
-__all__ = ["learning", "network", "raster", "rates", "traces", "weights"]
+__all__ = ["learning", "network", "raster", "rates", "space", "traces", "weights"]

@@ -14,6 +14,7 @@ from nestspec.report.parts import parts_of, population_colours
 from nestspec.report.raster import draw_raster, trial_title
 from nestspec.report.rates import Counts, draw_steps, even_edges
 from nestspec.report.signals import Envelope, draw_signal
+from nestspec.report.space import Stretch, draw_map, mean_activity
 from nestspec.report.style import COLOURS, time_unit
 from nestspec.results import Run, SavedTrial
 from nestspec.results.batches import Samples, batches
@@ -80,13 +81,12 @@ def rates(
     counts = Counts(layout, _edges(run, trials, bin), parts)
     for batch in batches(run, trials):
         counts.add(batch)
-    owners = np.searchsorted([t.start for t in trials], counts.edges[:-1], "right") - 1
-    between = counts.edges[1:] > np.array([t.stop for t in trials])[owners]  # trials that were not chosen
+    counts.cover(trials)
     times = layout.times(counts.edges - trials[0].start * (len(trials) == 1))
     unit, length = time_unit(times[-1])
     ax = axes_for(ax)
     for row, (part, values) in enumerate(zip(parts, counts.rates(), strict=True)):
-        line = draw_steps(ax, part, times / length, np.where(between, np.nan, values))
+        line = draw_steps(ax, part, times / length, values)
         line.set_linestyle(_DASHES[sum(p.colour == part.colour for p in parts[:row]) % len(_DASHES)])
     ax.set(xlabel=f"time in the {'run' if trials[1:] else 'trial'} ({unit})", ylabel="rate (Hz)")
     ax.margins(x=0)
@@ -146,6 +146,37 @@ def traces(
     unit, length = time_unit(layout.time(view.stop))
     draw_signal(ax := axes_for(ax), envelope, chosen.start, layout.dt / length)
     ax.set(xlabel=f"time in the trial ({unit})", title=trial_title(chosen))
+    return ax
+
+
+def space(
+    run: Source,
+    population: str | None = None,
+    *,
+    phase: str | None = None,
+    trial: Choice = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """A map of each neuron's mean rate at its position; without recorded spikes, of its signal's mean.
+
+    Args:
+        run: A run or its directory.
+        population: One that has `positions`; by default the first.
+        phase: Only the trials of this phase.
+        trial: One trial, a list or a slice; by default all.
+        ax: The axes to draw on.
+    """
+    run = opened(run)
+    placed = {p.name: p for p in run.layout.populations if p.name in run.layout.positions}
+    name = next(iter(placed), "") if population is None else str(population)
+    if name not in placed:
+        raise UsageError(
+            unknown("population with positions", name, placed) if placed else "the run has no positions"
+        )
+    values, label = mean_activity(run, placed[name], Stretch("", run.trials(phase, trial)))
+    if colours := draw_map(ax := axes_for(ax, 5, 4), run.layout.positions[name], values, label):
+        ax.figure.colorbar(colours, ax=ax, label=label)
+    ax.set_title(f"{name}, {phase}" if phase else name)
     return ax
 
 

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from nestspec import api, paths
 from nestspec.diagnostics import unknown
 from nestspec.errors import UsageError
-from nestspec.io.weight_files import saved_in
+from nestspec.io.weight_files import initial_path_in, saved_in
 from nestspec.plan import make_plan, select
 from nestspec.plan.types import Indices
 from nestspec.plot.arguments import Source, axes_for, opened
@@ -70,7 +70,7 @@ def learning(
 ) -> Axes:
     """The mean and the range of a projection's weights over the run, at each moment that they were saved.
 
-    Weights are saved when one phase gives way to another. Of more than 200 moments, 200 are drawn.
+    Weights are saved at the start, and when a phase ends. Of more than 200 moments, 200 are drawn.
 
     Args:
         run: A run or its directory.
@@ -87,6 +87,8 @@ def learning(
     chosen = {trial.index for trial in run.trials(phase) if trial.complete}
     moments = [index for index, saved, _ in saved_in(run.directory) if saved == k and index in chosen]
     files = [run.weight_file(projection.name, trial=index) for index in spread(moments, _MOST_MOMENTS)]
+    if phase is None and initial_path_in(run.directory, k).exists():
+        files.insert(0, run.weight_file(projection.name, initial=True))
     snapshots = [Snapshot(file, *sides) for file in files]
     draw_course(ax := axes_for(ax), run, run.trials(), snapshots)
     ax.set_title(f"{projection.name}: mean and range")

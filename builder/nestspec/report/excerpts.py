@@ -28,6 +28,7 @@ class Excerpt:
         self.trial, self.view = trial, view
         start, stop = trial.start + view.start, trial.start + view.stop
         parts = parts_of(run.layout, run.layout.recorded, _MOST_RATES, population_colours(run))
+        parts *= run.layout.has_spikes(trial.phase)
         self.counts = rates.Counts(run.layout, rates.even_edges(start, stop, _RATE_BINS), parts)
         self.envelopes = [signals.Envelope(run.layout.signals[k], start, stop) for k in shown]
         for batch in batches(run, [trial], signals=bool(shown)):
@@ -39,6 +40,7 @@ class Excerpt:
 def excerpt_blocks(
     run: Run, summary: NetworkSummary | None, families: Mapping[str, list[SavedTrial]]
 ) -> list[PageBlock]:
+    families = {name: _best_recorded(run, trials) for name, trials in families.items()}
     names = [name for name, trials in families.items() if trials and _has_data(run, trials[0])]
     half = _MOST_PHASES // 2
     shown = names if len(names) <= _MOST_PHASES else names[:half] + names[-half:]
@@ -48,15 +50,21 @@ def excerpt_blocks(
     return blocks
 
 
+def _best_recorded(run: Run, trials: list[SavedTrial]) -> list[SavedTrial]:
+    """Only some rounds of a loop may have their spikes recorded."""
+    return [trial for trial in trials if run.layout.has_spikes(trial.phase)] or trials
+
+
 def _has_data(run: Run, trial: SavedTrial) -> bool:
-    return bool(len(run.layout.recorded) or signals.sampled(run.layout, trial))
+    return bool(run.layout.has_spikes(trial.phase) or signals.sampled(run.layout, trial))
 
 
 def views(run: Run, trials: Sequence[SavedTrial]) -> list[tuple[SavedTrial, range]]:
     """The start of the first trial and the end of the last. Only a raster limits how much of them."""
     first, last = trials[0], trials[-1]
     early, late = first.stop - first.start, last.stop - last.start
-    most = max(round(raster.LONGEST / run.layout.dt), 1) if len(run.layout.recorded) else max(early, late)
+    spiking = run.layout.has_spikes(first.phase)
+    most = max(round(raster.LONGEST / run.layout.dt), 1) if spiking else max(early, late)
     found = [(first, range(min(early, most))), (last, range(max(late - most, 0), late))]
     return list(dict.fromkeys(found))
 
@@ -123,7 +131,7 @@ def _draw_raster(axes: Axes, run: Run, excerpt: Excerpt) -> str:
 
 def _caption(run: Run, excerpts: Sequence[Excerpt], with_inputs: bool) -> str:
     parts = ["when patterns and timed inputs act, and on which neurons"] * with_inputs
-    if len(run.layout.recorded):
+    if excerpts[0].counts.parts:
         widths = dict.fromkeys(run.layout.time(int(np.diff(e.counts.edges)[0])) for e in excerpts)
         bins = " and ".join(map(simulated_time_in_words, widths))
         grouped = any(population.groups for population in run.layout.populations)

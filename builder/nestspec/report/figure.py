@@ -72,7 +72,11 @@ def draw_signals(
 
 
 def recorded_trials(run: Run) -> list[SavedTrial]:
-    return [trial for trial in run.trials() if len(run.layout.recorded) or sampled(run.layout, trial)]
+    """Those with spikes or, if the run records none, those with signals."""
+    layout = run.layout
+    if len(layout.recorded):
+        return [trial for trial in run.trials() if layout.has_spikes(trial.phase)]
+    return [trial for trial in run.trials() if sampled(layout, trial)]
 
 
 def _telling(trials: list[SavedTrial]) -> list[SavedTrial]:

@@ -114,7 +114,8 @@ def _draw_distribution(axes: Axes, snapshot: Snapshot) -> None:
 
 def draw_course(axes: Axes, run: Run, trials: Sequence[SavedTrial], snapshots: Sequence[Snapshot]) -> None:
     unit, length = time_unit(run.duration)
-    times = [run.layout.time(trials[snapshot.file.trial].stop) / length for snapshot in snapshots]
+    steps = [trials[s.file.trial].stop if s.file.trial >= 0 else 0 for s in snapshots]  # or the initial ones
+    times = run.layout.times(np.array(steps)) / length
     low, mean, high = np.array([(s.low, s.mean, s.high) for s in snapshots]).T
     axes.fill_between(times, low, high, color=COLOURS[0], alpha=0.15, linewidth=0)
     axes.plot(times, mean, ".-", color=COLOURS[0], linewidth=1, markersize=4)

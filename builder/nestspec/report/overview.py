@@ -34,6 +34,8 @@ class Overview:
             self.by_time = rates.Counts(layout, np.append(borders[: -1 : self.trials_per_bin], end), parts)
         else:
             self.by_time = rates.Counts(layout, rates.even_edges(0, end, _BINS), parts)
+        for counts in (self.by_trial, self.by_time):
+            counts.cover([trial for trial in trials if layout.has_spikes(trial.phase)])
         self.envelopes = [signals.Envelope(signal, 0, end) for signal in layout.signals[:_MOST_SIGNALS]]
         self.fired = np.zeros(layout.size, bool)
         for batch in batches(run, trials, signals=True):
@@ -68,7 +70,9 @@ class Overview:
         unit, length = time_unit(self.run.duration)
         scale = layout.dt / length
         for row in strips:
-            rates.draw_rate(grid[row], counts, row, counts.edges * scale, counts.rates()[row].max())
+            rates.draw_rate(
+                grid[row], counts, row, counts.edges * scale, np.nan_to_num(counts.rates()[row]).max()
+            )
         for axes, envelope in zip(grid[len(strips) :], self.envelopes, strict=True):
             signals.draw_signal(axes, envelope, 0, scale)
         stretches = self._stretches()

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from nestspec.plan.types import Floats, Indices
 from nestspec.report.parts import Part, parts_of
 from nestspec.report.style import shortened
+from nestspec.results import SavedTrial
 from nestspec.results.batches import Batch
 from nestspec.results.layout import Layout
 
@@ -21,6 +22,7 @@ class Counts:
         """By default, the parts are the populations with recorded neurons."""
         self.layout, self.edges = layout, edges
         self.parts = parts_of(layout, layout.recorded) if parts is None else parts
+        self.steps = np.diff(edges)  # of each bin, in which spikes were recorded
         self.sizes = np.array([len(part.neurons) for part in self.parts], np.int64)
         self.counts = np.zeros((len(self.parts), len(edges) - 1), np.int64)
         self._rows = np.full(layout.size, -1)
@@ -37,13 +39,20 @@ class Counts:
         found = np.bincount(rows * width + bins - low, minlength=len(self.counts) * width)
         self.counts[:, low : low + width] += found.reshape(-1, width)
 
+    def cover(self, trials: Sequence[SavedTrial]) -> None:
+        """Only these trials' spikes are counted. A bin outside them has no rate."""
+        corners = [0, *(step for trial in trials for step in (trial.start, trial.stop))]
+        covered = np.cumsum([0, *(n for trial in trials for n in (0, trial.stop - trial.start))])
+        self.steps = np.diff(np.interp(self.edges, corners, covered)).round().astype(np.int64)
+
     def rates(self) -> Floats:
         """(parts, bins), in Hz for each recorded neuron."""
-        return np.asarray(self.counts * 1000 / np.outer(self.sizes, np.diff(self.edges) * self.layout.dt))
+        durations = np.where(self.steps, self.steps * self.layout.dt, np.nan)
+        return np.asarray(self.counts * 1000 / np.outer(self.sizes, durations))
 
     def mean(self, bins: Sequence[int]) -> Floats:
         """Each part's rate over these bins together."""
-        duration = np.diff(self.edges)[bins].sum() * self.layout.dt
+        duration = self.steps[bins].sum() * self.layout.dt or np.nan
         return np.asarray(self.counts[:, bins].sum(axis=1) * 1000 / (self.sizes * duration))
 
     def label(self, row: int) -> str:

@@ -3,14 +3,19 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from nestspec.errors import UsageError
 from nestspec.plan.types import Edges, Floats, Indices
 from nestspec.results.files import read_hdf5, write_hdf5
+from nestspec.results.frames import frame
 from nestspec.results.layout import Layout
 from nestspec.results.trials import SavedTrial
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 FILE = "synapses.h5"
 
@@ -25,6 +30,15 @@ class SynapseTraces:
     post: Indices  # along its `to`
     trials: Indices  # for each sample, its trial's index in the run
     unit: str
+
+    def to_dataframe(self) -> "DataFrame":
+        """A pandas DataFrame with a row for each sample of each synapse.
+
+        Its columns are `pre`, `post`, `run_time_ms`, `value` and `unit`.
+        """
+        ends = {"pre": np.tile(self.pre, len(self.times)), "post": np.tile(self.post, len(self.times))}
+        times = np.repeat(self.times, len(self.pre))
+        return frame(ends | {"run_time_ms": times, "value": self.values.ravel(), "unit": self.unit})
 
 
 def write_chosen(directory: Path, chosen: Mapping[str, Edges]) -> None:

@@ -126,4 +126,4 @@ class _Shifted:
 
 def with_own_clock(network: Network, plan: Plan) -> Network:
     """The network as its run sees it: at step 0 where the earlier run ended."""
-    return cast(Network, _Shifted(network, plan.start.state.step)) if plan.start else network
+    return cast(Network, _Shifted(network, plan.earlier_steps)) if plan.start else network

@@ -141,6 +141,7 @@ class ProtocolLoop:
     def _simulate(self, trial: Trial, start: int) -> Iterator[str | None]:
         network, name = self._network, trial.phase.name
         stop = start + trial.phase.steps
+        earlier = self._plan.earlier_steps  # synapses are sampled when a single run would sample them
         ended = False
         while not ended:
             before = network.step
@@ -148,13 +149,13 @@ class ProtocolLoop:
                 initial = network.sample() if before == start else ()
             with self._timing("simulate"):
                 steps = min(self._chunks.of(name), stop - before)
-                activity = network.advance(self._synapses.steps_until_due(name, before, steps))
+                activity = network.advance(self._synapses.steps_until_due(name, before + earlier, steps))
             seconds = self._stopwatch.last
             ended = activity.ended or network.step >= stop
             with self._timing("record"):
                 if ended and trial.ends_phase:
                     self.recorder.save_weights(network, trial)
-                sampled = self._synapses.take(name, network.step) if network.step > before else {}
+                sampled = self._synapses.take(name, network.step + earlier) if network.step > before else {}
                 shares = self._ranks.gather((activity, initial, sampled, self._signal))
                 orders = _Orders()
                 if self._ranks.is_root:

@@ -4,7 +4,7 @@ It follows the keys' own declarations, so a new key needs nothing here.
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any, get_args
+from typing import Any, get_args, get_origin
 
 from nestspec.spec.checking import CheckedSpec
 from nestspec.spec.compose.comparing import Fact
@@ -51,8 +51,10 @@ class SpelledOut:
                     entry["connect"].pop(key, None)
                 entry[key] = str(getattr(connect, key)).lower()
             entry.setdefault("receptor", projection.receptor)
+            if modulator := entry.get("plasticity", {}).get("modulator"):
+                modulator.setdefault("delay", f"{self._checked.simulation.dt:g} ms")
             entry["signed"] = str(projection.signed).lower()
-            if projection.delay and "delay" not in entry:
+            if projection.delay and isinstance(projection.delay.value, float) and "delay" not in entry:
                 entry["delay"] = f"{projection.delay.value:g} ms"
         for entry in found.values() if name == "vectors" else ():
             if "binary" in entry:
@@ -70,7 +72,11 @@ class SpelledOut:
 
     def record(self) -> Entry:
         node = self._document.entries.get("record")
-        return self._entry(Written(node, self._checked.scope), usual=True) if node else {}
+        found = self._entry(Written(node, self._checked.scope), usual=True) if node else {}
+        for signals in found.get("signals", {}).values():
+            for signal in signals if isinstance(signals, list) else [signals]:
+                signal.setdefault("every", f"{self._checked.simulation.dt:g} ms")
+        return _completed(found, schema.keys_of(schema.Record))
 
     def measures(self) -> dict[str, Entry]:
         nodes = entries_at(self._document, "measures")
@@ -114,6 +120,8 @@ def _completed(entry: Entry, fields: Fields, *, own: bool = True) -> Entry:
 def _inner(value: Shown, annotation: Any) -> Shown:
     if isinstance(value, list):
         return [_inner(item, annotation) for item in value]
+    if isinstance(value, dict) and get_origin(annotation) is dict:
+        return {name: _inner(item, get_args(annotation)[1]) for name, item in value.items()}
     if isinstance(value, dict):
         for form in _forms(annotation):
             is_input = issubclass(form, schema.Input)  # whose defaults an `each` may replace
@@ -127,7 +135,7 @@ def _forms(annotation: Any) -> Iterator[type[schema.Form]]:
     """Those that a key may hold, itself or in a list."""
     if isinstance(annotation, type) and issubclass(annotation, schema.Form):
         yield annotation
-    elif getattr(annotation, "__origin__", None) is not dict:
+    elif get_origin(annotation) is not dict:
         if "Pattern" in str(annotation):  # a forward reference, which may not be resolved yet
             yield schema.Pattern
         for inner in get_args(annotation):

@@ -25,9 +25,10 @@ Files = Mapping[Node, list[DataFile]]
 # Keys whose text is a name or an equation, even if a parameter is spelt alike.
 _NAMING = frozenset(
     {"model", "receptor", "kind", "phase", "projection", "variables", "variable", "sums", "mode", "keep"}
-    | {"equations", "output", "conditions", "description", "weight_unit", "play", "pattern"}
+    | {"equations", "output", "conditions", "description", "weight_unit", "pattern"}
+    | {"phases", "weights", "weights_after"}
 )
-_SELECTING = frozenset({"from", "to", "of", "most_active_in", "spikes"})
+_SELECTING = frozenset({"from", "to", "of", "most_active_in", "spikes", "play"})
 _LISTING_NAMES = frozenset({"groups", "items", "receptors", "noise"})
 _ATOM = re.compile(rf"{NUMBER}( \w+)?|[\w.]+")
 
