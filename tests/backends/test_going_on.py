@@ -30,6 +30,30 @@ RATES = {
     },
     "record": {"signals": {"units": {"variables": ["x"]}}, "weights": ["loop"]},
 }
+RICH = yaml.safe_load("""
+parameters: {reach: 250 um, falloff: exp(-distance / reach)}
+populations:
+  cells: {model: iaf_psc_exp, size: 36, positions: {grid: [6, 6], extent: [600 um, 600 um]}}
+  given: {model: spike_source, size: 4}
+projections:
+  reward:
+    from: cells
+    to: cells
+    connect: {probability: falloff, within: reach}
+    weight: 20 pA
+    delay: {uniform: [0.5 ms, 3 ms]}
+    plasticity: {model: stdp_dopamine_synapse, modulator: {from: given}}
+inputs:
+  packet: {to: given, spike_times: {uniform: [1 ms, 23 ms]}}
+  wander: {to: cells, current: {noise: {mean: 700 pA, sd: 300 pA, tau: 5 ms}}}
+  wave: {to: cells, current: 200 pA * sin(2 * pi * 35 Hz * t)}
+  shared: {to: cells, poisson: 500 Hz, correlation: 0.2, weight: 100 pA}
+record:
+  spikes: [cells, given]
+  signals: {"cells[0:2]": {variables: V_m}}
+  weights: reward
+  synapses: {reward: {every: 5 ms, sample: 7}}
+""")
 
 
 def busy(changes):
@@ -51,6 +75,10 @@ def assert_goes_on(spec, folder, before, after, whole, later_threads=1, **option
     assert found["spikes"] == expected["spikes"][skipped:]
     assert found["signals"] == expected["signals"][skipped:] and found["signals"][0] != expected["signals"][0]
     assert found["weights"] == expected["weights"] != everything(first)["weights"]
+    for saved in later.layout.synapses:
+        ours = later.synapse_traces(saved.projection, saved.variable).values
+        theirs = single.synapse_traces(saved.projection, saved.variable, trials=slice(skipped, None)).values
+        assert ours.size and np.array_equal(ours, theirs)
     for name in later.layout.triggers:
         onsets = single.onsets(name, trials=slice(skipped, None))
         assert len(onsets) and np.array_equal(later.onsets(name).times, onsets.times)
@@ -71,7 +99,24 @@ def test_spiking_neurons(tmp_path, engine):
     assert len(later.spikes()) > 100 and later.provenance["engine"] == engine
 
 
-@both_engines
+def test_noise_modulators_space_and_recorded_synapses(tmp_path):
+    later = assert_four_and_three(RICH, tmp_path, {"duration": "23.7 ms"}, later_threads=3)
+    assert len(later.spikes("cells")) > 100
+    text = nestspec.describe(later).text(width=300)
+    for words in (
+        "wrap false",
+        "modulator (from given, delay 0.1 ms)",
+        "within 250 um",
+        "variables w",
+        "sin(",
+    ):
+        assert words in text
+    for change in ({"reach": "240 um"}, {"projections.reward.plasticity.modulator.delay": "1 ms"}):
+        with pytest.raises(nestspec.SpecError, match=r"(within|modulator.delay): .* against"):
+            nestspec.check(nestspec.load_spec(later, change))
+
+
+@pytest.mark.parametrize("engine", ["vector", pytest.param("standard", marks=pytest.mark.models)])
 def test_nests_own_synapses_across_a_change_of_phase(tmp_path, engine):
     before = {"learn": {"duration": "30 ms"}, "changed": {"duration": "21.3 ms", "with": {"tau": "9 ms"}}}
     after = {"usual": {"duration": "20 ms"}, "frozen": {"duration": "10 ms", "plasticity": False}}
@@ -87,6 +132,17 @@ def test_a_rule_that_drifts_is_frozen_in_between(tmp_path):
 @pytest.mark.parametrize("phase", [{}, {"reset": True, "with": {"tau": "3 ms"}}, {"restore": True}], ids=str)
 def test_rate_units(tmp_path, phase):
     assert_four_and_three(RATES, tmp_path, {"duration": "12.3 ms"} | phase)
+
+
+def test_rate_units_with_delays(tmp_path):
+    spec = nestspec.load_spec(RATES, {"projections.loop.delay": "2 ms", "projections.loop.plasticity": None})
+    protocols = [{"go": {"duration": "3.3 ms", "repeat": count}} for count in (4, 3, 7)]
+    later = run(
+        spec, tmp_path / "later", protocols[1], start_from=run(spec, tmp_path / "first", protocols[0])
+    )
+    assert (
+        everything(later)["signals"] == everything(run(spec, tmp_path / "whole", protocols[2]))["signals"][4:]
+    )
 
 
 def test_rate_units_with_an_adaptive_method(tmp_path):

@@ -110,7 +110,7 @@ def test_unfinished_runs_say_so(quickly):
 
 def test_older_weights_do_not_pass_for_lost_ones(quickly):
     run()
-    max(Path("run/weights").iterdir()).unlink()
+    max(Path("run/weights").glob("0*")).unlink()
     with pytest.raises(nestspec.UsageError, match="is missing"):
         report()
 

@@ -64,7 +64,7 @@ def test_weights_and_their_course():
     assert labels(plot.weights(result, ax=axes()).get_xticklabels()) == ["left", "right"]
     (line,) = plot.learning(result, selection="inh", ax=axes()).lines
     means = [result.weights("learn", phase)[:5].data.mean() for phase in ("train", "test")]
-    assert line.get_xdata()[-2:].tolist() == [150, 230] and line.get_ydata()[-2:] == pytest.approx(means)
+    assert line.get_xdata().tolist() == [0, 150, 230] and line.get_ydata()[-2:] == pytest.approx(means)
 
 
 def test_a_colour_has_one_meaning(monkeypatch):
@@ -121,6 +121,24 @@ def test_the_network_names_groups_and_knows_its_phase():
 def test_mistakes(draw, complaint):
     with pytest.raises(nestspec.UsageError, match=complaint):
         draw(run())
+
+
+def test_a_phase_without_recorded_spikes_has_no_rate():
+    result = run(overrides={"record.spikes": {"of": "exc", "phases": "test"}, "measures": None}, figure=True)
+    page = nestspec.write_report(result).read_text(encoding="utf-8")
+    row = page[page.index("<td>exc.left</td>") :].partition("</tr>")[0]
+    rate = len(result.spikes("exc.left", "test")) / 6 / 0.08
+    assert row.endswith(f'>–</td><td class="number">{rate:.4g}</td>')
+    assert plot.rates(result, ax=axes()).lines[0].get_xdata()[0] == 150
+    with pytest.raises(nestspec.UsageError, match='no spikes were recorded in phase "train"'):
+        plot.raster(result, phase="train")
+
+
+def test_a_map_has_each_neurons_rate():
+    result = run(overrides={"populations.exc.positions": {"grid": [4, 3], "extent": ["4 um", "3 um"]}})
+    (mesh,) = plot.space(result, phase="test", ax=axes()).collections
+    rates = np.bincount(result.spikes("exc", "test").neurons) / 0.08
+    np.testing.assert_allclose(mesh.get_array(), rates.reshape(4, 3).T)
 
 
 def test_the_report_has_the_methods_and_the_groups_rates():

@@ -111,12 +111,19 @@ class Overview:
     def _table(self, families: Mapping[str, Sequence[SavedTrial]]) -> list[PageBlock]:
         counts = self.by_trial
         names = list(families)[:_MOST_COLUMNS]
-        means = [counts.mean([trial.index for trial in families[name]]) for name in names]
+        means = np.array([counts.mean([trial.index for trial in families[name]]) for name in names])
         rows = []
-        for row, part in enumerate(counts.parts):
-            silent = counts.sizes[row] - self.fired[part.neurons].sum()
-            totals = [f"{value:,}" for value in (counts.sizes[row], silent, counts.counts[row].sum())]
-            rows.append([part.name, *totals, *(number(mean[row]) for mean in means)])
+        for k in dict.fromkeys(part.population for part in counts.parts):
+            own = [row for row, part in enumerate(counts.parts) if part.population == k]
+            # The whole population, and then each of its groups.
+            named = {self.run.layout.populations[k].name: own} | {
+                counts.parts[row].name: [row] for row in own
+            }
+            for name, chosen in named.items():
+                sizes = counts.sizes[chosen]
+                silent = sum(np.count_nonzero(~self.fired[counts.parts[row].neurons]) for row in chosen)
+                totals = [f"{value:,}" for value in (sizes.sum(), silent, counts.counts[chosen].sum())]
+                rows.append([name, *totals, *map(number, means[:, chosen] @ sizes / sizes.sum())])
         columns = ["Population", "Recorded", "Never fired", "Spikes", *(f"{name} (Hz)" for name in names)]
         table = Table(columns, rows, numeric=range(1, len(columns)))
         return [table, *omitted(len(names), len(families), "phases' rates")]

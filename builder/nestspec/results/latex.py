@@ -37,7 +37,7 @@ _SIGNS = {
 _RANKS = {"or": 1, "and": 2, "not": 3, **dict.fromkeys(COMPARISONS, 4), "+": 5, "-": 5, "negate": 5}
 _RANKS |= {"*": 6, "%": 6, "/": 7, "**": 8}
 _ATOM = 9
-_LONGEST_COLUMN = 60  # characters that count for its width
+_LONGEST_COLUMN = 45  # characters that count for its width
 
 
 def escaped(text: str) -> str:
@@ -54,7 +54,7 @@ def escaped(text: str) -> str:
 def cell(text: str, style: str) -> str:
     def line(text: str) -> str:
         if style == "equations" and (formula := equation(text)):
-            return rf"$\displaystyle {formula}$\vspace{{4pt}}"
+            return rf"\rule{{0pt}}{{16pt}}$\displaystyle {formula}$\vspace{{4pt}}"
         indent = "~" * (len(text) - len(text.lstrip()))
         return escaped(text) if style == "words" else rf"\texttt{{{indent}{escaped(text.strip())}}}"
 
@@ -69,14 +69,18 @@ def table(
     widths = (rf"p{{\dimexpr {0.995 * w / sum(weights):.3f}\linewidth-2\tabcolsep\relax}}" for w in weights)
 
     def across(text: str) -> str:
-        return (
-            rf"\multicolumn{{{len(lengths)}}}{{|p{{\dimexpr 0.995\linewidth-2\tabcolsep\relax}}|}}{{{text}}}"
-        )
+        """It takes no width, so that the table is right after one pass of LaTeX."""
+        box = rf"\parbox[t]{{\dimexpr 0.99\linewidth-2\tabcolsep\relax}}{{{text}\strut}}"
+        return rf"\multicolumn{{{len(lengths)}}}{{|l|}}{{\rlap{{{box}}}}}"
 
     def row(cells: Sequence[str]) -> str:
         return " & ".join(rf"\raggedright {text}" for text in cells) + r" \tabularnewline \hline"
 
-    lines = [rf"{{\small\begin{{longtable}}{{|{'|'.join(widths)}|}}", r"\hline"]
+    lines = [
+        r"{\small\renewcommand{\arraystretch}{1.2}",
+        rf"\begin{{longtable}}{{|{'|'.join(widths)}|}}",
+        r"\hline",
+    ]
     lines.append(across(rf"\textbf{{{escaped(title)}}}") + r" \\ \hline")
     lines += [row([rf"\textbf{{{escaped(name)}}}" for name in columns])] * bool(columns)
     lines += [r"\endhead", *map(row, rows), *[across(escaped(note)) + r" \\ \hline"] * bool(note)]

@@ -21,7 +21,7 @@ _BYTES_AT_START = 50_000
 
 @dataclass(frozen=True)
 class DiskEstimate:
-    """In bytes. Spikes cannot be foreseen, and are left out, as are checkpoints, which pass."""
+    """In bytes. Spikes cannot be foreseen, and are left out, as are checkpoints and the final state."""
 
     signals: float
     weights: float
