@@ -58,7 +58,7 @@ def analyse(runs: Runs) -> Findings:
     axes["A"].set_xscale("symlog", linthresh=10)
     axes["A"].set_xlim(left=0)
     halves = [weights[0][:INVOLVED], weights[0][INVOLVED:]]
-    axes["B"].hist(halves, 10, (0, 1), label=["in the pattern", "the others"])
+    axes["B"].hist(halves, bins=10, range=(0, 1), label=["in the pattern", "the others"])
     axes["B"].set(title="B  The last weights", xlabel="weight", ylabel="afferents")
     axes["B"].legend()
     values: dict[str, list[float]] = {

@@ -1,9 +1,8 @@
-# The afferents' spikes come from experiments/classics/afferents.py. `nestspec reproduce classics/masquelier2008`
-# writes them, or: python experiments/classics/afferents.py afferents.npz, and then --set afferents=afferents.npz.
+# `nestspec reproduce classics/masquelier2008` writes the afferents' spikes, and runs this spec with them.
 nestspec: 1
 description: One neuron finds the start of a pattern hidden in 2,000 spike trains (Masquelier, Guyonneau & Thorpe 2008).
 parameters:
-  afferents: afferents.npz
+  afferents: afferents.npz  # write it with: python experiments/classics/afferents.py FILE.npz
   length: 150 s  # of that file
 simulation: {method: mixed}
 models:

@@ -8,7 +8,7 @@ import cloudpickle
 import numpy as np
 import pytest
 from scipy import stats
-from simulating import DT, both_engines, everything, simulate, steps, trace, write
+from simulating import DT, both_engines, everything, own_spikes, simulate, steps, trace, write
 
 import nestspec
 from nestspec.errors import SpecError
@@ -123,6 +123,19 @@ def test_the_specs_of_a_sweep_share_a_files_spikes_and_travel_without_them(tmp_p
 
     np.save(tmp_path / "spikes.npy", [(0, 5.0)])
     assert played(again.with_overrides({})).tolist() == [40]
+
+
+def test_a_data_set_gives_each_trial_its_latencies(tmp_path):
+    np.save(tmp_path / "images.npy", [[0, 3, 7], [5, 1, 2]])
+    spec = sources(spike_times="8 ms - images[trial] * 1 ms", phase={"repeat": 2})
+    spec["vectors"] = {"images": {"file": "images.npy"}}
+    run = simulate(tmp_path, spec)
+    assert [steps(run, "cells", trial) for trial in (0, 1)] == [[[80], [50], [10]], [[30], [70], [60]]]
+
+
+def test_the_report_draws_a_run_with_all_kinds_of_spikes(tmp_path):
+    run = nestspec.run(write(tmp_path, own_spikes(tmp_path)), tmp_path / "run")
+    assert (run.directory / "figure.png").stat().st_size > 10_000
 
 
 def test_drawn_spikes_go_on_in_a_later_run(tmp_path):
