@@ -19,7 +19,7 @@ populations:
     model: adex_threshold
     size: 100
     params: {tau_m: 100 ms, E_L: -65 mV, V_reset: -65 mV, Delta_T: 0.2 mV, a: 0 nS, b: 0 pA, A_T: rise, tau_T: 3 h,
-             E_inh: -100 mV, tau_rise_exc: 0.5 ms, tau_decay_exc: 1 ms}
+             E_inh: -100 mV, tau_decay_exc: 2 ms, tau_rise_inh: 1 ms}
   inhibitor: {model: iaf_psc_delta, size: 1, params: {t_ref: 2 ms}}
 projections:
   learned:

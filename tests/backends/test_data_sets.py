@@ -119,6 +119,12 @@ def test_rate_units_follow_a_data_set_and_trials_count_within_their_phase(tmp_pa
         run.items("images")
 
 
+def test_a_formula_of_time_may_read_an_item(tmp_path):
+    value = {"protocol__rounds__phases__show__play__value": "images[trial] * t / (1 ms)"}
+    run = support.run(tmp_path, RATES, **value)
+    np.testing.assert_allclose(support.samples(run, "units.x", "rounds.show"), 0.45 * FLAT[:6])  # by Euler
+
+
 def test_a_parameter_called_trial_wins(tmp_path):
     run = support.run(
         tmp_path,

@@ -189,7 +189,7 @@ def test_synapses_between_rate_units_are_sampled_evenly(tmp_path):
         ({"record__synapses": {"q": {"every": "1 ms"}}}, 'unknown projection "q"'),
         ({"record__synapses__p__variables": "b"}, 'unknown variable "b" of projection "p"'),
         ({"record__synapses__p__every": "0.25 ms"}, "0.25 ms"),
-        ({"record__synapses__p__sample": 0}, "from 1 to 10,000,000"),
+        ({"record__synapses__p__sample": 0}, "must be at least 1"),
         ({"record__synapses__p__phases": "test"}, 'unknown phase "test"'),
         ({"record__synapses__p__sample": None, "populations__units__size": 5000}, 'draw some with "sample"'),
     ],

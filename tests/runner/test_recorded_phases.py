@@ -48,6 +48,15 @@ def test_the_chosen_phases_are_as_in_a_full_recording():
         assert {row["phase"] for row in csv.DictReader(table)} == {"test.a", "test.b"}
 
 
+def test_the_report_draws_synapses_and_leaves_out_the_phases_without_spikes():
+    file = spec(SOME)
+    result = run(file, overrides={"record.weights": "link"}, figure=True)
+    assert (result.directory / "figure.png").exists()
+    page = nestspec.write_report(result.directory).read_text()
+    assert "Thin lines are 7 synapses" in page and "building" in page
+    assert "test.a (Hz)" in page and "train (Hz)" not in page
+
+
 def test_a_measure_cannot_read_a_phase_without_spikes():
     with pytest.raises(nestspec.SpecError, match='no spikes are recorded in phase "train"'):
         nestspec.check(spec(SOME, measures={"rate": {"kind": "rate", "of": "cells"}}))

@@ -1,6 +1,6 @@
 """Checks, before a run, the values that follow the trials, and notes which items each trial reads."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, is_dataclass
 
 import numpy as np
@@ -10,15 +10,18 @@ from nestspec.diagnostics import error, located
 from nestspec.plan.neurons import Neurons
 from nestspec.plan.sampling import compute, item_values, per_neuron, rows_of
 from nestspec.plan.types import Indices
+from nestspec.spec import Term
 from nestspec.spec.values.settings import Item, Setting, TrialItem
 
 _VALUES_AT_ONCE = 1 << 16
 
 
-def settings_in(part: object) -> Iterator[Setting]:
-    """Those that follow the trials, wherever a kind of input keeps them."""
+def settings_in(part: object) -> Iterator[tuple[Setting, bool]]:
+    """Those that follow the trials, wherever a kind of input keeps them, and whether their bounds hold."""
     if isinstance(part, Setting):
-        yield from [part] * part.follows_trials
+        yield from [(part, True)] * part.follows_trials
+    elif isinstance(part, Term):
+        yield from [(part.setting, part.checked)] * part.setting.follows_trials
     elif isinstance(part, Mapping):
         yield from settings_in(tuple(part.values()))
     elif isinstance(part, tuple):
@@ -40,8 +43,8 @@ class PhaseTrials:
         """By vector, the rows that each trial reads, as (trials, different formulas)."""
         return {name: np.column_stack(columns) for name, columns in self._rows.items()}
 
-    def check(self, setting: Setting, neurons: Neurons, state: Collection[str] = ()) -> None:
-        """Raises `SpecError` for the first trial with a bad value. `state` has the variables it may read."""
+    def check(self, setting: Setting, neurons: Neurons, bounded: bool) -> None:
+        """Raises `SpecError` for the first trial with a bad row, or if `bounded` with a bad value."""
         if self._count > limits.TRIALS_BY_NUMBER:
             limit = f"the limit of {limits.TRIALS_BY_NUMBER:,} in a phase whose values follow the trial"
             raise error(setting.origin, f"{self._count:,} trials exceed {limit}")
@@ -49,10 +52,7 @@ class PhaseTrials:
         with located(setting.origin):
             for item in setting.items.values() if self._count else ():
                 self._note(item, trials)
-        # The rest is known only when its trial begins, and is checked then.
-        if not setting.is_random and all(
-            hasattr(Neurons, name) and name not in state for name in setting.variables
-        ):
+        if bounded and not setting.is_random:  # drawn values are checked when their trial begins
             step = max(_VALUES_AT_ONCE // neurons.size, 1)
             for start in range(0, self._count, step):
                 self._check_values(setting, neurons, trials[start : start + step])

@@ -186,13 +186,14 @@ class Planner:
         trials = PhaseTrials(first, self.counts[phase.name], self.seed)
         sources = (placed.tree.input for placed in place(phase) if placed.first_step < phase.steps)
         for source in filter(None, sources):
-            for setting in settings_in(source):
-                self.diagnostics.attempt(trials.check, setting, self.numbering(source.targets))
+            for setting, bounded in settings_in(source):
+                self.diagnostics.attempt(trials.check, setting, self.numbering(source.targets), bounded)
         states = {population.name: population.model.state for population in self.checked.populations}
         for each in phase.assignments:
-            for setting in settings_in(each.settings):
+            for setting, _ in settings_in(each.settings):
                 neurons = self.numbering(Selection((each.span,)))
-                self.diagnostics.attempt(trials.check, setting, neurons, states[each.span.population])
+                known = setting.variables.isdisjoint(states[each.span.population])  # before the run
+                self.diagnostics.attempt(trials.check, setting, neurons, known)
         return trials.items
 
     def _recording(self, projections: tuple[Projection, ...]) -> Recording:

@@ -8,10 +8,11 @@ from typing import TypeVar
 import numpy as np
 from matplotlib.axes import Axes
 
-from nestspec.io.weight_files import saved_in
+from nestspec.io.weight_files import initial_path_in, saved_in
 from nestspec.plan import weight_files
 from nestspec.report.blocks import Heading, PageBlock, Picture, Table, Text, number, omitted, with_unit
 from nestspec.report.style import COLOURS, WIDTH, new_figure, shortened, time_unit
+from nestspec.report.synapses import draw_change
 from nestspec.report.weights import Snapshot, draw_matrix, widened
 from nestspec.results import Run, SavedTrial
 from nestspec.results.layout import SavedProjection
@@ -43,8 +44,9 @@ def weight_blocks(run: Run, trials: Sequence[SavedTrial]) -> list[PageBlock]:
         latest = run.weight_file(projection.name)  # refuses to let older ones pass for the last
         affordable = _SYNAPSES_READ // len(projections) // max(latest.count, 1)
         chosen = spread(paths[k], min(max(affordable, 2), _MOST_SNAPSHOTS))
-        snapshots = [Snapshot(weight_files.describe(path)) for path in chosen]
-        blocks += _projection(run, trials, projection, snapshots, len(paths[k]))
+        initial = [path for path in [initial_path_in(run.directory, k)] if path.exists()]
+        snapshots = [Snapshot(weight_files.describe(path)) for path in initial + chosen]
+        blocks += _projection(run, trials, projection, snapshots, len(initial + paths[k]))
     return blocks
 
 
@@ -57,6 +59,8 @@ def _projection(
     run: Run, trials: Sequence[SavedTrial], projection: SavedProjection, snapshots: list[Snapshot], saved: int
 ) -> list[PageBlock]:
     def moment(snapshot: Snapshot) -> str:
+        if snapshot.file.trial < 0:
+            return "building"
         trial = trials[snapshot.file.trial]
         return f"{shortened(trial.phase, 24)}, trial {trial.number}"
 
@@ -81,15 +85,16 @@ def _projection(
     course = len(snapshots) > 2 and len(changed) > 1
     if last.file.count == 1 and not course:  # the table says it all
         return blocks
-    figure = new_figure(3.5, WIDTH)
+    learned = snapshots[0].file.trial < 0 and len(changed) > 1
+    figure = new_figure(4.8 if course and learned else 3.5, WIDTH)
     grid = figure.add_gridspec(
-        1 + course, len(shown) + 1, width_ratios=[1] * len(shown) + [0.45 + 0.15 * len(shown)]
+        1 + course + learned, len(shown) + 1, width_ratios=[1] * len(shown) + [0.45 + 0.15 * len(shown)]
     )
     scale = np.array([snapshot.means for snapshot in shown])
     for k, snapshot in enumerate(shown):
         axes = figure.add_subplot(grid[:, k])
         image = draw_matrix(axes, run.layout, projection, snapshot, scale)
-        axes.set_title(f"after {moment(snapshot)}")
+        axes.set_title("before the run" if snapshot.file.trial < 0 else f"after {moment(snapshot)}")
         if k:
             axes.set_ylabel("")
         if image and snapshot is shown[-1]:
@@ -97,6 +102,8 @@ def _projection(
     _draw_distribution(figure.add_subplot(grid[0, -1]), last)
     if course:
         draw_course(figure.add_subplot(grid[1, -1]), run, trials, snapshots)
+    if learned:
+        draw_change(figure.add_subplot(grid[-1, -1]), snapshots[0].file, last.file)
     if course and len(snapshots) < saved:
         caption += f" The course is that of {len(snapshots)} of the {saved:,} saved moments."
     return [Picture.of(figure, caption), *blocks]

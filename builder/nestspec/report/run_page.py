@@ -12,6 +12,7 @@ from nestspec.report.network import network_blocks
 from nestspec.report.overview import Overview
 from nestspec.report.protocol import protocol_blocks
 from nestspec.report.space import space_blocks
+from nestspec.report.synapses import synapse_blocks
 from nestspec.results import Outcome, Run, description, provenance
 from nestspec.results.extremes import extremes
 from nestspec.results.files import reading
@@ -46,6 +47,7 @@ def run_page(directory: Path) -> Page:
         Section("Activity by phase", excerpt_blocks(run, summary, families)),
         Section("The whole run", overview.blocks(families) if overview else []),
         Section("Activity in space", space_blocks(run, families)),
+        Section("Synapses over time", synapse_blocks(run)),
         Section("Weights", weight_blocks(run, trials)),
         Section("Methods", _methods(directory)),
         Section("Provenance", [provenance_table(run.provenance, layout.dt), _spec(directory)]),
@@ -66,7 +68,7 @@ def _notices(run: Run, overview: Overview | None) -> list[Text]:
         text = f"This run is unfinished ({state}). It holds {saved} of {planned}, and has no measures yet."
         notices.append(Text(f"{text}\n{record['error'] or ''}".strip(), "bad"))
     notices += [Text(text, "warn") for text in extremes(run)]
-    if not len(layout.recorded) and not layout.signals:
+    if not len(layout.recorded) and not layout.signals and not layout.synapses:
         notices.append(Text("The run recorded neither spikes nor signals.", "warn"))
     if overview and not all(envelope.finite for envelope in overview.envelopes):
         notices.append(Text("Some recorded values are not finite.", "bad"))

@@ -148,7 +148,7 @@ def _glances(runs: Mapping[str, Run]) -> list[PageBlock]:
     grid = figure.add_gridspec(rows, columns)
     for k, (label, (run, trial)) in enumerate(shown.items()):
         cell, title = grid[divmod(k, columns)], textwrap.fill(shortened(label, 160), 120 // columns)
-        if len(run.layout.recorded):
+        if run.layout.has_spikes(trial.phase):
             draw_raster(axes := figure.add_subplot(cell), run, trial, names=True)
             axes.set_title(f"{title}\n{axes.get_title('left')}")
         else:

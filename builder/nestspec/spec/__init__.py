@@ -12,7 +12,7 @@ from nestspec.spec.context import covers
 from nestspec.spec.defaults import Shown, SpelledOut
 from nestspec.spec.expectation import Expectation
 from nestspec.spec.families import Argument, Families
-from nestspec.spec.inputs.formulas import COMMON_NOISE, OWN_NOISE, TimeFormulaSpec
+from nestspec.spec.inputs.formulas import COMMON_NOISE, OWN_NOISE, Term, TimeFormulaSpec
 from nestspec.spec.inputs.kind import Delivery
 from nestspec.spec.inputs.spike_trains import SpikeFormulas, SpikeTrains, stamps_of
 from nestspec.spec.inputs.time_series import TimeSeriesSpec

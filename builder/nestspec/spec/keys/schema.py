@@ -118,8 +118,7 @@ class RateModel(Form):
 
 
 class Vector(Form):
-    size: Size = key("The number of values: one for each neuron that it is used with.")
-    file: str = key("A data set: a .npy or CSV file with one item in each row. It settles size and items.")
+    size: Size = key("The number of values: one for each neuron that it is used with.", ...)
     items: Annotated[Number | list[str], Whole(1, limits.GROUPS)] = key(
         "A count or names, for several vectors under one name."
     )
@@ -142,6 +141,12 @@ class Positions(Form):
     scale: Annotated[Number, _LENGTH] = key("What a file's plain numbers are multiplied by, such as 1 um.")
     extent: Annotated[Number | list[Number], _LENGTH] = key("The length along each axis, centred on 0.")
     wrap: Flag | list[Flag] = key("Whether opposite edges meet: along all axes, or for each.", False)
+
+
+class DataSet(Form):
+    file: str = key("A .npy or CSV file with one item in each row.", ...)
+    size: Size = key("The number of values in an item. It reads a file of one column as a single vector.")
+    items: Annotated[Number | list[str], Whole(1, limits.DATA_SET_ITEMS)] = key("The rows' count or names.")
 
 
 class Population(Form):
@@ -366,7 +371,9 @@ class Part(Form):
     parameters: dict[str, Value] = key("Named values: the knobs that --set, with and sweeps turn.")
     tables: dict[str, str | list[list[Any]]] = key("For loops: a CSV file, or a header and rows in place.")
     models: dict[str, str | ModelFile | RateModel] = key("Your own NESTML files and rate models.")
-    vectors: dict[str, Vector] = key("Patterns of activity, to use as inputs and to measure against.")
+    vectors: dict[str, Vector | DataSet] = key(
+        "Patterns of activity, to use as inputs and to measure against."
+    )
     components: "dict[str, Component]" = key("Other specs, used as parts of this one.")
     populations: dict[str, Population] = key("Neurons of one model.")
     projections: dict[str, Projection] = key("Synapses between two selections of neurons.")

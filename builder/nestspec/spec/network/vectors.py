@@ -8,7 +8,7 @@ from nestspec.spec.compose.writing import copy_name
 from nestspec.spec.context import BaseContext
 from nestspec.spec.keys import schema
 from nestspec.spec.keys.section import Section, check_name
-from nestspec.spec.syntax.nodes import Items, Node, as_pair, as_scalar
+from nestspec.spec.syntax.nodes import Items, Node, Table, as_pair, as_scalar
 from nestspec.spec.values.parameters import Scope
 from nestspec.spec.values.quantities import number
 from nestspec.spec.values.settings import RANDOM, Bounds, Formula, Setting, Vector
@@ -17,11 +17,12 @@ from nestspec.units import Quantity, Unit
 
 
 def read_vector(name: str, node: Node, scope: Scope, context: BaseContext) -> Vector:
-    section = Section(node, schema.Vector, context.diagnostics)
+    is_data = isinstance(node, Table) and "file" in node.entries
+    section = Section(node, schema.DataSet if is_data else schema.Vector, context.diagnostics)
     if name in scope.parameters.definitions:
         raise error(section.origin, f'"{name}" names both a parameter and a vector; rename one')
     with context.usage.fixing(f'vector "{name}"'):
-        if "file" in section:
+        if is_data:
             return _data_set(name, section, scope, context)
         size = context.read(section, "size", scope)
         labels = _labels(section, scope, context) if "items" in section else ()
@@ -36,7 +37,6 @@ def read_vector(name: str, node: Node, scope: Scope, context: BaseContext) -> Ve
 
 
 def _data_set(name: str, section: Section, scope: Scope, context: BaseContext) -> Vector:
-    section.refuse(["binary", "probability", "value"], 'and "file" exclude each other; keep one')
     file = context.data_file(section["file"], scope, limits.DATA_SET_BYTES)
     with located(section["file"].origin):
         data = read_data_set(file)
