@@ -6,7 +6,7 @@ parameters:
   digits: digits.npy  # 8 by 8 pixels, from 0 to 16
   known: 1200         # the first images, which are learned
   held_out: 597       # those that follow
-  passes: 3
+  passes: 2
   learning: true
   rise: 0.05 mV       # of a threshold, at each spike
   gain: 16 Hz
