@@ -15,6 +15,7 @@ NAMES = (
     "reading",
     "stimuli",
     "spike_files",
+    "data_sets",
     "sheet",
 )
 
