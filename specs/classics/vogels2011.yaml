@@ -5,7 +5,7 @@ parameters:
   size: 10000
   target: 5 Hz
   tau: 20 ms   # of the rule's window
-  eta: 0.05 nS # the learning rate, which is high to keep the run short
+  eta: 0.1 nS  # the learning rate, which is high to keep the run short
   g: 0.3 nS * 10000 / size
 populations:
   exc: &cells
@@ -30,7 +30,7 @@ projections:
       params: {tau: tau, tau_minus: tau, alpha: 2 * target * tau, eta: eta, Wmax: 100 * g}
 protocol:
   before: {duration: 100 ms, plasticity: false}
-  learn: {duration: 5 s}
+  learn: {duration: 12 s}
   late: {duration: 1 s}
 record:
   spikes: exc[0:size / 10]
