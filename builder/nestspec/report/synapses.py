@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 
 from nestspec.plan.weight_files import WeightFile
 from nestspec.report.blocks import Heading, PageBlock, Picture, Text, omitted, with_unit
-from nestspec.report.style import COLOURS, GREY, new_figure, say_empty, time_unit
+from nestspec.report.style import COLOURS, GREY, new_figure, time_unit
 from nestspec.results import Run, SynapseTraces
 from nestspec.results.layout import SavedSynapses
 
@@ -43,10 +43,7 @@ def synapse_blocks(run: Run) -> list[PageBlock]:
 
 
 def draw_synapses(axes: Axes, traces: SynapseTraces, variable: str, interval: float) -> None:
-    """The lines break where samples lie further apart than `interval`, in ms."""
-    if not traces.values.size:
-        say_empty(axes, "no samples")
-        return
+    """There must be samples. The lines break where they lie further apart than `interval`, in ms."""
     unit, length = time_unit(traces.times[-1])
     gaps = np.flatnonzero(np.diff(traces.times) > 1.5 * interval) + 1
     columns = np.linspace(0, len(traces.pre) - 1, min(len(traces.pre), _MOST_LINES)).round().astype(int)
