@@ -50,6 +50,15 @@ runs:
     data: {digits: {script: digits.py, file: digits.npy}}
     set: {learning: false}
     cost: 25 s
+  brody_hopfield:
+    spec: classics/brody_hopfield
+    seeds: 5
+    cost: 1 s
+    quick: {seeds: 1}
+  brody_hopfield_control:
+    spec: classics/brody_hopfield
+    vary: {without: {wave: {amplitude: 0 pA}, noise: {sd: 0 pA}}}
+    cost: 1 s
 
 figures:
   sheet:
@@ -203,3 +212,36 @@ figures:
         claim: What learning adds to that share
         paper: not tested there
         expect: {above: 0.15}
+
+  brody_hopfield:
+    title: Noisy neurons lock to a common oscillation
+    runs: [brody_hopfield, brody_hopfield_control]
+    analysis: brody_hopfield.py
+    claims:
+      rate:
+        claim: The mean rate
+        paper: 33.9 Hz in PyNEST
+        measure: brody_hopfield.rate
+        unit: Hz
+        expect: {between: [33, 35]}
+        each_seed: true
+      # With 20,000 spikes, chance moves a vector strength by about 0.005.
+      locking:
+        claim: The vector strength of all spikes at 35 Hz
+        paper: 0.27 in PyNEST
+        expect: {between: [0.25, 0.29]}
+        each_seed: true
+      peak:
+        claim: The frequency, from 10 to 100 Hz, at which it is greatest
+        paper: that of the oscillation
+        unit: Hz
+        expect: {between: [34.5, 35.5]}
+        each_seed: true
+      control_wave:
+        claim: "Control: without the oscillation, the vector strength at 35 Hz is small"
+        paper: not tested there
+        expect: {below: 0.1}
+      control_noise:
+        claim: "Control: without the noise, it rises out of its range"
+        paper: not tested there
+        expect: {above: 0.29}

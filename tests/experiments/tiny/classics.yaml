@@ -13,8 +13,11 @@ runs:
   vogels2011_frozen: {set: {size: 500}}
   diehl2015: &diehl {set: {known: 20, held_out: 10, passes: 1}}
   diehl2015_frozen: *diehl
+  brody_hopfield: {seeds: 1, set: {size: 200}}
+  brody_hopfield_control: {set: {size: 200}}
 
 met:
+  brody_hopfield: [rate, peak, control_wave, control_noise]
   song2000: [frozen]
   vogels2011: [frozen]
   diehl2015: [frozen]
