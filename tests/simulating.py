@@ -354,3 +354,74 @@ protocol:
   run: {duration: 75 ms, repeat: 2}
 record: {spikes: $cell, signals: {"a[0:5]": {variables: [V_m]}}, weights: [a_$post, back, listed]}
 """
+
+
+DRAWING_NEURON = """model drawing:
+    state:
+        x mV = 0 mV
+        y real = 0
+        u real = 0
+        v real = 0
+    parameters:
+        rate 1/s = 400 Hz
+    input:
+        spikes <- spike
+    output:
+        spike
+    update:
+        x = random_normal(-3 mV, 0.5 V)
+        y = random_normal(0, 1) - random_normal(0, 1)
+        u = random_uniform(2, 5)
+    onReceive(spikes):
+        v = random_uniform(0, 1)
+    onCondition(random_uniform(0, 1) < rate * resolution()):
+        emit_spike()
+"""
+
+UNRELIABLE_SYNAPSE = """model unreliable:
+    state:
+        w real = 1
+    parameters:
+        p real = 0.3
+    input:
+        pre_spikes <- spike
+    output:
+        spike
+    onReceive(pre_spikes):
+        if random_uniform(0, 1) < p:
+            emit_spike(w)
+"""
+WANDERING_SYNAPSE = """model wandering:
+    state:
+        w real = 1
+    input:
+        pre_spikes <- spike
+        post_spikes <- spike
+    output:
+        spike
+    onReceive(pre_spikes):
+        emit_spike(w)
+    onReceive(post_spikes):
+        w += random_normal(0, 0.5)
+"""
+
+
+def drawing_models(folder, *names):
+    texts = {"drawing": DRAWING_NEURON, "unreliable": UNRELIABLE_SYNAPSE, "wandering": WANDERING_SYNAPSE}
+    for name in names:
+        (folder / f"{name}.nestml").write_text(texts[name])
+    return {name: f"{name}.nestml" for name in names}
+
+
+def drawing(folder, engine):
+    """Neurons and synapses that draw random numbers. Two rules make the synapses a table on any engine."""
+    rules = {"plasticity": {"model": "wandering"}, "dynamics": {"model": "unreliable"}}
+    link = {"from": "cells", "to": "cells", "connect": {"indegree": 21}, "weight": 50, "delay": "0.4 ms"}
+    return {
+        "simulation": {"engine": engine, "method": "euler"},
+        "models": drawing_models(folder, "drawing", "unreliable", "wandering"),
+        "projections": {"link": link | rules},
+        "populations": {"cells": {"model": "drawing", "size": 43}},
+        "protocol": {"only": {"duration": "30 ms"}},
+        "record": {"spikes": "cells", "signals": {"cells": {"variables": ["x", "v"]}}, "weights": "link"},
+    }

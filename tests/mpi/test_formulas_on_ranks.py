@@ -1,15 +1,17 @@
-"""Formulas of time and noise under a real mpirun."""
+"""Formulas of time, noise and NESTML's random numbers under a real mpirun."""
 
 import pytest
 from mpi.test_mpi import NESTSPEC, call, run
-from simulating import NOISY, both_engines, everything, write
+from simulating import NOISY, drawing, everything, write
 
 pytestmark = pytest.mark.mpi
 
 
-@both_engines
-def test_the_same_bits_on_two_ranks(tmp_path, engine):
-    spec = write(tmp_path, NOISY)
+@pytest.mark.parametrize(
+    ("network", "engine"), [("inputs", "vector"), ("inputs", "standard"), ("models", "vector")]
+)
+def test_the_same_bits_on_two_ranks(tmp_path, engine, network):
+    spec = write(tmp_path, NOISY if network == "inputs" else drawing(tmp_path, engine))
     one, two = (everything(run(spec, tmp_path / str(n), f"--engine={engine}", ranks=n)) for n in (1, 2))
     assert sum(map(len, one["spikes"][0])) > 100
     assert one == two

@@ -118,6 +118,8 @@ def build(network_plan: NetworkPlan, *, threads: int, say: Say) -> "NestNetwork"
         )
         for k, p in enumerate(network_plan.populations)
     ]
+    for local in populations:
+        local.give_streams(network_plan.seed)
     projections = [
         LocalProjection(
             kernel,

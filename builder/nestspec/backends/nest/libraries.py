@@ -14,6 +14,8 @@ from nestspec.backends.nest.vector.neuron import neuron_code
 from nestspec.backends.nest.vector.rule import rule_code
 from nestspec.errors import Origin, Problem, SpecError
 
+_DRAWS = '#include "integration/draws.h"\n'
+
 
 @dataclass(frozen=True)
 class Library:
@@ -43,6 +45,7 @@ def for_vector_engine(model: Nestml, method: str, say: Say) -> Library:
     except UnsupportedError as error:
         message = f"the vector engine cannot run {error.what}; use engine: standard"
         raise SpecError([Problem(model.origin(error.line), message)]) from None
+    source = _DRAWS * model.draws + source
     file = compiler.library(
         source, label=model.name, origin=model.origin(), say=say, for_nest=False, for_cpu=True
     )
@@ -78,7 +81,7 @@ def for_standard_engine(model: Nestml, method: str, say: Say) -> Library:
     else:
         current = "B_.continuous_inputs_grid_sum_[port]" if model.continuous_ports else None
         source = node_access.to_generated(name, header, current)
-    source = '#include "standard/integration.h"\n' + source
+    source = '#include "standard/integration.h"\n' + _DRAWS * (model.draws and not rule) + source
     return Library(_with_nest(source, model.name, model.origin(), say, answer["files"]), name)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from nestspec.backends.nest.checks.engines import Choice
 from nestspec.backends.nest.lookup import rule_of, source_of
 from nestspec.backends.nest.models import builtin
-from nestspec.plan.types import NetworkPlan, Population, Rule
+from nestspec.plan.types import Population, Rule
 
 _RANDOM_BUILTINS = ("gif_", "pp_")
 # These size their arrays by the length of a slice, once and for all.
@@ -18,18 +18,16 @@ def needs_nests_loop(choice: Choice) -> bool:
         return True
     builtins = (builtin.nest_name(p.model) for p in nodes if not source_of(p.model))
     # The neurons of a thread share its random numbers, so that the order of their steps matters.
-    return any(name in _FIXED_SLICES for name in builtins) or any(drawing_from_nest(network_plan))
+    return any(name in _FIXED_SLICES for name in builtins) or any(drawing_from_nest(choice))
 
 
-def drawing_from_nest(network_plan: NetworkPlan) -> Iterator[str]:
+def drawing_from_nest(choice: Choice) -> Iterator[str]:
     """The names of the models that use NEST's own random numbers."""
-    parts: list[Population | Rule] = [
-        *network_plan.populations,
-        *filter(None, map(rule_of, network_plan.projections)),
-    ]
+    network_plan = choice.network_plan
+    parts: list[Population | Rule] = [*choice.nodes, *filter(None, map(rule_of, choice.connected))]
     for part in parts:
         if source := source_of(part.model):
-            draws = any("random_" in what for _, what in source.unsupported)
+            draws = source.draws_from_nest
         else:
             changes = (phase.population_params for phase in network_plan.phases)
             later = (each.get(part.name, {}) for each in changes if isinstance(part, Population))

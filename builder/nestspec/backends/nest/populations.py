@@ -14,6 +14,9 @@ from nestspec.backends.nest.lookup import source_of
 from nestspec.backends.nest.models import builtin
 from nestspec.backends.nest.simulator import located, nest, pynn
 from nestspec.backends.nest.vector.execution import declared_values
+from nestspec.backends.nest.worker import STREAM
+from nestspec.plan import seeds
+from nestspec.plan.streams import streams, uniforms
 from nestspec.plan.types import Floats, Indices, ParameterValue, Population, Values
 
 
@@ -44,6 +47,12 @@ class LocalPopulation(abc.ABC):
     @abc.abstractmethod
     def set(self, indices: Indices, values: Mapping[str, Any]) -> None:
         """Each value is one for all, or one for each index."""
+
+    def give_streams(self, seed: int) -> None:
+        """If the model has random numbers. A stream is a number whose bits are all that matters."""
+        if self.source and self.source.draws:
+            own = streams(seeds.key(seed, "model's draws", self.population.name), self.everyone)
+            self.set(self.everyone, {STREAM: uniforms(own, np.zeros(1, np.int64))})
 
     def configure(self, changes: Mapping[str, ParameterValue]) -> None:
         """Set the spec's parameters, with a phase's changes."""

@@ -1,6 +1,6 @@
 """This rank's synapses of one projection, on either engine."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from nestspec.backends.nest.checks import conditions, widths
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.libraries import Library
-from nestspec.backends.nest.lookup import populations_of, route, rule_of
+from nestspec.backends.nest.lookup import populations_of, route, rule_of, source_of
 from nestspec.backends.nest.models import tables
 from nestspec.backends.nest.models.builtin import Route
 from nestspec.backends.nest.models.synapses import FROZEN, IN_TARGET, IN_TWIN
@@ -18,6 +18,8 @@ from nestspec.backends.nest.vector.execution import declared_values
 from nestspec.backends.nest.vector.rule_formulas import table_variables
 from nestspec.backends.network import ChosenSynapses
 from nestspec.errors import SpecError
+from nestspec.plan import seeds
+from nestspec.plan.streams import streams, uniforms
 from nestspec.plan.types import Edges, Floats, Indices, NetworkPlan, Projection
 from nestspec.spec.equations import WEIGHT
 
@@ -64,6 +66,15 @@ def _outlets(
         for k, population in targets
         for receptor, factor in projection.receptors.items()
     ]
+
+
+def _own_parameters(projection: Projection, edges: Edges, seed: int) -> Iterator[Floats]:
+    """In the order of the table's `varied`. A rule with random numbers has a stream for each synapse."""
+    for key, rule in projection.rules.items():
+        yield from edges.params.get(key, {}).values()
+        if (source := source_of(rule.model)) and source.draws:
+            of_targets = streams(seeds.key(seed, "model's draws", projection.name, key), edges.post)
+            yield uniforms(of_targets, np.arange(len(edges.post)) - edges.post.searchsorted(edges.post))
 
 
 class LocalProjection:
@@ -114,8 +125,9 @@ class LocalProjection:
                 synapses = {**columns, "weight": reals(edges.weight)}
                 with located(projection.origin):
                     kernel.add_synapses(projection=number, edges=synapses)
-                if varied := [v for key in projection.rules for v in edges.params.get(key, {}).values()]:
+                if any(edges.params.get(key) for key in projection.rules):
                     conditions.require_of_synapses(network_plan, projection, edges)
+                if pooled and (varied := list(_own_parameters(projection, edges, network_plan.seed))):
                     values = reals(np.column_stack(varied).ravel())
                     kernel.add_parameters(projection=number, edges=synapses, values=values)
             kernel.finish_projection(projection=number)
@@ -227,9 +239,9 @@ class LocalProjection:
         if not self.rule:
             return
         if self._source:
-            values = declared_values(self._source.program, self.given, self._dt) | {
-                "nestspec_sign": segment.sign
-            }
+            declared = declared_values(self._source.program, self.given, self._dt)
+            values = {name: value for name, value in declared.items() if not name.startswith("nestspec_")}
+            values["nestspec_sign"] = segment.sign
             values.pop(self._source.weight, None)
         else:
             values = {name: value for name, value in self.parameters.items() if name not in IN_TARGET}

@@ -7,7 +7,7 @@ from nestspec.backends.nest.lookup import rule_of, source_of, targets_of
 from nestspec.backends.nest.models.tables import why_table
 from nestspec.backends.nest.models.twins import with_twins, with_twins_in_tables
 from nestspec.errors import Problem
-from nestspec.plan.types import NetworkPlan, Population
+from nestspec.plan.types import NetworkPlan, Population, Projection
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,15 @@ class Choice:
     def nodes(self) -> list[Population]:
         """The populations that are ordinary NEST nodes."""
         return [population for population in self.network_plan.populations if not self.is_pooled(population)]
+
+    @property
+    def connected(self) -> list[Projection]:
+        """The projections that have NEST's own connections."""
+        return [
+            p
+            for p in self.network_plan.projections
+            if not why_table(p) and not all(map(self.is_pooled, targets_of(self.network_plan, p.post)))
+        ]
 
 
 def choose(network_plan: NetworkPlan) -> Choice:
@@ -63,13 +72,8 @@ def _preferred(network_plan: NetworkPlan) -> Choice:
 
 def _checked(choice: Choice) -> Choice:
     network_plan = choice.network_plan
-    connected = [
-        p
-        for p in network_plan.projections
-        if not why_table(p) and not all(map(choice.is_pooled, targets_of(network_plan, p.post)))
-    ]
     problems = [*compatibility.against_any_engine(network_plan), *choice.problems]
-    for rule in filter(None, map(rule_of, connected)):
+    for rule in filter(None, map(rule_of, choice.connected)):
         problems += [
             Problem(p.origin, ". ".join([p.message, *choice.notes]))
             for p in compatibility.against_connections(rule)

@@ -9,6 +9,7 @@ from nestspec.backends.nest.checks import accuracy, conditions
 from nestspec.backends.nest.checks.values import values_of
 from nestspec.backends.nest.lookup import route, source_of, targets_of
 from nestspec.backends.nest.models.nestml import variables_in
+from nestspec.backends.nest.worker import STREAM
 from nestspec.backends.setups import Setup, first_of_each
 from nestspec.errors import Problem
 from nestspec.paths import NEST_MODELS
@@ -89,7 +90,8 @@ def _clock_under_reset(network_plan: NetworkPlan) -> Iterator[Problem]:
     phase = next((p for k, p in enumerate(phases) if p.reset and (k or p.count > 1)), None)
     for source in dict.fromkeys(filter(None, (source_of(p.model) for p in network_plan.populations))):
         code = [source.program[part] for part in ("inlines", "odes", "update", "receive", "conditions")]
-        if phase and "t" in variables_in(code):
+        read = list(variables_in(code))
+        if phase and read.count("t") > read.count(STREAM):  # each random number reads both
             yield Problem(
                 phase.origin,
                 f'{source.name} reads t, which is the run\'s clock and which "reset" does not set back, so '

@@ -8,7 +8,7 @@ from nestspec.backends.nest.checks import conditions, engines, tables, widths
 from nestspec.backends.nest.checks.lint import lint, rate_limits
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
 from nestspec.backends.nest.loop import drawing_from_nest
-from nestspec.backends.nest.models.tables import why_table
+from nestspec.backends.nest.models.tables import models_of, why_table
 from nestspec.backends.nest.vector.rule_formulas import bounds_weight
 from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
@@ -52,7 +52,7 @@ def preflight(network_plan: NetworkPlan) -> Preflight:
         engine=choice.engine,
         twins=choice.twins,
         notes=tuple(notes),
-        resume_notes=tuple(dict.fromkeys(_resume_notes(network_plan))),
+        resume_notes=tuple(dict.fromkeys(_resume_notes(choice))),
         memory=_memory(choice),
         method=method,
         warnings=lint(network_plan, used),
@@ -70,8 +70,9 @@ def _unbounded_sums(network_plan: NetworkPlan) -> Iterator[str]:
             )
 
 
-def _resume_notes(network_plan: NetworkPlan) -> Iterator[str]:
-    for name in drawing_from_nest(network_plan):
+def _resume_notes(choice: engines.Choice) -> Iterator[str]:
+    network_plan = choice.network_plan
+    for name in drawing_from_nest(choice):
         yield f"{name} draws from NEST's own random numbers, which a resumed run starts afresh."
     rules = filter(None, map(rule_of, network_plan.projections))
     for model in (*(p.model for p in network_plan.populations), *(rule.model for rule in rules)):
@@ -103,7 +104,8 @@ def _memory(choice: engines.Choice) -> int:
 
     total = _BYTES_AT_START + sum(_BYTES_PER_NEURON[kind(p)] * p.size for p in network_plan.populations)
     for projection in network_plan.projections:
-        if why_table(projection):
+        draws = any(model.draws for model in models_of(projection)) and projection not in choice.connected
+        if why_table(projection) or draws:
             total += tables.memory(projection)
             continue
         for _, target, positions in populations_of(network_plan, projection.post):

@@ -48,6 +48,16 @@ class Nestml:
     def origin(self, line: int = 0) -> Origin:
         return _origin(self.file, self.text, line or self.line)
 
+    @property
+    def draws(self) -> bool:
+        """Whether its program has random numbers, for which each neuron or synapse needs a stream."""
+        return any(name.endswith(worker.STREAM) for name in self.program["parameters"])
+
+    @property
+    def draws_from_nest(self) -> bool:
+        """Whether its code for the standard engine uses NEST's generators."""
+        return re.search(r"(?m)^[^#\n]*\brandom_(normal|uniform|poisson) *\(", self.plain) is not None
+
     def checked(self, answer: Mapping[str, Any]) -> Mapping[str, Any]:
         return _checked(self.file, self.text, answer)
 
@@ -124,4 +134,6 @@ def read(file: Path) -> Nestml:
 def _described(file: Path, text: str) -> Nestml:
     answer = dict(_checked(file, text, worker.ask("describe", text=text)))
     answer["spike_ports"] = tuple(SpikePort(**port) for port in answer["spike_ports"])
+    if answer["emits_weight"] and worker.STREAM in answer["program"]["parameters"]:
+        answer["varied"] = (worker.STREAM,)
     return Nestml(file, text, **answer)

@@ -10,10 +10,11 @@ from typing import Any
 
 from nestspec.backends.nest.models import nestml
 from nestspec.backends.nest.models.nestml import Nestml, Tree, variables_in
+from nestspec.backends.nest.worker import DRAW_TIME
 from nestspec.plan.types import Phase, Projection
 
 DYNAMICS = "dynamics."  # in front of its names, where a table follows both kinds of rule
-_PREDEFINED = {"t", "e", "pi"}
+_PREDEFINED = {"t", "e", "pi", DRAW_TIME}
 
 
 def why_table(projection: Projection) -> str | None:
@@ -80,7 +81,7 @@ def _varied(model: Nestml, varied: tuple[str, ...], given: frozenset[str]) -> Ne
         follows = name not in {*given, *varied} and not {*varied, *following}.isdisjoint(variables_in(tree))
         (following if follows else parameters)[name] = tree
     program = {**model.program, "parameters": parameters, "internals": following | model.program["internals"]}
-    return replace(model, program=program, varied=varied)
+    return replace(model, program=program, varied=(*varied, *model.varied))
 
 
 @functools.lru_cache(maxsize=256)

@@ -15,9 +15,11 @@ from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector import linear
 from nestspec.backends.nest.vector.execution import Execution, UnsupportedError, with_parameters
 from nestspec.backends.nest.vector.expression import GraphNode
+from nestspec.backends.nest.worker import DRAW_TIME
 
 _NOTHING = e.number(-0.0)  # delivering this is no spike; see simd.h
 ELAPSED = e.symbol("elapsed")
+_MISPLACED_DRAW = "a random number in a synapse, other than at a presynaptic or postsynaptic spike"
 
 
 @dataclass(frozen=True)
@@ -47,15 +49,17 @@ def formulas_of(model: Nestml, names: Mapping[str, str], *, learning: bool = Tru
         try:
             execution.run(block["body"] if block else [])
         except UnsupportedError as error:
-            raise UnsupportedError(error.what, block["line"] if block else 0) from None
+            what = _MISPLACED_DRAW if DRAW_TIME in error.what else error.what
+            raise UnsupportedError(what, block["line"] if block else 0) from None
         may_take_time = block is update and model.modulator_port
         if not may_take_time and any("elapsed" in execution.values[name].varying for name in old):
             raise UnsupportedError("timestep() in a synapse", block["line"] if block else 0)
         return execution
 
     update, integrated, integrates_first = _update_block(model)
-    before = run(bodies.get(model.presynaptic_port), t=e.symbol("time"))
-    after, modulated = run(bodies.get(model.postsynaptic_port)), run(bodies.get(model.modulator_port))
+    now = {DRAW_TIME: e.symbol("time")}
+    before = run(bodies.get(model.presynaptic_port), t=e.symbol("time"), **now)
+    after, modulated = run(bodies.get(model.postsynaptic_port), **now), run(bodies.get(model.modulator_port))
     if len(before.emitted) != 1 or after.emitted or modulated.emitted:
         raise UnsupportedError("anything but one emit_spike(), on a presynaptic spike")
     when, amount = before.emitted[0].when, before.emitted[0].arguments[0]

@@ -18,6 +18,8 @@ from nestspec.backends.nest.toolchain.cache import cached, digest, digest_of_fil
 from nestspec.errors import RunError
 
 _MPI_VARIABLES = ("OMPI_", "PMIX_", "PMI_", "SLURM_", "HYDRA_", "I_MPI_")  # a worker is not one of the ranks
+# What draws.py adds to a model with random numbers: a parameter, and in a synapse the time of the event.
+STREAM, DRAW_TIME = "nestspec_stream", "nestspec_time"
 
 
 @functools.cache

@@ -13,6 +13,7 @@ from pynestml.meta_model.ast_simple_expression import ASTSimpleExpression
 from pynestml.symbols.unit_type_symbol import UnitTypeSymbol
 
 from nestspec.backends.nest.worker.clock import with_decimal_times
+from nestspec.backends.nest.worker.draws import counting, with_draws
 from nestspec.backends.nest.worker.lint import lint
 from nestspec.backends.nest.worker.parsing import MistakeError, line_of, nodes, parse
 from nestspec.backends.nest.worker.program import Converter, declarations, name_of
@@ -73,11 +74,13 @@ def _describe(text: str) -> dict[str, Any]:
         node.get_name() for node in nodes(model) if type(node).__name__ in ("ASTVariable", "ASTParameter")
     }
     plain = with_decimal_times(without_units(text, declared))
-    unitless = parse(plain, check=False)
+    drawing = with_draws(plain, is_synapse=bool(description["emits_weight"]))
+    unitless = parse(drawing, check=False)
     converter = Converter(unitless)
     return description | {
-        "plain": without_conditions(plain),
-        "program": converter.program(),
+        # NEST's own connections have no place for a stream, and go on drawing from NEST's generators.
+        "plain": without_conditions(plain if description["emits_weight"] else drawing),
+        "program": counting(converter.program()),
         "unsupported": converter.unsupported,
         "conditions": _conditions(unitless, conditions_in(text)),
         "kernels": _kernels(unitless),

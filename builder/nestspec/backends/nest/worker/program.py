@@ -37,6 +37,7 @@ _FUNCTIONS = {
     ),
     *("pow", "round", "sin", "sinh", "tan", "tanh", "resolution", "steps", "timestep", "convolve", "delta"),
     *("nestspec_counted", "nestspec_propagator"),  # in nest_models/integration/
+    *("nestspec_normal", "nestspec_uniform"),  # there too; see draws.py
 }
 
 

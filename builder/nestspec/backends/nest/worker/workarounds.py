@@ -31,7 +31,7 @@ def _for_sympy(printer: Any, node: Any) -> str:
 
 def mend_nestml() -> None:
     ConstantPrinter.n_float_digits = 17  # it prints 9
-    ASTNode.get_implicit_conversion_factor = lambda _: None  # see plain.py
+    ASTNode.get_implicit_conversion_factor = lambda _: None  # see strip_units.py
     CoCosManager.check_cocos = lambda *_, **__: None  # the model passed them while it had units
     log = Logger.log_message
 
