@@ -1,4 +1,4 @@
-"""Times the build of classics/sheet up to its first step, on one thread: run_sheet.py nestspec|PyNEST SIDE"""
+"""Times the build of classics/sheet up to its first step, on one thread: run_sheet.py ENGINE|PyNEST SIDE"""
 
 import json
 import os
@@ -13,7 +13,7 @@ import numpy as np
 _SAMPLED = 200  # neurons whose synapses give the mean delay
 
 
-def with_nestspec(side: int) -> dict[str, float]:
+def with_nestspec(engine: str, side: int) -> dict[str, float]:
     # Imports are not part of the build.
     import scipy.spatial  # noqa: F401
 
@@ -21,7 +21,7 @@ def with_nestspec(side: int) -> dict[str, float]:
     import nestspec.backends.nest.network
 
     start = time.process_time()
-    network = nestspec.build(nestspec.load_spec("classics/sheet", {"side": side}), threads=1)
+    network = nestspec.build(nestspec.load_spec("classics/sheet", {"side": side}), engine=engine, threads=1)
     network.advance(1)
     seconds = time.process_time() - start
     edges = network.edges("lateral", 0, side**2)
@@ -49,4 +49,5 @@ def with_pynest(side: int) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps({"nestspec": with_nestspec, "PyNEST": with_pynest}[sys.argv[1]](int(sys.argv[2]))))
+    builder, side = sys.argv[1], int(sys.argv[2])
+    print(json.dumps(with_pynest(side) if builder == "PyNEST" else with_nestspec(builder, side)))

@@ -5,12 +5,14 @@ from statistics import median
 from benchmarks.measuring import judge, measure
 
 _SIDES = (100, 317)  # 10,000 and 100,489 neurons
+_ENGINES = ("vector", "standard")  # `nestspec run` takes the first, and `nestspec.build` the second
 _ROUNDS = 3
 
 
 def main() -> None:
-    measure("run_sheet.py", "nestspec", 20)  # compiles what the cache lacks
-    contenders = [(builder, side) for side in _SIDES for builder in ("nestspec", "PyNEST")]
+    for engine in _ENGINES:
+        measure("run_sheet.py", engine, 20)  # compiles what the cache lacks
+    contenders = [(builder, side) for side in _SIDES for builder in (*_ENGINES, "PyNEST")]
     rounds = [[measure("run_sheet.py", *contender) for contender in contenders] for _ in range(_ROUNDS)]
     seconds = {}
     for (builder, side), results in zip(contenders, zip(*rounds, strict=True), strict=True):
@@ -18,11 +20,7 @@ def main() -> None:
         made = f"{results[0]['synapses']:,} synapses with a mean delay of {results[0]['delay']:.3f} ms"
         print(f"{builder:<9}{side**2:>8,} neurons: {seconds[builder, side]:5.2f} s of CPU time for {made}")
     small, large = _SIDES
-    judge(
-        "building 100,000 neurons, against PyNEST",
-        seconds["nestspec", large] / seconds["PyNEST", large],
-        most=1,
-    )
-    judge(
-        "the same, against 10,000 neurons", seconds["nestspec", large] / seconds["nestspec", small], most=13
-    )
+    for engine in _ENGINES:
+        own = seconds[engine, large]
+        judge(f"{engine}: building 100,000 neurons, against PyNEST", own / seconds["PyNEST", large], most=1)
+        judge(f"{engine}: the same, against 10,000 neurons", own / seconds[engine, small], most=13)

@@ -8,7 +8,7 @@ from spec.support import CATALOG, edges_of, load, plan_of, problem_of, problems_
 
 from nestspec import api, paths
 from nestspec.plan import make_plan
-from nestspec.spec import make_schema
+from nestspec.spec import copy_for, make_schema
 
 LOOPS = """
 parameters: {n: 2}
@@ -196,3 +196,32 @@ def test_an_override_of_an_entry_that_no_round_makes(tmp_path):
 def test_editors_accept_loops():
     spec = yaml.safe_load((paths.SPECS / "potjans2014/microcircuit.yaml").read_text())
     jsonschema.validate(spec, make_schema(api.families()))
+
+
+@pytest.mark.parametrize("value", ["3ms", "3 ms", "1 ms + 2 ms", "-3 ms"])
+def test_a_value_stays_one_term_of_a_formula(tmp_path, value):
+    cell = "model: cell, size: 1, params: {tau_m: k**2 / 1 ms}"
+    network = plan_of(tmp_path, f"populations: {{a$j: {{for: {{j: 1, k: [{value}]}}, {cell}}}}}").network
+    assert network.populations[0].params["tau_m"] == 9
+
+
+def test_a_table_from_python():
+    tables = {"cells": {"name": ["u", "v"], "n": [2, 3]}}
+    populations = {"$row": {"for": {"row": "cells"}, "model": "cell", "size": "row.n"}}
+    spec = load({"tables": tables, "populations": populations}, catalog=CATALOG)
+    assert [(p.name, p.size) for p in spec.checked.populations] == [("u", 2), ("v", 3)]
+
+
+def test_a_copy_in_another_folder_finds_the_files_of_each_round(tmp_path):
+    np.save(tmp_path / "w0.npy", [[2.0]])
+    (tmp_path / "edges.csv").write_text("pre,post\n0,1\n")
+    text = """
+        tables: {links: [[name, file], [one, edges.csv]]}
+        projections:
+          m$k: {for: {k: 1}, from: "a[0]", to: "b[0]", connect: {matrix: w$k.npy, scale: 1 nS}}
+          $link: {for: {link: links}, from: a, to: b, connect: {file: link.file}, weight: 1 nS}
+    """
+    source, copy = write(tmp_path, text), tmp_path / "inner" / "copy.yaml"
+    copy.parent.mkdir()
+    copy.write_text(copy_for(str(source), copy))
+    assert load(copy, catalog=CATALOG).differences(load(source, catalog=CATALOG)) == []

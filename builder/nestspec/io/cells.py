@@ -36,7 +36,7 @@ class Cells(TextTable):
 
     def __init__(self, file: Path) -> None:
         """Raises `SpecError` for a line of the file, and `Mistake` for the file as a whole."""
-        super().__init__(file)
+        super().__init__(file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file)
         self.delimiter = self._delimiter()
         rows = [Row(self.line, cells) for row in self.rows(0) if (cells := _trimmed(row))]
         rows = [row for row in rows if row.line > 1 or not _SEPARATOR_HINT.match(self.text)]

@@ -123,7 +123,11 @@ def _from_hdf5(file: Path, variable: str | None) -> Any:
 
 def _from_text(cells: Cells, shape: Shape, warnings: list[Problem]) -> Any:
     first, *below = rows = cells.table
-    corner_is_free = bool(below) and not first.cells[0]  # as pandas and R leave it
+    # As pandas and R leave it. Other numbers beside it show that a value is missing there.
+    is_header = _are_labels(first.cells[1:]) or (
+        all(map(str.isdecimal, first.cells[1:])) and len(set(first.cells)) == len(first.cells)
+    )
+    corner_is_free = bool(below) and not first.cells[0] and is_header
     has_header = corner_is_free or (bool(below) and _are_labels(first.cells[1:] or first.cells))
     if not has_header and below and _are_labels(first.cells[:1]):  # a named corner, or the first row's label
         has_header = _only_count(cells, first, first.cells[1:], "row", len(rows), shape[0], warnings)

@@ -105,7 +105,6 @@ class Planner:
             origins=population.origins,
             drawn=frozenset(name for name, v in given.items() if isinstance(v, Setting) and v.is_random),
             positions=neurons.coordinates.T if population.space else None,
-            space=population.space,
         )
 
     def _drawn(self, population: str, params: NeuronParams) -> dict[str, ParameterValue]:

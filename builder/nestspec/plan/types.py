@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from nestspec.errors import Origin
 from nestspec.plan.formulas import TimeFormula
-from nestspec.spec import Condition, Delivery, Probe, RecordedSynapses, SignalSpec, Space
+from nestspec.spec import Condition, Delivery, Probe, RecordedSynapses, SignalSpec
 from nestspec.spec import Rule as Rule
 from nestspec.spec import SpikeTrains as SpikeTrains
 from nestspec.spec.catalog import NeuronModel
@@ -41,7 +41,6 @@ class Population:
     origins: Mapping[str, Origin] = field(default_factory=dict)  # of those values, and of `params`
     drawn: frozenset[str] = frozenset()  # the names of the random ones
     positions: Floats | None = None  # (neurons, axes) in µm
-    space: Space | None = None
 
 
 @dataclass(frozen=True, eq=False)

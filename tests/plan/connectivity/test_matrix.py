@@ -122,6 +122,7 @@ def test_a_saved_spec_needs_no_other_file(tmp_path):
         (sparse.csr_array(W), "scale: 1 nS", "scipy.sparse.save_npz"),
         (W, "scale: 1 nS, variable: W", 'remove "variable"'),
         ("0,1,x\n2,0,1\n", "scale: 1 nS", 'column 3: expected a number such as 1.5 or 1500, got "x"'),
+        (",0.5,1\n2,0,1\n", "scale: 1 nS", "column 1: the cell is empty"),
         ("0,,1\n2,0,1\n", "scale: 1 nS", "column 2: the cell is empty"),
         ("0;1,250;1\n2;0.5;1\n", "scale: 1 nS", "may be a fraction or thousands"),
         ("0,1,2\n0,5,1\n2,0,1\n", "scale: 1 nS, rows: [0, 2]", "may only number the others"),

@@ -127,7 +127,7 @@ class NodePopulation(LocalPopulation):
         self.configure({})
         # Some models keep their potential relative to a parameter, which a phase may change.
         self._at_rest: dict[str, Values] = (
-            {} if self.source or "V_m" not in self._types else {"V_m": self.get("V_m")}
+            {} if self.source or "V_m" not in self._types else {"V_m": self._first_potentials()}
         )
         self._at_rest |= builtin.pynn_initial_values(self.population.model)
         self._kernel.add_node_population(
@@ -136,6 +136,12 @@ class NodePopulation(LocalPopulation):
             library=self._library.file,
             model=self.nest_name,
         )
+
+    def _first_potentials(self) -> Values:
+        """Reading a node's status is slow, and one tells all if they have the same parameters."""
+        if not self.holds.any() or any(isinstance(v, np.ndarray) for v in self.population.params.values()):
+            return self.get("V_m")
+        return float(self._local_nodes(self.everyone[self.holds][:1]).get("V_m"))
 
     def _set_parameters(self, given: Mapping[str, Any]) -> None:
         if not self.source:

@@ -57,6 +57,9 @@ def _references(node: Node, keys: tuple[str, ...]) -> Iterator[tuple[Scalar, boo
         is_component = (grandparent, key) == ("components", "use")
         if is_component or (key == "extends" and (len(keys) == 1 or parent == "use")):
             yield node, True
+        elif (parent, key) == ("connect", "file") and "$" in grandparent:  # it may be a name of the loop
+            if _is_data_file(node, keys):
+                yield node, False
         elif (
             (parent, key) in (("connect", "file"), ("weight", "run"), ("simulation", "start_from"))
             or (parent, key) == ("spike_times", "run")
@@ -73,6 +76,8 @@ def _is_data_file(node: Scalar, keys: tuple[str, ...]) -> bool:
     is_value = bool({"parameters", "with", "for", "tables"} & set(keys)) and node.text.lower().endswith(
         DATA_SUFFIXES
     )
+    if "$" in node.text and node.text.lower().endswith(DATA_SUFFIXES):  # one file for each round of a loop
+        return is_key or is_value
     return (is_key or is_value) and existing_file(path_from(node.text, node.folder)) is not None
 
 

@@ -33,7 +33,8 @@ def from_python(value: object, origin: Origin, depth: int = 0) -> Node:
     if depth > limits.NESTING:
         raise error(replace(origin, key=""), f"nested more deeply than the limit of {limits.NESTING}")
     with located(origin):
-        if origin.key.rpartition(".")[2] in _FILE_KEYS:
+        parent, key = f"..{origin.key}".split(".")[-2:]
+        if key in _FILE_KEYS or (parent == "tables" and hasattr(value, "keys")):
             value = _as_file(value)
         if is_quantity(value):
             value = quantity_as_text(value)

@@ -24,7 +24,7 @@ _PART = re.compile(
     rf"|{NUMBER}(?: *{_UNIT}(?:[*/]{_UNIT})*|\w*)"  # the s in 1 m/s is no name
     rf"|(?P<bare>{_NAME}(?:\.\w+)*)(?![\w.(])|[\w.]+"
 )
-_WORD = re.compile(r"[\w.]+")
+_ONE_TERM = re.compile(rf"{NUMBER}|{_NAME}(\.\w+)*")
 # Their values are no formulas. A word is left alone, so that `kind: rate` may have a loop over `rate`.
 _WORD_KEYS = ("kind", "model", "receptor", "phase", "variable")
 _PATH_KEYS = ("file", "matrix", "spectrogram", "run")
@@ -98,11 +98,14 @@ class Round:
         else:
             value = self._value(found)
         if value is None:
-            return self._pasted(text)
+            name = self._pasted(text)
+            if found["pasted"] and not _ONE_TERM.fullmatch(name):
+                raise Mistake(f"{quoted(text)} gives {quoted(name)}, which is no name")
+            return name
         if not isinstance(value, Scalar):
             raise Mistake(f"{quoted(text)} is {describe(value)}, not a single number")
-        # In brackets, a value such as "a + b" or "-3" stays one.
-        return value.text if _WORD.fullmatch(value.text) else f"({value.text})"
+        # In brackets, a value such as "a + b", "-3" or "5ms" stays one.
+        return value.text if _ONE_TERM.fullmatch(value.text) else f"({value.text})"
 
     def _value(self, found: re.Match[str]) -> Node | None:
         """That of a table's cell or of a bare name, if the text is one of those."""

@@ -96,7 +96,9 @@ def _from_file(cells: Cells) -> Items:
         origin = Origin(str(cells.file), row.line)
         texts = [_text(cells, row, k) for k in range(len(row.cells))] + [""] * (len(names) - len(row.cells))
         found.append(
-            Items(tuple(Scalar(scalar_value(t), t, origin, cells.file.parent) for t in texts), origin)
+            Items(
+                tuple(Scalar(scalar_value(t), t, origin, cells.file.absolute().parent) for t in texts), origin
+            )
         )
     cells.require_plain_decimals()
     return Items(tuple(found), Origin(str(cells.file)))
@@ -104,7 +106,11 @@ def _from_file(cells: Cells) -> Items:
 
 def _text(cells: Cells, row: Row, column: int) -> str:
     """With a decimal point for a decimal comma."""
-    if not _DECIMAL.fullmatch(text := row.cells[column]):
+    if (text := row.cells[column])[:1] == "(" and is_number(text.strip("()")):
+        raise error(
+            cells.origin(row.line), f"{quoted(text)} may be a negative number; write it without brackets"
+        )
+    if not _DECIMAL.fullmatch(text):
         return text
     cells.numbers(row, [column])  # notes its decimal mark
     return text.replace(",", ".", 1)
