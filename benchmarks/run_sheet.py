@@ -17,11 +17,18 @@ def with_nestspec(engine: str, side: int) -> dict[str, float]:
     # Imports are not part of the build.
     import scipy.spatial  # noqa: F401
 
-    import nestspec
-    import nestspec.backends.nest.network
+    import nestspec.backends.nest.network  # noqa: F401
+    from nestspec import api
+    from nestspec.plan import make_plan
 
     start = time.process_time()
-    network = nestspec.build(nestspec.load_spec("classics/sheet", {"side": side}), engine=engine, threads=1)
+    # As a run does it. `nestspec.build` would give a script NEST's own nodes in place of twins.
+    spec = api.load_spec("classics/sheet", {"side": side, "simulation.engine": engine})
+    plan, backend = make_plan(spec), api.backend_for(spec)
+    backend.preflight(plan.network)
+    network = backend.build(plan.network, threads=1, say=lambda _: None)
+    network.reset(plan.initial_state(0))
+    network.enter(plan.network.phases[0])
     network.advance(1)
     seconds = time.process_time() - start
     edges = network.edges("lateral", 0, side**2)

@@ -5,7 +5,7 @@ from statistics import median
 from benchmarks.measuring import judge, measure
 
 _SIDES = (100, 317)  # 10,000 and 100,489 neurons
-_ENGINES = ("vector", "standard")  # `nestspec run` takes the first, and `nestspec.build` the second
+_ENGINES = ("vector", "standard")  # a run takes the first by default
 _ROUNDS = 3
 
 
