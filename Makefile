@@ -3,7 +3,7 @@ PYTHON ?= $(or $(shell scripts/find-python.sh),$(error no Python that fits was f
 BIN := .venv/bin
 JOBS ?= 2
 
-.PHONY: run test lint reference interface mpi test-mpi test-models test-sanitized bench
+.PHONY: run test lint docs reference interface mpi test-mpi test-models test-sanitized bench
 
 run: .venv/installed
 	$(BIN)/nestspec run maes2021/aab
@@ -19,6 +19,9 @@ lint: .venv/installed
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/mkdocs build --strict
 
 reference: .venv/installed
 	$(BIN)/python scripts/reference.py

@@ -5,7 +5,8 @@ What happens to an example depends on its language:
 yaml         A spec must load without warnings, and is run if it is small and the page does not name it. A
              fragment must load somewhere in the page's latest spec, or in a host from `surroundings/`.
              Lines that all give the same key are fragments of their own.
-python       Executed, with the names of the page's earlier examples.
+python       Executed, with the names of the page's earlier examples. A named script for PyNEST or Brian2 is
+             only saved; `test_guides.py` runs it in a process of its own.
 sh           Bash expands it, and each `nestspec` command is carried out. Other programs do nothing.
 text         What the example before it prints. "…" stands for anything.
 csv, nestml  Saved for a later example. A csv without a name must be an edge file.
@@ -123,6 +124,8 @@ class Reader:
                 assert example.name, "nothing tests this example: name its file, and use that in another"
 
     def _python(self, example, file):
+        if example.name and re.search(r"(?m)^(import|from) (nest|brian2)\b", example.text):
+            return
         exec(compile("\n" * example.line + example.text, ROOT / self.page, "exec"), self.names)
 
     def _yaml(self, example, file):

@@ -81,8 +81,9 @@ def test_a_wrong_example_fails(example, complaint):
         Reader("page.md").follow(example)
 
 
-@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("page", [*PAGES, "CONTRIBUTING.md"])
 def test_links(page):
+    """As a repository browser follows them. `test_site.py` follows those of the site."""
     broken = []
     for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text_of(page)):
         file = (ROOT / page).parent / target if target else ROOT / page
@@ -92,14 +93,14 @@ def test_links(page):
 
 
 def anchors(file):
-    headings = re.findall(r"(?m)^#+ (.*)", file.read_text(encoding="utf-8"))
+    prose = re.sub(r"(?ms)^```.*?^```$", "", file.read_text(encoding="utf-8"))
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-def test_the_readme_lists_every_page():
-    assert [
-        page for page in PAGES[1:] if page.count("/") == 1 and f"]({page})" not in text_of("README.md")
-    ] == []
+def test_the_manual_lists_every_page():
+    pages = [page.removeprefix("docs/") for page in PAGES if not re.fullmatch("(docs/)?README.md", page)]
+    assert [page for page in pages if f"]({page}) |" not in text_of("docs/README.md")] == []
 
 
 @claims_of("README.md")
@@ -123,6 +124,19 @@ def tutorial(reader):
     assert np.mean([float(row["rate_Hz"]) for row in rows]) == pytest.approx(learning.measures["B_after"])
     assert reader.names["psth"].magnitude[1:].min() > 20
     assert Path("runs/first/figure.png").exists()
+
+
+@claims_of("docs/how-to/f-i-curve.md")
+def f_i_curve(reader):
+    currents, rates = reader.names["currents"][8:], reader.names["rates"]
+    intervals = 2 + 10 * np.log(currents / (currents - 375))  # ms: t_ref, and the climb to the threshold
+    assert not rates[:8].any() and rates[8:] == pytest.approx(1000 / intervals, rel=0.03)
+
+
+@claims_of("docs/how-to/learning-window.md")
+def learning_window(reader):
+    seen = reader.names["lags"] + 1
+    assert reader.names["changes"] == pytest.approx(0.1 * np.sign(seen) * np.exp(-abs(seen) / 20))
 
 
 @claims_of("docs/results.md")
