@@ -44,12 +44,12 @@ runs:
   diehl2015:
     spec: classics/diehl2015
     data: {digits: {script: digits.py, file: digits.npy}}
-    cost: 25 s
+    cost: 40 s
   diehl2015_frozen:
     spec: classics/diehl2015
     data: {digits: {script: digits.py, file: digits.npy}}
     set: {learning: false}
-    cost: 25 s
+    cost: 40 s
   brody_hopfield:
     spec: classics/brody_hopfield
     seeds: 5
@@ -202,7 +202,7 @@ figures:
     claims:
       accuracy:
         claim: The share of held-out images that 100 neurons classify correctly
-        paper: about 0.83, on the larger MNIST digits
+        paper: tested there on MNIST
         expect: {above: 0.75}
       frozen:
         claim: "Control: the same network with its random weights stays below that"
