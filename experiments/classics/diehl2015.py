@@ -39,8 +39,9 @@ def analyse(runs: Runs) -> Findings:
     accuracy, control = ([np.trace(table) / table.sum() for table in group] for group in tables)
 
     figure, axes = panels(["ABC"], width=10, height=3.5)
-    fields = learned[0].weights("learned").toarray()
-    axes["A"].imshow(fields.reshape(10, 10, 8, 8).swapaxes(1, 2).reshape(80, 80), cmap="gray_r")
+    fields = learned[0].weights("learned").toarray().reshape(10, 10, 8, 8)
+    fields = np.pad(fields, [(0, 0), (0, 0), (1, 1), (1, 1)])
+    axes["A"].imshow(fields.swapaxes(1, 2).reshape(100, 100), cmap="gray_r")
     axes["A"].set(title="A  Each neuron's learned weights", xticks=[], yticks=[])
     for letter, name, group in (("B", "Learned", tables[0]), ("C", "Not learned", tables[1])):
         table = group[0]

@@ -11,7 +11,9 @@ runs:
   vogels2011: &vogels {set: {size: 500, protocol.learn.duration: 200 ms, protocol.late.duration: 100 ms}}
   vogels2011_higher: *vogels
   vogels2011_frozen: {set: {size: 500}}
-  diehl2015: &diehl {set: {known: 20, held_out: 10, passes: 1}}
+  diehl2015: &diehl
+    data: {digits: {script: digits.py, file: digits.npy}}
+    set: {known: 20, held_out: 10, passes: 1}
   diehl2015_frozen: *diehl
   brody_hopfield: {seeds: 1, set: {size: 200}}
   brody_hopfield_control: {set: {size: 200}}
