@@ -144,5 +144,7 @@ def _mended(code: str) -> str:
     code = re.sub(
         r'("(?:\\.|[^"\\\n])*")|/\*.*?\*/|//[^\n]*', lambda match: match[1] or "", code, flags=re.DOTALL
     )
+    # `spikes * 1 s` comes scaled down and up again, which can turn a sum of 9 into 9.000000000000002.
+    code = re.sub(r"(?<!/ )\(0\.001 \* (B_\.spike_inputs_grid_sum_\[[^]]*\])\) \* \(1000\.0?\)", r"\1", code)
     # `min(x, 20)` does not compile, for its mixed types.
     return re.sub(r"\bstd::(min|max)\(", r"std::\1<double>(", re.sub(r"\n\s*\n", "\n", code))
