@@ -59,6 +59,43 @@ runs:
     spec: classics/brody_hopfield
     vary: {without: {wave: {amplitude: 0 pA}, noise: {sd: 0 pA}}}
     cost: 1 s
+  reward:
+    spec: classics/reward
+    vary: {dopamine: {given: {}, withheld: {inputs.reward.spike_times: [3.01 s]}}}
+    cost: 1 s
+  distal_reward:
+    spec: classics/izhikevich2007
+    cost: 80 s
+    quick: {set: {length: 10 min}, cost: 15 s}
+  decisions:
+    spec: classics/wang2002
+    vary:
+      case:
+        even: {coherence: 0, trials: 8}
+        strong: {coherence: 0.512, trials: 4}
+        weak: {coherence: 0.512, trials: 2, w_plus: 1.4}
+    cost: 20 s
+  noiseless:   # resting potentials above the threshold take the place of the noise
+    spec: classics/wang2002
+    set:
+      size: 100
+      background: 0 Hz
+      stimulus: 0 Hz
+      populations.exc.params: {E_L: (-44 + 4 * sin(index)) * 1 mV}
+      populations.inh.params.E_L: (-50 + 4 * sin(index)) * 1 mV
+      populations.exc.init.V_m: -55 mV
+      populations.inh.init.V_m: -55 mV
+      protocol.trial.phases: {rest: {duration: 100 ms}, stimulus: {duration: 100 ms}, delay: {duration: 100 ms}}
+    vary: {nmda: {saturating: {}, linear: {saturation: 0}}}
+    cost: 1 s
+  memory:
+    spec: classics/mongillo2008
+    vary: {facilitation: {lasting: {}, brief: {tau_fac: 150 ms}}}
+    cost: 25 s
+  ring:
+    spec: classics/wilson_cowan_ring
+    vary: {delays: {intact: {}, none: {latency: 0 ms, slowness: 0 ms / mm}}}
+    cost: 2 s
 
 figures:
   sheet:
@@ -245,3 +282,124 @@ figures:
         claim: "Control: without the noise, it rises out of its range"
         paper: not tested there
         expect: {above: 0.29}
+
+  izhikevich2007:
+    title: A delayed reward singles out one synapse
+    runs: [reward, distal_reward]
+    analysis: izhikevich2007.py
+    claims:
+      paired:
+        claim: The last weight of one synapse that is paired and then rewarded
+        paper: 1.014973 in PyNEST
+        expect: {between: [1.0149725, 1.0149735]}
+      withheld:
+        claim: "Control: without the reward, it stays as it was"
+        paper: not tested there
+        expect: {equals: 1}
+      chosen:
+        claim: In the network, the chosen synapse reaches its bound within an hour
+        paper: in 42 of 50 runs
+        unit: pA
+        expect: {above: 3.99}
+        quick: skip
+      stronger:
+        claim: The share of the other 80,000 that end at least as strong
+        paper: none
+        expect: {below: 0.001}
+        quick: skip
+      unrewarded:
+        claim: "Control: the highest weight of a synapse that starts at zero too but earns no reward, in the mean"
+        paper: not tested there
+        unit: pA
+        expect: {below: 1}
+
+  wang2002:
+    title: Decisions by slow reverberation
+    runs: [decisions, noiseless]
+    analysis: wang2002.py
+    claims:
+      spontaneous:
+        claim: The selective groups' rate before the stimulus
+        paper: a few Hz
+        unit: Hz
+        expect: {between: [1, 5]}
+      correct:
+        claim: At a coherence of 51.2 %, the share of trials that the favoured group wins
+        paper: all
+        expect: {equals: 1}
+      persistent:
+        claim: Its rate in the second half of the delay
+        paper: about 20 Hz
+        unit: Hz
+        expect: {between: [15, 30]}
+      chooses:
+        claim: Without coherence, the share of trials in which one group stays above 10 Hz and the other below 5 Hz
+        paper: the network still decides
+        expect: {above: 0.7}
+      slower:
+        claim: By how much later a group then reaches 15 Hz
+        paper: several hundred ms
+        unit: ms
+        expect: {above: 200}
+      weak:
+        claim: "Control: with weak recurrence, the highest rate in the second half of the delay"
+        paper: no persistent activity
+        unit: Hz
+        expect: {below: 5}
+      as_in_nest:
+        claim: In 100 neurons without noise, the share of spikes that NEST's iaf_bw_2001 fires in the same step
+        paper: not tested there
+        expect: {above: 0.95}
+      unsaturated:
+        claim: "Control: the same if our NMDA channels do not saturate"
+        paper: not tested there
+        expect: {below: 0.5}
+
+  mongillo2008:
+    title: A memory held by facilitation
+    runs: [memory]
+    analysis: mongillo2008.py
+    claims:
+      silent:
+        claim: The cued neurons' rate in the second half of the delay
+        paper: no more than spontaneous activity
+        unit: Hz
+        expect: {below: 3}
+      facilitated:
+        claim: By how much their synapses' use then exceeds that of another memory
+        paper: it stays raised for about a second
+        expect: {above: 0.1}
+      recalled:
+        claim: The share of them that fire within 20 ms, when all neurons get a weak pulse
+        paper: almost all
+        expect: {above: 0.5}
+      others:
+        claim: The largest such share among the other four memories
+        paper: they stay at their baseline
+        expect: {below: 0.25}
+      forgotten:
+        claim: "Control: the share of the cued neurons, if facilitation lasts a tenth as long"
+        paper: not tested there
+        expect: {below: 0.25}
+
+  wilson_cowan_ring:
+    title: Delays set a ring of Wilson–Cowan units oscillating
+    runs: [ring]
+    analysis: wilson_cowan_ring.py
+    claims:
+      roots:
+        claim: The four longest waves grow and turn as the characteristic equation says; the largest relative error
+        paper: closed form
+        expect: {below: 1.0e-3}
+      scipy:
+        claim: The largest difference from SciPy's rates, from the start to the limit cycle
+        paper: an independent integrator
+        expect: {below: 1.0e-6}
+      oscillates:
+        claim: The range of a unit's rate in the last 100 ms
+        paper: a limit cycle
+        expect: {above: 0.05}
+      instant:
+        claim: "Control: the same without delays"
+        paper: the rest is stable
+        expect: {below: 1.0e-6}

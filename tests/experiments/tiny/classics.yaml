@@ -23,5 +23,17 @@ met:
   song2000: [frozen]
   vogels2011: [frozen]
   diehl2015: [frozen]
+  reward: {}
+  distal_reward: {set: {size: 100, length: 10 s}}
+  decisions:
+    set: {size: 100, protocol.trial.phases: {rest: {duration: 100 ms}, stimulus: {duration: 50 ms}, delay: {duration: 50 ms}}}
+  noiseless: {}
+  memory: {set: {size: 500, protocol.settle.duration: 50 ms, protocol.rest.duration: 50 ms, protocol.delay.duration: 50 ms}}
+  ring: {set: {length: 200 ms}}
+
+met:
+  izhikevich2007: [paired, withheld]
+  wang2002: [as_in_nest, unsaturated]
+  wilson_cowan_ring: [roots, scipy, instant]
   masquelier2008: [hit_rate, frozen]
   sheet: [delay, profile, control_profile, control_delay]
