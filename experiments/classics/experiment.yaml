@@ -90,7 +90,7 @@ runs:
     cost: 1 s
   memory:
     spec: classics/mongillo2008
-    vary: {facilitation: {lasting: {}, brief: {tau_fac: 150 ms}}}
+    vary: {case: {quiet: {}, brief: {tau_fac: 150 ms}, paper: {mean_exc: 23.1 mV}}}
     cost: 25 s
   ring:
     spec: classics/wilson_cowan_ring
@@ -360,8 +360,13 @@ figures:
     runs: [memory]
     analysis: mongillo2008.py
     claims:
+      silent_at_paper:
+        claim: At the paper's background of 23.1 mV, the cued neurons' rate in the second half of the delay
+        paper: no more than spontaneous activity
+        unit: Hz
+        expect: {below: 3}
       silent:
-        claim: The cued neurons' rate in the second half of the delay
+        claim: The same at 22.7 mV, as for all that follows
         paper: no more than spontaneous activity
         unit: Hz
         expect: {below: 3}

@@ -57,17 +57,19 @@ def draw(axes: Axes, run: Run) -> None:
 
 
 def analyse(runs: Runs) -> Findings:
-    intact, control = (runs.of("memory", facilitation=case)[0] for case in ("lasting", "brief"))
-    figure, axes = panels(["A", "B"], width=9, height=5.5, sharex=True)
-    draw(axes["A"], intact)
-    draw(axes["B"], control)
+    intact, control, paper = (runs.of("memory", case=case)[0] for case in ("quiet", "brief", "paper"))
+    figure, axes = panels(["A", "B", "C"], width=9, height=7, sharex=True)
+    for panel, run in zip(axes.values(), (intact, control, paper), strict=True):
+        draw(panel, run)
     axes["A"].set(title="A  The cued memory (black) and another (green), with the cued one's synapses")
-    axes["A"].legend(loc="upper left", frameon=True)
-    axes["B"].set(title="B  With brief facilitation", xlabel="time (s)")
+    axes["A"].legend(loc="center left", frameon=True)
+    axes["B"].set(title="B  With brief facilitation")
+    axes["C"].set(title="C  At a background of 23.1 mV", xlabel="time (s)")
     cued, other = (intact.synapse_traces(name, "use") for name in ("from_0", "from_1"))
     before_readout = np.searchsorted(cued.times, span(intact, "readout")[0])
     shares = recalled(intact)
     values = {
+        "silent_at_paper": rate(paper, "delay"),
         "silent": rate(intact, "delay"),
         "facilitated": float(cued.values[before_readout].mean() - other.values[before_readout].mean()),
         "recalled": shares[0],

@@ -3,7 +3,7 @@ description: A memory is held by facilitation, without spikes, and read out by a
 
 parameters:
   size: 10000
-  mean_exc: 23.1 mV
+  mean_exc: 22.7 mV    # at the paper's 23.1 mV, the memory refreshes itself by population spikes
   mean_inh: 21 mV
   sigma: 1 mV
   tau_fac: 1500 ms

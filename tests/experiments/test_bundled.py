@@ -13,7 +13,12 @@ from nestspec.reproduction.schema import Grid
 from nestspec.spec import bundled_specs
 from nestspec.spec.syntax.search_paths import find_spec
 
-SCALED_DOWN = {"potjans2014": {"scale": 0.001}}  # too large for a test to build whole
+# Papers and specs that are too large for a test to build whole.
+SCALED_DOWN = {
+    "potjans2014": {"scale": 0.001},
+    "classics/wang2002": {"size": 100},
+    "classics/mongillo2008": {"size": 500},
+}
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +45,9 @@ def test_every_spec_loads_and_builds(name, tiny_data):
     checked = nestspec.check(spec)
     if checked.trials:  # a mere component is warned that it neither runs nor records
         assert checked.warnings == ()
-    network = nestspec.build(spec.with_overrides(SCALED_DOWN.get(name.partition("/")[0], {})))
+    network = nestspec.build(
+        spec.with_overrides(SCALED_DOWN.get(name) or SCALED_DOWN.get(name.partition("/")[0], {}))
+    )
     if hasattr(network, "populations"):
         assert len(network.populations) == checked.populations
 

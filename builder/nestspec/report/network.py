@@ -13,7 +13,7 @@ from nestspec.report import diagram, naming
 from nestspec.report.blocks import Folded, PageBlock, Picture, Table, Text
 from nestspec.report.style import GREY, INK, SENSES, new_figure, shortened
 from nestspec.results.layout import Layout
-from nestspec.results.network_summary import NetworkSummary
+from nestspec.results.network_summary import NetworkSummary, ProjectionSummary, Ranges
 from nestspec.wording import counted
 
 _SENSES = SENSES | {"other": GREY, "several kinds": "#7b55ab"}
@@ -43,13 +43,10 @@ def network_blocks(layout: Layout, summary: NetworkSummary | None) -> list[PageB
                 p.name,
                 naming.selection(layout, p.pre),
                 naming.selection(layout, p.post),
-                (", ".join(f"{name} × {k:g}" for name, k in p.factors.items()) or p.receptor)
-                + ", signed" * p.signed,
+                _receptors(p),
                 f"{p.synapses:,.0f}",
-                f"{p.plasticity}, modulated by {naming.selection(layout, p.modulators)}"
-                if p.modulators
-                else p.plasticity or "",
-                p.dynamics or "",
+                _rule(layout, p.plasticity, p.varied.get("plasticity", []), p.modulators),
+                _rule(layout, p.dynamics, p.varied.get("dynamics", []), []),
             ]
             for p in summary.projections
         ],
@@ -149,3 +146,15 @@ def _draw_matrix(axes: Axes, layout: Layout, summary: NetworkSummary) -> None:
 
 def _groups(names: tuple[str, ...]) -> str:
     return f"{len(names):,}" if names and names[0] == "0" else naming.listed(names)
+
+
+def _receptors(projection: ProjectionSummary) -> str:
+    several = ", ".join(f"{name} × {factor:g}" for name, factor in projection.factors.items())
+    return (several or projection.receptor) + ", signed" * projection.signed
+
+
+def _rule(layout: Layout, model: str | None, varied: list[str], modulators: Ranges) -> str:
+    words = [model or ""]
+    words += [f"modulated by {naming.selection(layout, modulators)}"] if modulators else []
+    words += [f"each synapse with its own {name}" for name in varied]
+    return ", ".join(words)

@@ -28,7 +28,7 @@ class ProjectionSummary:
     dynamics: str | None
     factors: dict[str, float] = field(default_factory=dict)  # by receptor, unless it is one and 1
     modulators: Ranges = field(default_factory=list)
-    varied: list[str] = field(default_factory=list)  # its rules' parameters that differ between synapses
+    varied: dict[str, list[str]] = field(default_factory=dict)  # by rule, what differs between synapses
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def _projection(projection: Projection) -> ProjectionSummary:
         dynamics=projection.dynamics.model.name if projection.dynamics else None,
         factors=dict(projection.factors),
         modulators=[] if projection.modulators is None else ranges(projection.modulators),
-        varied=[name for rule in projection.rules.values() for name in rule.varied],
+        varied={key: list(rule.varied) for key, rule in projection.rules.items() if rule.varied},
     )
 
 

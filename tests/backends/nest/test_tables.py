@@ -6,8 +6,10 @@ import signal
 import numpy as np
 import pytest
 from simulating import (
+    BUSY,
     DT,
     SHIPPED,
+    VOLTAGE_RULE,
     both_engines,
     everything,
     mixed_synapses,
@@ -287,6 +289,40 @@ def test_static_synapses_feed_two_receptors_and_report_their_own_weights(tmp_pat
     assert jumps(run, "I_syn_in") == pytest.approx(0.3 * jumps(plain), abs=1e-9)
 
 
+def test_parameters_of_each_synapse_that_are_equal_act_as_one_for_all(tmp_path):
+    """For the rules that drift, follow the potential and are normalized, which NEST does not have."""
+    equal = {
+        "learning.plasticity.params.w_max": "3.1 pF",
+        "balancing.plasticity.params.tau": "17 ms",
+        "by_voltage.plasticity.params.theta_LTP": "-53 mV",
+    }
+
+    def weights(formula):
+        changes = {f"projections.{path}": formula.format(value) for path, value in equal.items()}
+        spec = nestspec.load_spec(write(tmp_path, BUSY), VOLTAGE_RULE).with_overrides(changes)
+        run = nestspec.run(spec, tmp_path / str(len(formula)), figure=False)
+        return np.concatenate([run.connections(path.partition(".")[0]).weight for path in equal])
+
+    assert weights("{} * (1 + 0 * pre.index)") == pytest.approx(weights("{}"), rel=1e-9)
+
+
+def test_a_script_sets_the_weights_and_parameters_of_both_copies(tmp_path):
+    tiring = {"model": "tsodyks2_synapse", "receptor": "inhibitory"}
+    link = {
+        "plasticity": {"model": "stdp_synapse"},
+        "dynamics": tiring,
+        "receptor": {"excitatory": 1, "inhibitory": 1},
+    }
+    spec = network("vector", **link)
+    spec["inputs"] = {"once": {"to": "source[0]", "spike_times": "0.1 ms", "weight": 1}}
+    spec["protocol"] = {"run": {"duration": "10 ms"}}
+    built = nestspec.build(write(tmp_path, spec))
+    built.projections["link"].set(weight=7.0, **{"dynamics.u": 0.25})
+    built.advance(4)
+    assert built.read("cells", "I_syn_ex") == pytest.approx([7] * TARGETS)
+    assert np.abs(built.read("cells", "I_syn_in")) == pytest.approx([1.75] * TARGETS)
+
+
 class Interrupter(Silent):
     def reached(self, step, trial):
         os.kill(os.getpid(), signal.SIGTERM)
@@ -314,6 +350,17 @@ def test_the_same_bits_on_any_threads_and_across_resumes(tmp_path, monkeypatch, 
         except nestspec.RunStopped:
             stops += 1
     assert stops > 5 and everything(pieced) == whole
+
+
+def test_the_report_and_the_description_name_it_all(tmp_path):
+    run = simulate(tmp_path, mixed_synapses())
+    page, description = (
+        nestspec.write_report(run.directory).read_text(encoding="utf-8"),
+        nestspec.describe(run.directory).text(),
+    )
+    for words in ("excitatory × 1.5, inhibitory × 0.7", "modulated by cells[3:20]", "with its own U"):
+        assert words in page
+    assert all(words in description for words in ("modulator", "7.3 ms", "uniform", "0.7"))
 
 
 TIRING = {"model": "tsodyks2_synapse"}

@@ -56,7 +56,7 @@ class Outlet:
 def _outlets(
     network_plan: NetworkPlan, projection: Projection, populations: Sequence[LocalPopulation]
 ) -> list[Outlet]:
-    """None if the projection can do without a relay."""
+    """Empty if the projection can do without a relay."""
     targets = [(k, population) for k, population, _ in populations_of(network_plan, projection.post)]
     pooled = all(isinstance(populations[k], Pool) for k, _ in targets)
     if not tables.why_table(projection) or (pooled and not projection.factors):
@@ -114,9 +114,10 @@ class LocalProjection:
         for (pooled, way), targets in groups.items():
             library = library_of(projection, pooled) if self.rule else None
             with located(projection.origin):
-                self._add_table(way, ports, outlets, library) if pooled else self._add_connections(
-                    way, library
-                )
+                if pooled:
+                    self._add_table(way, ports, outlets, library)
+                else:
+                    self._add_connections(way, library)
             number = self.segments[-1].number
             for edges in projection.wiring.draw(np.sort(np.concatenate(targets)), threads):
                 if not pooled and (longest := int(edges.delay.max())) > widths.LONGEST_DELAY:

@@ -193,7 +193,8 @@ class OdeNetwork:
 
     def load_state(self, state: SavedState) -> None:
         saved = state.read("state")
-        if saved.shape != self._machine.y.shape:
+        past = state.read("past") if self._system.pasts() else np.empty(0)
+        if saved.shape != self._machine.y.shape or past.shape != self._machine.past().shape:
             raise RunError(
                 "the checkpoint does not fit the models; resume with the version of nestspec that made it"
             )
@@ -201,5 +202,5 @@ class OdeNetwork:
         self._machine.y[:], self._before = saved, state.read("before")
         self._integrator.load(state.read("integrator"))
         if self._system.pasts():
-            self._machine.set_past(state.read("past"))
+            self._machine.set_past(past)
             self._past_before = state.read("past before")
