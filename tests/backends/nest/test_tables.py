@@ -317,10 +317,11 @@ def test_a_script_sets_the_weights_and_parameters_of_both_copies(tmp_path):
     spec["inputs"] = {"once": {"to": "source[0]", "spike_times": "0.1 ms", "weight": 1}}
     spec["protocol"] = {"run": {"duration": "10 ms"}}
     built = nestspec.build(write(tmp_path, spec))
-    built.projections["link"].set(weight=7.0, **{"dynamics.u": 0.25})
+    built.projections["link"].set(weight=7.0, **{"dynamics.tau_rec": 25.0})
+    assert set(built.projections["link"].get("dynamics.tau_rec", "list", with_address=False)) == {25.0}
     built.advance(4)
     assert built.read("cells", "I_syn_ex") == pytest.approx([7] * TARGETS)
-    assert np.abs(built.read("cells", "I_syn_in")) == pytest.approx([1.75] * TARGETS)
+    assert np.abs(built.read("cells", "I_syn_in")) == pytest.approx([3.5] * TARGETS)
 
 
 class Interrupter(Silent):
