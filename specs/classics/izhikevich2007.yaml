@@ -6,6 +6,7 @@ simulation: {dt: 1 ms}
 parameters:
   size: 1000
   length: 60 min
+  noise: 3.4 pA
 
 models: {pairing_detector: izhikevich2007/pairing_detector.nestml}
 
@@ -33,7 +34,8 @@ projections:
   second: {from: "exc[1]", to: dopamine, connect: all, weight: 1, receptor: second}
 
 inputs:
-  thalamus: {to: [exc, inh], poisson: 1 Hz, weight: 20 pA}
+  # Gaussian, where the paper's is uniform; its strength gives the paper's rate of about 1 Hz.
+  thalamus: {to: [exc, inh], current: {noise: {sd: noise, every: 1 ms}}}
 
 protocol:
   learn: {duration: length}
