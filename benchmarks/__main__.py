@@ -15,6 +15,7 @@ NAMES = (
     "reading",
     "stimuli",
     "spike_files",
+    "synapses",
     "data_sets",
     "sheet",
 )

@@ -49,12 +49,12 @@ def spikes_without_noise(rests: NDArray[np.float64], duration: float) -> set[tup
 
     nest.verbosity = nest.VerbosityLevel.ERROR
     cells = build(nest, len(rests))
-    everyone, recorder = cells["exc"] + cells["inh"], nest.Create("spike_recorder")
+    # In steps, since this model sends its NMDA jump as a spike's offset, which a recorder takes off the time.
+    everyone, recorder = cells["exc"] + cells["inh"], nest.Create("spike_recorder", {"time_in_steps": True})
     everyone.set([{"E_L": float(rest), "V_m": -55.0, "gsl_error_tol": 1e-9} for rest in rests])
     nest.Connect(everyone, recorder)
     nest.Simulate(duration)
     events = recorder.events
     return {
-        (int(sender) - 1, round(time * 10))
-        for sender, time in zip(events["senders"], events["times"], strict=True)
+        (int(sender) - 1, int(step)) for sender, step in zip(events["senders"], events["times"], strict=True)
     }

@@ -1,12 +1,11 @@
 """Wilson–Cowan units on a ring, against the roots of their characteristic equation and against SciPy."""
 
-import bisect
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.integrate import solve_ivp
 from scipy.optimize import newton
-from scipy.special import expit
 
 from nestspec import Run
 from nestspec.reproduction import Findings, Runs
@@ -45,30 +44,29 @@ def fitted(rates: Floats, mode: int) -> complex:
     return complex(z.real, abs(z.imag))
 
 
-def by_scipy(times: Floats) -> Floats:
-    """(time, unit). Each stretch of the shortest delay is an ordinary equation, given those before it."""
-    state = start = np.r_[0.5 + NUDGE, np.full(2 * SIZE - 1, 0.5)]
-    starts: list[float] = []
-    stretches = []
-
-    def past(t: float) -> Floats:
-        return stretches[bisect.bisect_left(starts, t) - 1](t)[:SIZE] if t > 0 else start[:SIZE]
+def by_scipy(duration: int) -> Floats:
+    """(ms, unit). All delays are whole ms, so each ms is an ordinary equation, given those before."""
+    start = np.r_[NUDGE, np.zeros(2 * SIZE - 1)]  # the rates less one half
+    states, stretches = [start], list[Callable[[float], Floats]]()
+    offsets = (np.arange(SIZE)[:, None] - np.arange(SIZE)) % SIZE  # (target, source)
+    by_delay = {int(delay): WEIGHTS[offsets] * (DELAYS[offsets] == delay) for delay in set(DELAYS)}
 
     def slope(t: float, y: Floats) -> Floats:
         exc, inh = y[:SIZE], y[SIZE:]
-        seen = {delay: past(t - delay) - 0.5 for delay in set(DELAYS)}
-        lateral = sum(WEIGHTS[k] * np.roll(seen[DELAYS[k]], k) for k in range(SIZE))
-        local = ONTO_ITSELF * (exc - 0.5) + INHIBITION * (inh - 0.5)
-        return np.r_[(expit(local) - exc) / TAU_EXC, (expit(lateral) - inh) / TAU_INH]
-
-    for begin in np.arange(0, times[-1], DELAYS.min()):
-        solved = solve_ivp(
-            slope, (begin, begin + DELAYS.min()), state, "DOP853", rtol=1e-12, atol=1e-15, dense_output=True
+        lateral = sum(
+            weights @ (stretches[-delay](t) if delay <= len(stretches) else start)[:SIZE]
+            for delay, weights in by_delay.items()
         )
-        state = solved.y[:, -1]
-        starts.append(begin)
+        local = ONTO_ITSELF * exc + INHIBITION * inh
+        return np.r_[(np.tanh(local / 2) / 2 - exc) / TAU_EXC, (np.tanh(lateral / 2) / 2 - inh) / TAU_INH]
+
+    for _ in range(duration):
+        solved = solve_ivp(
+            slope, (0, 1), states[-1], "DOP853", rtol=1e-10, atol=1e-16, first_step=1, dense_output=True
+        )
+        states.append(solved.y[:, -1])
         stretches.append(solved.sol)
-    return np.array([past(t) for t in times])
+    return 0.5 + np.array(states)[1:, :SIZE]
 
 
 def rates_of(run: Run) -> Floats:
@@ -78,7 +76,7 @@ def rates_of(run: Run) -> Floats:
 def analyse(runs: Runs) -> Findings:
     ours, instant = (rates_of(runs.of("ring", delays=case)[0]) for case in ("intact", "none"))
     times = np.arange(1.0, len(ours) + 1)
-    reference = by_scipy(times)
+    reference = by_scipy(len(ours))
     roots, fits = np.array([root(k) for k in MODES]), np.array([fitted(ours, k) for k in MODES])
 
     figure, axes = panels(["AB"], width=9, height=3.2, width_ratios=[2, 1])

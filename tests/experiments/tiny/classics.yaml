@@ -17,12 +17,6 @@ runs:
   diehl2015_frozen: *diehl
   brody_hopfield: {seeds: 1, set: {size: 200}}
   brody_hopfield_control: {set: {size: 200}}
-
-met:
-  brody_hopfield: [rate, peak, control_wave, control_noise]
-  song2000: [frozen]
-  vogels2011: [frozen]
-  diehl2015: [frozen]
   reward: {}
   distal_reward: {set: {size: 100, length: 10 s}}
   decisions:
@@ -32,6 +26,10 @@ met:
   ring: {set: {length: 200 ms}}
 
 met:
+  brody_hopfield: [rate, peak, control_wave, control_noise]
+  song2000: [frozen]
+  vogels2011: [frozen]
+  diehl2015: [frozen]
   izhikevich2007: [paired, withheld]
   wang2002: [as_in_nest, unsaturated]
   wilson_cowan_ring: [roots, scipy, instant]
