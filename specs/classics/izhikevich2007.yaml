@@ -1,5 +1,5 @@
 nestspec: 1
-description: One synapse among 80,000 is singled out by a reward that comes two seconds late (Izhikevich 2007, Figure 1).
+description: One synapse among 80,000 earns a reward that comes two seconds late (Izhikevich 2007, Figure 1).
 
 simulation: {dt: 1 ms}
 
