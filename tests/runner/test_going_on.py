@@ -137,3 +137,17 @@ def test_one_network_branches_in_a_sweep():
     assert not list(sweep.directory.glob("*/state"))
     with pytest.raises(nestspec.UsageError, match="leave out seeds="):
         nestspec.sweep(LEARNING, vary, seeds=2, start_from=first)
+
+
+def test_a_data_set_goes_on_with_its_next_item():
+    def shown(trials, item="trial"):
+        changes = {"vectors.images": {"file": np.linspace(0, 1, 42).reshape(7, 6)}, "trials": trials}
+        return changes | TRAIN_ONLY | {"inputs.pulse.current": f"images[{item}] * 0.05 pA"}
+
+    for item in ("shuffled(trial, 7)", "trial"):
+        whole = run(out="whole", overrides=shown(7, item), force=True)
+        first = run(out="first", overrides=shown(4, item), force=True)
+        later = run(out="later", overrides=shown(3, item), start_from=first, force=True)
+        np.testing.assert_equal(content(later), content(whole, slice(4, None)))
+    with pytest.raises(nestspec.SpecError, match="7"):
+        nestspec.check(nestspec.load_spec(LEARNING, shown(4)), start_from=first)

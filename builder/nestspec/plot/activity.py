@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import Final
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -23,7 +24,7 @@ from nestspec.results.trials import Choice
 
 _BINS = 200
 _BY_TRIAL_FROM = 20  # trials
-_DASHES = ("-", "--", ":", "-.")
+_DASHES: Final = ("-", "--", ":", "-.")
 
 
 def raster(

@@ -33,7 +33,7 @@ def population_colours(run: Run) -> list[str]:
         for source, _, sense, _ in diagram.links_of(run.layout, summary):
             senses[source].add(sense)
         _COLOURS[run] = [
-            SENSES.get(*senses[k], INK) if len(senses[k]) == 1 else INK
+            SENSES.get(min(senses[k]), INK) if len(senses[k]) == 1 else INK
             for k in range(len(run.layout.populations))
         ]
     return _COLOURS[run]

@@ -39,7 +39,7 @@ def from_python(value: object, origin: Origin, depth: int = 0) -> Node:
         if is_quantity(value):
             value = quantity_as_text(value)
     if type(value) in (np.ndarray, np.memmap) or isinstance(value, np.generic):
-        if np.size(value) > limits.VALUES:
+        if np.asarray(value).size > limits.VALUES:
             raise error(
                 origin, f'has more than {limits.VALUES:,} values; so large an array goes under "file"'
             )

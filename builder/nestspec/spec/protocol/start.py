@@ -48,9 +48,9 @@ def read_start(section: Section, context: BaseContext, network: Facts) -> Start:
                 raise Mistake(f"{shard} is damaged")
             files.append(DataFile(shard, digest, is_state=True))
     context.data_files[named] = files
+    from_files = {key for key, fact in network.items() if fact.is_file}
     earlier = {
-        key: Fact(*words, is_file=network[key].is_file if key in network else False)
-        for key, words in state.network.items()
+        key: Fact(meaning, shown, key in from_files) for key, (meaning, shown) in state.network.items()
     }
     if lines := differences(network, earlier):
         advice = 'To change a parameter of neurons or of a rule, use a phase\'s "with"'
