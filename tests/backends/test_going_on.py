@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import yaml
+from matplotlib.figure import Figure
 from simulating import BUSY, VOLTAGE_RULE, both_engines, everything, twin_synapses
 
 import nestspec
@@ -102,6 +103,8 @@ def test_spiking_neurons(tmp_path, engine):
 def test_noise_modulators_space_and_recorded_synapses(tmp_path):
     later = assert_four_and_three(RICH, tmp_path, {"duration": "23.7 ms"}, later_threads=3)
     assert len(later.spikes("cells")) > 100
+    ax = nestspec.plot.synapses(later, ax=Figure().add_subplot())
+    assert ax.lines[-1].get_ydata() == pytest.approx(later.synapse_traces("reward").values.mean(axis=1))
     text = nestspec.describe(later).text(width=300)
     for words in (
         "wrap false",

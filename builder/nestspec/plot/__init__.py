@@ -5,6 +5,6 @@ A selection is written as in a spec: "E", "cells.A", "E[0:100]", or a list of th
 """
 
 from nestspec.plot.activity import raster, rates, space, traces
-from nestspec.plot.structure import learning, network, weights
+from nestspec.plot.structure import learning, network, synapses, weights
 
-__all__ = ["learning", "network", "raster", "rates", "space", "traces", "weights"]
+__all__ = ["learning", "network", "raster", "rates", "space", "synapses", "traces", "weights"]

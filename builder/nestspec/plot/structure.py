@@ -16,11 +16,13 @@ from nestspec.plan.types import Indices
 from nestspec.plot.arguments import Source, axes_for, opened
 from nestspec.report.learning import draw_course, spread
 from nestspec.report.network import draw_network, size_of
+from nestspec.report.synapses import draw_synapses
 from nestspec.report.weights import Snapshot, draw_weights
 from nestspec.results import Run
 from nestspec.results.layout import Layout, SavedProjection
 from nestspec.results.network_summary import NetworkSummary, Ranges, ranges
 from nestspec.results.run import Selection
+from nestspec.results.trials import Choice
 from nestspec.spec import covers
 from nestspec.spec.values.selections import PopulationLayout
 
@@ -92,6 +94,36 @@ def learning(
     snapshots = [Snapshot(file, *sides) for file in files]
     draw_course(ax := axes_for(ax), run, run.trials(), snapshots)
     ax.set_title(f"{projection.name}: mean and range")
+    return ax
+
+
+def synapses(
+    run: Source,
+    name: str | None = None,
+    variable: str = "w",
+    *,
+    phase: str | None = None,
+    trial: Choice = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The synapses under `record.synapses` over time: a line for each of some, and their mean.
+
+    Args:
+        run: A run or its directory.
+        name: The projection; by default the first whose synapses were recorded.
+        variable: One of the recorded variables; by default the weight.
+        phase: Only the trials of this phase.
+        trial: One trial, a list or a slice; by default all.
+        ax: The axes to draw on.
+    """
+    run = opened(run)
+    name = name or next((saved.projection for saved in run.layout.synapses), "")
+    traces = run.synapse_traces(name, variable, phase, trial)
+    if not traces.values.size:
+        raise UsageError(f'no synapse of "{name}" was sampled in these trials')
+    every = next(saved.every for saved in run.layout.synapses if saved.projection == name)
+    draw_synapses(ax := axes_for(ax), traces, variable, run.layout.time(every))
+    ax.set_title(name)
     return ax
 
 
