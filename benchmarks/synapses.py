@@ -55,7 +55,7 @@ def _reward(nest: Any) -> Any:
     rule = {"rule": "fixed_outdegree", "outdegree": 100, "allow_autapses": False, "allow_multapses": False}
     nest.Connect(exc, exc + inh, rule, {"synapse_model": "stdp_dopamine_synapse", "weight": 1.0})
     nest.Connect(inh, exc, rule, {"weight": -1.0})
-    nest.Connect(nest.Create("poisson_generator", {"rate": 1.0}), exc + inh, syn_spec={"weight": 20.0})
+    nest.Connect(nest.Create("noise_generator", {"std": 3.4, "dt": 1.0}), exc + inh)
     return exc + inh
 
 
