@@ -36,7 +36,7 @@ STIMULI = {
 
 def timed(drive: dict[str, Any], connected: bool) -> tuple[float, float]:
     """The least CPU time in ns for each neuron and step, and the rate in Hz."""
-    overrides = {"inputs.drive": None, "inputs.tested": {"to": ["E", "I"], **drive}}
+    overrides: dict[str, Any] = {"inputs.drive": None, "inputs.tested": {"to": ["E", "I"], **drive}}
     overrides |= {"protocol.settle.duration": "10 s"} | ({} if connected else {"projections": None})
     spec = api.load_spec(ROOT / "benchmarks/brunel.yaml", overrides)
     plan = make_plan(spec)

@@ -24,7 +24,7 @@ class TimeFormula:
     def lowest(self) -> float:
         return self.spec.bounds.low - _ROUNDING
 
-    def compute(self, times: NDArray[np.float64], targets: Any = slice(None)) -> NDArray[np.float64]:
+    def compute(self, times: NDArray[Any], targets: Any = slice(None)) -> NDArray[np.float64]:
         """(times, targets), or one column for all; unchecked, and without the noise. `times` are in ms."""
         given = {name: np.asarray(x)[targets] if np.ndim(x) else [x] for name, x in self.terms.items()}
         given |= {TIME: times[:, np.newaxis], OWN_NOISE.name: [0.0], COMMON_NOISE.name: [0.0]}

@@ -186,7 +186,7 @@ def _input(
         time_series=time_series,
         trigger=trigger,
         params={name: values(setting, f"params.{name}") for name, setting in source.params.items()},
-        formula=source.formula and _drawn(source.formula, neurons, seed, placed.name),
+        formula=_drawn(source.formula, neurons, seed, placed.name) if source.formula else None,
     )
 
 

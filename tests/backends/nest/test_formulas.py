@@ -109,6 +109,27 @@ def test_cases_vectors_and_random_numbers_mix_with_time(tmp_path):
     np.testing.assert_allclose(drawn, np.outer(1 - t, drawn[0]), atol=1e-11)
 
 
+def test_positions_trials_and_named_formulas_mix_with_time(tmp_path):
+    spec = listeners({"cells": {"current": "(trial + 1) * wave"}}, 4, 2, repeat=2)
+    spec["parameters"] = {"wave": "3 pA * cos(t / 1 ms - x / 0.05 mm)"}
+    spec["populations"]["cells"]["positions"] = {"grid": [4], "extent": ["200 um"]}
+    run = simulate(tmp_path, spec)
+    wave = 3 * np.cos(np.arange(20)[:, None] * DT - np.array([-1.5, -0.5, 0.5, 1.5]))
+    np.testing.assert_allclose([currents(run, "cells", k) for k in (0, 1)], [wave, 2 * wave], atol=1e-11)
+
+
+def test_time_counts_from_each_onset_of_a_trigger(tmp_path):
+    spec = listeners({"cells": {"current": "0 pA"}}, 1, 5, play="answer")
+    spec["populations"]["cue"] = {"model": "spike_source", "size": 1}
+    spec["inputs"]["cue"] = {"to": "cue", "spike_times": ["0.7 ms", "3.2 ms"]}
+    trigger = {"of": "cue", "window": "0.1 ms", "above": "1 Hz"}
+    ramp = {"to": "cells", "current": "1 pA + t * 10 pA/ms", "duration": "0.4 ms"}
+    spec["patterns"] = {"answer": ramp | {"trigger": trigger}}
+    expected = np.zeros(50)
+    expected[7:11] = expected[32:36] = [1, 2, 3, 4]
+    np.testing.assert_allclose(currents(simulate(tmp_path, spec), "cells")[:, 0], expected, atol=1e-11)
+
+
 def test_a_parameter_named_t_wins(tmp_path):
     spec = listeners({"cells": {"current": "t * 1 pA/ms"}}, 1, 1) | {"parameters": {"t": "3 ms"}}
     np.testing.assert_allclose(currents(simulate(tmp_path, spec), "cells"), 3)

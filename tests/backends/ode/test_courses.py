@@ -70,3 +70,21 @@ def test_a_value_that_is_not_finite_is_refused(folder):
 def test_noise_belongs_to_the_model(folder):
     noise = {"noise": {"sd": "1 mV", "tau": "1 ms"}}
     assert 'give their model a "noise"' in problem(folder, SPEC, inputs__bias__value=noise).message
+
+
+@pytest.mark.parametrize("method", ["euler", "rk4"])
+def test_a_formula_acts_through_a_delay_as_its_steps_one_by_one_do(tmp_path, method):
+    text = """
+    models: {unit: {equations: [dx/dt = (y - x) / 2 ms, y = input + x / 2], receptors: input, output: y}}
+    populations: {a: {model: unit, size: 1}, b: {model: unit, size: 1}}
+    projections: {link: {from: a, to: b, connect: all, weight: 2, delay: 0.3 ms}}
+    protocol: {only: {duration: 2 ms, play: ramp}}
+    record: {signals: {b: {variables: [x]}}}
+    """
+    steps = {"sequence": [{"to": "a", "value": k, "duration": "0.1 ms"} for k in range(20)]}
+    found, expected = (
+        samples(run(tmp_path, text, simulation__method=method, patterns__ramp=ramp), "b.x")
+        for ramp in ({"to": "a", "value": "t / 0.1 ms"}, steps)
+    )
+    assert expected[-1] > 1
+    np.testing.assert_allclose(found, expected, rtol=1e-13)

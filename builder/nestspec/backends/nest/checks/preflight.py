@@ -13,6 +13,7 @@ from nestspec.backends.nest.vector.rule_formulas import bounds_weight
 from nestspec.backends.setups import setups
 from nestspec.errors import Problem, SpecError
 from nestspec.plan.types import NetworkPlan, Population
+from nestspec.spec.catalog import Model
 
 # Measured; see docs/performance.md.
 _BYTES_PER_FORMULA = 60  # for each target: its noise, its result and its index
@@ -75,7 +76,8 @@ def _resume_notes(choice: engines.Choice) -> Iterator[str]:
     for name in drawing_from_nest(choice):
         yield f"{name} draws from NEST's own random numbers, which a resumed run starts afresh."
     rules = filter(None, map(rule_of, network_plan.projections))
-    for model in (*(p.model for p in network_plan.populations), *(rule.model for rule in rules)):
+    models: list[Model] = [*(p.model for p in network_plan.populations), *(rule.model for rule in rules)]
+    for model in models:
         if (source := source_of(model)) and any("delayed" in what for _, what in source.unsupported):
             yield f"{model.name} has delayed variables, whose past a resumed run has lost."
 
