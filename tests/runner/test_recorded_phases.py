@@ -1,6 +1,7 @@
 """Spikes and signals of some phases only: the others must never pass for silent."""
 
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -54,7 +55,7 @@ def test_the_report_draws_synapses_and_leaves_out_the_phases_without_spikes():
     assert (result.directory / "figure.png").exists()
     page = nestspec.write_report(result.directory).read_text()
     assert "Thin lines are 7 synapses" in page and "building" in page
-    assert "test.a (Hz)" in page and "train (Hz)" not in page
+    assert re.findall(r'"number">([^<]*)', page[page.index("test.b (Hz)") :])[3] == "–"  # the rate in train
 
 
 def test_a_measure_cannot_read_a_phase_without_spikes():
