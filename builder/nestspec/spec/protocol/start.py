@@ -61,7 +61,8 @@ def read_start(section: Section, context: BaseContext, network: Facts) -> Start:
         listed = "".join(f"\n  {line}" for line in lines)
         raise error(
             named.origin,
-            f"the network differs from that of the run in {named.text} (here against there):{listed}\n{advice}. "
+            f"the network differs from that of the run in {named.text} (here against there):"
+            f"{listed}\n{advice}. "
             'To carry only the weights into another network, use "weight: {run: DIRECTORY}"',
         )
     return Start(run, state, named.origin)
