@@ -1,9 +1,9 @@
 """Two receptors and a three-factor rule, beside the same networks in plain PyNEST, on one thread."""
 
+import importlib
 import time
 from typing import Any
 
-from experiments.classics import wang2002_pynest
 
 import nestspec
 from benchmarks.measuring import judge
@@ -31,7 +31,8 @@ def _theirs(nest: Any, neurons: Any, duration: float) -> tuple[float, int]:
 
 
 def _decision(nest: Any) -> Any:
-    cells = wang2002_pynest.build(nest, 2000)
+    # By name, since experiments/ is no package to the type checker.
+    cells = importlib.import_module("experiments.classics.wang2002_pynest").build(nest, 2000)
     background = nest.Create("poisson_generator", {"rate": 2400.0})
     ampa = nest.GetDefaults("iaf_bw_2001")["receptor_types"]["AMPA"]
     for name, weight in (("exc", 2.1), ("inh", 1.62)):
