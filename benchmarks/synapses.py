@@ -13,9 +13,8 @@ _DECISION, _REWARD = 500.0, 10_000.0  # ms of spontaneous activity
 
 def _ours(name: str, steps: int) -> tuple[float, int]:
     """CPU seconds, and spikes."""
-    network = nestspec.build(
-        nestspec.load_spec(f"classics/{name}", {"record": {"spikes": ["exc", "inh"]}, "measures": {}})
-    )
+    spec = nestspec.load_spec(f"classics/{name}", {"record.spikes": ["exc", "inh"]})
+    network = nestspec.build(spec, engine="vector")  # as in a run, and not as for a script
     start = time.process_time()
     spikes = len(network.advance(steps).neurons)
     return time.process_time() - start, spikes

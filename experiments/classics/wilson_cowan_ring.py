@@ -58,7 +58,9 @@ def by_scipy(duration: int) -> Floats:
             for delay, weights in by_delay.items()
         )
         local = ONTO_ITSELF * exc + INHIBITION * inh
-        return np.r_[(np.tanh(local / 2) / 2 - exc) / TAU_EXC, (np.tanh(lateral / 2) / 2 - inh) / TAU_INH]
+        return np.asarray(
+            np.r_[(np.tanh(local / 2) / 2 - exc) / TAU_EXC, (np.tanh(lateral / 2) / 2 - inh) / TAU_INH]
+        )
 
     for _ in range(duration):
         solved = solve_ivp(
@@ -66,7 +68,7 @@ def by_scipy(duration: int) -> Floats:
         )
         states.append(solved.y[:, -1])
         stretches.append(solved.sol)
-    return 0.5 + np.array(states)[1:, :SIZE]
+    return np.asarray(0.5 + np.array(states)[1:, :SIZE])
 
 
 def rates_of(run: Run) -> Floats:

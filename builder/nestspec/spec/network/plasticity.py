@@ -106,13 +106,13 @@ def read_rule(key: str, node: Node, host: Host, scope: Scope, context: Context) 
     table = section.table("params")
     params, varied = {}, {}
     for name, variable in _parameters(model, table, weight_unit, context):
-        reader, given = ValueReader(variable, diagnostics, variables=host.variables), table.entries[name]
-        setting = diagnostics.attempt(reader.read, given, scope)
+        reader, value = ValueReader(variable, diagnostics, variables=host.variables), table.entries[name]
+        setting = diagnostics.attempt(reader.read, value, scope)
         if setting and isinstance(setting.value, float):
             params[name] = setting.value
         elif setting:
             with context.usage.fixing(f'the values of "{name}" that differ between synapses'):
-                varied[name] = reader.read(given, scope)
+                varied[name] = reader.read(value, scope)
     with context.usage.fixing("a modulator"):
         modulator = _modulator(section, model, scope, context)
     receptors = _receptors(section, host.receptors, context) if "receptor" in section else ()
