@@ -4,7 +4,6 @@ import importlib
 import time
 from typing import Any
 
-
 import nestspec
 from benchmarks.measuring import judge
 
