@@ -13,7 +13,7 @@ import nestspec
 from nestspec.results.provenance import FORMAT_VERSION
 
 HERE = Path(__file__).parent
-KINDS = "spiking", "standard", "rates"
+KINDS = {1: ("spiking", "standard", "rates"), 2: ("spiking", "standard", "rates", "twins")}  # by format
 DT = 0.1
 # By signal: its unit, its interval in ms, and its neurons.
 SIGNALS = {"exc.V_m": ("mV", 5, [1, 2]), "own.I_a": ("pA", 10, [1]), "units.x": ("", 4, [0, 1, 2])}
@@ -23,7 +23,7 @@ NEURONS = [
 ]
 
 
-@pytest.fixture(params=[f"format-{v + 1}/{kind}" for v in range(FORMAT_VERSION) for kind in KINDS])
+@pytest.fixture(params=[f"format-{v}/{kind}" for v in range(1, FORMAT_VERSION + 1) for kind in KINDS[v]])
 def stored(request, tmp_path):
     assert (HERE / request.param).is_dir(), (
         "store runs of the new format: python tests/promises/store_runs.py"

@@ -131,7 +131,7 @@ def test_a_spec_without_trials_is_refused():
 def test_provenance():
     record = run(threads=2, seed=8).provenance
     expected = {
-        "format_version": 1,
+        "format_version": 2,
         "status": "finished",
         "seed": 8,
         "engine": "toy",

@@ -10,7 +10,7 @@ from nestspec.results.files import has_format, read_json, reading, write_json
 
 FILE = "run.json"
 FORMAT = "nestspec run"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # A run that was killed stays "starting" or "running".
 Status = Literal["starting", "running", "interrupted", "failed", "finished"]

@@ -1,5 +1,6 @@
 nestspec: 1
 description: NEST's own neurons and rule, on the standard engine.
+simulation: {engine: standard}
 populations:
   exc: {model: iaf_psc_alpha, size: 6, groups: [left, right], init: {V_m: {uniform: [-70 mV, -55 mV]}}}
   own: {model: iaf_psc_alpha, size: 3}
