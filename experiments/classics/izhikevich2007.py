@@ -27,7 +27,7 @@ def analyse(runs: Runs) -> Findings:
     axes["B"].plot(rewards / 60_000, np.full(len(rewards), -0.2), "k|", label="rewards")
     axes["B"].set(title="B  Synapses that start at zero", xlabel="time (min)", ylabel="weight (pA)")
     axes["B"].legend(loc="upper left")
-    axes["C"].hist(weights, 40, (0, 4), log=True, color="0.5")
+    axes["C"].hist(weights, bins=40, range=(0, 4), log=True, color="0.5")
     axes["C"].axvline(chosen.values[-1, 0], color="tab:red")
     axes["C"].set(title="C  All other synapses at the end", xlabel="weight (pA)", ylabel="synapses")
     values = {

@@ -50,7 +50,9 @@ def observed(spec):
             saved = trial.ends_phase and phase.name in network_plan.recording.weights_after
             if saved and projection.name in network_plan.recording.weights:
                 edges = network.edges(projection.name, 0, len(projection.post))
-                weights[projection.name] = {name: column.tolist() for name, column in vars(edges).items()}
+                weights[projection.name] = {
+                    name: getattr(edges, name).tolist() for name in ("pre", "post", "weight", "delay")
+                }
         signals = zip(network_plan.recording.signals, activity.signals, strict=True)
         trials.append(
             {

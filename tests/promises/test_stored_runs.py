@@ -112,6 +112,22 @@ def test_an_interrupted_run_opens_and_resumes_to_the_same_result(stored):
     assert_measures(run, expected)
 
 
+def test_a_finished_run_goes_on(stored):
+    spec, first = stored / "finished" / "spec.yaml", nestspec.open_run(stored / "finished")
+    if first.provenance["format_version"] == 1:
+        with pytest.raises(nestspec.NestspecError, match="weight"):  # it has no final state
+            nestspec.run(spec, stored / "on", start_from=first, figure=False)
+        return
+    anew = nestspec.run(spec, stored / "anew", figure=False)
+    runs = [
+        nestspec.run(spec, stored / f"on{k}", start_from=r, figure=False) for k, r in enumerate((first, anew))
+    ]
+    (name,) = [trial["weights"] for trial in expected_of(stored)["trials"] if trial["weights"]][-1]
+    found, expected, before = (run.connections(name).weight for run in (*runs, first))
+    np.testing.assert_allclose(found, expected, rtol=1e-9)
+    assert not np.allclose(found, before, rtol=1e-6)
+
+
 def test_a_run_names_no_folder_of_its_machine(stored):
     for file in filter(Path.is_file, stored.rglob("*")):
         assert not re.search(rb"(?<![\w.])/[a-z]{3,}/[\w.-]+/", file.read_bytes()), file

@@ -45,6 +45,7 @@ class Provenance:
     twins: list[str] = field(default_factory=list)  # the parts that run as twins of NEST's models
     id: str = field(default_factory=lambda: uuid.uuid4().hex)  # empty in the runs of nestspec 0.1.0
     started_from: dict[str, Any] | None = None  # the earlier run's `directory`, and its `steps` and `trials`
+    format_version: int = FORMAT_VERSION
 
     @property
     def identity(self) -> tuple[str, ...]:
@@ -58,7 +59,7 @@ class Provenance:
 
     def as_dict(self) -> dict[str, Any]:
         """The content of the file, with the sums over attempts and the latest one's set-up spelled out."""
-        content = {"format": FORMAT, "format_version": FORMAT_VERSION, **asdict(self)}
+        content = {"format": FORMAT, "format_version": self.format_version, **asdict(self)}
         if self.attempts:
             timings: dict[str, float] = {}
             for attempt in self.attempts:
@@ -72,6 +73,7 @@ class Provenance:
     def save(self, directory: Path) -> None:
         if self.status != "starting":
             self.require_in(directory)
+        self.format_version = FORMAT_VERSION  # an older run that is resumed gets checkpoints of today's
         write_json(directory / FILE, self.as_dict())
 
 

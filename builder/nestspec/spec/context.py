@@ -74,11 +74,11 @@ class BaseContext:
         if data_file not in self.data_files.setdefault(node, []):
             self.data_files[node].append(data_file)
 
-    def data_file(self, node: Node, scope: Scope, limit: int = limits.DATA_FILE_BYTES) -> Path:
+    def data_file(self, node: Node, scope: Scope, limit: int | None = None) -> Path:
         """Finds and attaches the file that a value names, itself or through parameters."""
         node, _ = scope.behind(node)
         if node not in self.data_files:
-            file = find_file(node)
+            file, limit = find_file(node), limit or limits.DATA_FILE_BYTES
             if file.stat().st_size > limit:
                 raise error(node.origin, f"{file.name} is larger than the limit of {limit >> 20} MB")
             self.attach(node, file)

@@ -1,10 +1,9 @@
 """Runs NESTML statements on formulas instead of numbers. Both sides of an `if` run, and are merged."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
-
-import numpy as np
 
 from nestspec.backends.nest.models.nestml import Tree
 from nestspec.backends.nest.vector import expression as e
@@ -41,7 +40,7 @@ class Emission:
 class Execution:
     def __init__(self, program: Mapping[str, Any], values: Mapping[str, GraphNode], depth: int = 0) -> None:
         self.program = program
-        self.values = {"e": e.number(np.e), "pi": e.number(np.pi), **values}
+        self.values = {"e": e.number(math.e), "pi": e.number(math.pi), **values}
         self.emitted: list[Emission] = []
         # Gives the variables that a step leaves to the adaptive solver, where the condition holds.
         self.solve: Callable[[Mapping[str, Any], GraphNode], Mapping[str, GraphNode]] | None = None
