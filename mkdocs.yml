@@ -19,8 +19,8 @@ theme:
   favicon: assets/logo.svg
   features: [content.code.copy, navigation.footer, navigation.sections]
   palette:
-    - {media: "(prefers-color-scheme: light)", scheme: default, primary: indigo}
-    - {media: "(prefers-color-scheme: dark)", scheme: slate, primary: indigo}
+    - {media: "(prefers-color-scheme: light)", scheme: default, toggle: {icon: material/weather-night, name: Dark}}
+    - {media: "(prefers-color-scheme: dark)", scheme: slate, toggle: {icon: material/weather-sunny, name: Light}}
 extra: {generator: false}
 extra_css: [assets/manual.css]
 

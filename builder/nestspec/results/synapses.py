@@ -22,13 +22,22 @@ FILE = "synapses.h5"
 
 @dataclass(frozen=True, eq=False)
 class SynapseTraces:
-    """One variable of the recorded synapses of a projection, ordered by `post` and then by `pre`."""
+    """One variable of the recorded synapses of a projection, ordered by `post` and then by `pre`.
 
-    times: Floats  # ms on the run's clock
-    values: Floats  # (samples, synapses)
-    pre: Indices  # positions along the projection's `from`
-    post: Indices  # along its `to`
-    trials: Indices  # for each sample, its trial's index in the run
+    Attributes:
+        times: Of each sample, in ms from the start of the run.
+        values: A row for each sample, and a column for each synapse.
+        pre: Each synapse's source, as a position along the projection's `from`.
+        post: Its target, as a position along `to`.
+        trials: For each sample, its trial's index in the run.
+        unit: Of the values.
+    """
+
+    times: Floats
+    values: Floats
+    pre: Indices
+    post: Indices
+    trials: Indices
     unit: str
 
     def to_dataframe(self) -> "DataFrame":

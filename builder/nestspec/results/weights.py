@@ -26,12 +26,20 @@ _COLUMNS = {"pre": np.int32, "post": np.int32, "weight": np.float64, "delay": np
 
 @dataclass(frozen=True, eq=False)
 class Connections:
-    """One entry per synapse, ordered by `post` and then by `pre`. `connections["pre"]` works too."""
+    """One entry per synapse, ordered by `post` and then by `pre`. `connections["pre"]` works too.
 
-    pre: Indices  # positions along the projection's `from`
-    post: Indices  # along its `to`
-    weight: Floats  # in `unit`
-    delay: Floats  # ms
+    Attributes:
+        pre: The source, as a position along the projection's `from`.
+        post: The target, as a position along `to`.
+        weight: In `unit`.
+        delay: In ms.
+        unit: Of the weights.
+    """
+
+    pre: Indices
+    post: Indices
+    weight: Floats
+    delay: Floats
     unit: str
 
     def keys(self) -> tuple[str, ...]:
