@@ -164,11 +164,12 @@ def notebooks(reader):
     assert nestspec.load_spec("runs/ramp/spec.yaml").differences(reader.names["spec"]) == []
 
 
-@claims_of("docs/spec.md")
-def spec(reader):
+@claims_of("docs/inputs.md")
+def inputs(reader):
     patterns = {spec: spec.document.entries.get("patterns") for spec in reader.specs}
     (sweeping,) = (spec for spec, table in patterns.items() if table and "sweep" in table.entries)
-    stimuli = make_plan(sweeping.with_overrides({"protocol.rest.play": "sweep"})).network.phases[0].inputs
+    played = sweeping.with_overrides({"protocol.train": {"duration": "100 ms", "play": "sweep"}})
+    stimuli = make_plan(played).network.phases[0].inputs
     assert [stimulus.start for stimulus in stimuli if stimulus.loops] == [0, 150]
 
 
@@ -180,8 +181,8 @@ def rate_models(reader):
     assert np.array_equal(vectors["bars"], np.repeat(np.eye(10), 10, axis=1))
 
 
-@claims_of("docs/engines.md")
-def engines(reader):
+@claims_of("docs/scripting.md")
+def scripting(reader):
     weights = reader.names["weights"]
     assert weights.shape == (2000, 600)
     assert weights.max() > 0.3 > weights.min()

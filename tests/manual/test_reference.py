@@ -22,4 +22,5 @@ def test_it_has_a_table_for_every_form():
         form for form in vars(schema).values() if isinstance(form, type) and issubclass(form, schema.Form)
     ]
     for form in {*declared, *map(measure_form, bundled_kinds().values())} - {schema.Form, schema.Measure}:
-        assert set((with_kinds if issubclass(form, schema.Input) else schema.keys_of)(form)) in tables, form
+        keys = set((with_kinds if issubclass(form, schema.Input) else schema.keys_of)(form))
+        assert keys in tables or keys | {"for", "when"} in tables, form  # loops are unrolled before reading
