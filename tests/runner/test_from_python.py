@@ -13,6 +13,7 @@ import yaml
 from toy.helpers import LEARNING, assert_same, run, run_until, snapshot
 
 import nestspec
+from nestspec.plan import make_plan
 from nestspec.spec.compose import from_python
 from nestspec.sweeps import ranges
 
@@ -167,3 +168,44 @@ def test_progress_shows_by_default_on_a_terminal(monkeypatch, capsys, watched):
     monkeypatch.setattr("sys.stdout.isatty", lambda: watched)
     nestspec.run(LEARNING, figure=False)
     assert ("Building" in capsys.readouterr().out) == watched
+
+
+UNITS = {"populations": {"u": {"model": "linear", "size": 3}}}
+
+
+@pytest.mark.parametrize("headings", [None, [10, 20, 30], ["10", "20", "30"], ["a", "b", "c"]])
+def test_the_headings_of_a_data_frame_are_no_row_of_its_matrix(headings):
+    values = np.arange(1.0, 13).reshape(4, 3)
+    connect = {"matrix": pd.DataFrame(values, columns=headings), "rows": [0, 3]}
+    # The projection's name is that of a key for files, too.
+    spec = nestspec.load_spec(
+        UNITS | {"projections": {"matrix": {"from": "u", "to": "u", "connect": connect}}}
+    )
+    (edges,) = make_plan(spec).network.projections[0].wiring.draw(np.arange(3))
+    assert edges.weight.tolist() == values[:3].ravel().tolist()
+
+
+CELLS = pd.DataFrame({"name": ["E", "I"], "size": [4, 2]})
+
+
+@pytest.mark.parametrize(
+    ("table", "names"),
+    [
+        (CELLS, "EI"),
+        (CELLS.set_axis([7, 5]), "EI"),
+        (CELLS.set_index("name"), "EI"),
+        (CELLS.set_index("name", drop=False), "EI"),
+        (pd.DataFrame({"size": [4, 2]}, index=["E", "I"]), "EI"),
+        (pd.DataFrame({"layer": [5, 6], "size": [4, 2]}).set_index("layer"), "56"),
+    ],
+)
+def test_the_index_of_a_data_frame_labels_the_rows_of_its_table(table, names):
+    loop = {"for": {"cell": "cells"}, "model": "linear", "size": "cell.size"}
+    spec = nestspec.load_spec({"tables": {"cells": table}, "populations": {"in_$cell": loop}})
+    found = [(population.name, population.size) for population in spec.checked.populations]
+    assert found == [(f"in_{names[0]}", 4), (f"in_{names[1]}", 2)]
+
+
+def test_a_data_frame_with_a_column_twice_is_refused():
+    with pytest.raises(nestspec.SpecError, match='"size" is given twice'):
+        nestspec.load_spec(UNITS | {"tables": {"cells": CELLS[["name", "size", "size"]]}})

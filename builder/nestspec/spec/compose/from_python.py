@@ -19,10 +19,16 @@ import numpy as np
 from nestspec import limits, paths
 from nestspec.diagnostics import Mistake, error, located
 from nestspec.errors import Origin
+from nestspec.io.cells import is_number
 from nestspec.spec.syntax.nodes import Items, Node, Scalar, Table
 from nestspec.units import UNITS
 
 _FILE_KEYS = ("file", "matrix")
+# Under these, "file" and "matrix" are the names of entries.
+_SECTIONS = frozenset(
+    {"models", "vectors", "populations", "projections", "inputs", "patterns", "components", "measures"}
+    | {"protocol", "phases", "signals", "synapses", "set"}
+)
 _SYMBOLS = {"megaohm": "MOhm", "kiloohm": "kOhm"}  # where `quantities` has no short one
 
 
@@ -34,7 +40,9 @@ def from_python(value: object, origin: Origin, depth: int = 0) -> Node:
         raise error(replace(origin, key=""), f"nested more deeply than the limit of {limits.NESTING}")
     with located(origin):
         parent, key = f"..{origin.key}".split(".")[-2:]
-        if key in _FILE_KEYS or (parent == "tables" and hasattr(value, "keys")):
+        if parent == "tables" and hasattr(value, "keys"):
+            value = _stored("table.csv", _csv(_with_labels(value)))
+        elif key in _FILE_KEYS and parent not in _SECTIONS:
             value = _as_file(value)
         if is_quantity(value):
             value = quantity_as_text(value)
@@ -93,7 +101,9 @@ def _as_file(value: Any) -> Any:
     if isinstance(value, np.ma.MaskedArray):
         raise Mistake("a file cannot mask values; give the array's .filled(0)")
     if hasattr(value, "keys") or getattr(getattr(value, "dtype", None), "names", None):
-        return _stored("table.csv", _csv(value))
+        if not (hasattr(value, "keys") and _has_numbers_for_headings(value)):
+            return _stored("table.csv", _csv(value))
+        value = np.array(list(_columns(value).values())).T  # in a CSV file, they would pass for a row
     if hasattr(value, "tocsr"):
         from scipy.sparse import save_npz
 
@@ -107,10 +117,27 @@ def _as_file(value: Any) -> Any:
     return value
 
 
-def _csv(table: Any) -> bytes:
+def _has_numbers_for_headings(table: Any) -> bool:
+    headings = list(table.keys())
+    return bool(headings) and all(is_number(str(heading)) for heading in headings)
+
+
+def _with_labels(table: Any) -> Any:
+    """A DataFrame's index as its first column, unless it only numbers the rows or is that column already."""
+    if not (hasattr(table, "iloc") and table.ndim == 2 and table.size):
+        return table
+    index = table.index
+    if (index.dtype.kind in "iu" and index.name is None) or list(index) == list(table.iloc[:, 0]):
+        return table
+    return table.reset_index(names=[name or "" for name in index.names], allow_duplicates=True)
+
+
+def _columns(table: Any) -> dict[Any, list[Any]]:
     """Of a DataFrame, a dict of columns, or an array with named fields."""
     columns = {}
     for name in table.keys() if hasattr(table, "keys") else table.dtype.names:
+        if name in columns:
+            raise Mistake(f'the column "{name}" is given twice')
         column = table[name]
         cells = quantity_as_text(column) if is_quantity(column) else np.asarray(column).tolist()
         if not isinstance(cells, list):
@@ -118,7 +145,11 @@ def _csv(table: Any) -> bytes:
         columns[name] = cells
     if len({len(cells) for cells in columns.values()}) != 1:
         raise Mistake("a table needs columns of one length")
-    text = io.StringIO()
+    return columns
+
+
+def _csv(table: Any) -> bytes:
+    columns, text = _columns(table), io.StringIO()
     csv.writer(text).writerows([list(columns), *zip(*columns.values(), strict=True)])
     return text.getvalue().encode()
 
