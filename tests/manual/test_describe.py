@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 from markdown_it import MarkdownIt
 from matplotlib.mathtext import MathTextParser
@@ -152,3 +153,17 @@ def test_a_file_is_a_model_or_a_spec_and_a_slip_gets_a_hint():
     assert nestspec.describe(paths.SPECS / "tutorial/pairing.yaml").title == "Methods of pairing"
     with pytest.raises(nestspec.UsageError, match='did you mean "iaf_psc_exp"'):
         nestspec.describe("iaf_pcs_exp")
+
+
+def _of_units(**projection):
+    units = {"model": "linear", "size": 3, "positions": {"grid": [3], "extent": ["90 um"]}}
+    return {"populations": {"u": units}, "projections": {"p": {"from": "u", "to": "u", **projection}}}
+
+
+def test_a_matrix_is_said_to_allow_the_autapses_that_it_makes():
+    for given, said, count in (({}, "true", 9), ({"autapses": False}, "false", 6)):
+        spec = _of_units(connect={"matrix": np.ones((3, 3))}, **given)
+        assert (
+            f"autapses: {said}\nmultapses: false\n{count} synapses"
+            in table(nestspec.describe(spec), "C.")["p"][1]
+        )

@@ -34,7 +34,7 @@ def _read(reader: ConnectReader, node: Node) -> EdgeList:
         reader.context.diagnostics.warn(node.origin, message)
     post, pre = (matrix.row.astype(np.int64), matrix.col.astype(np.int64))[::order]
     keep = matrix.data != 0
-    if "autapses" in reader.given and not reader.autapses:
+    if not reader.autapses:
         keep &= ~are_autapses(reader, pre, post)
     columns = {"pre": pre[keep].astype(np.float64), "post": post[keep].astype(np.float64)}
     if "weight" not in reader.projection:
@@ -100,6 +100,7 @@ def _weights(entries: Floats, reader: ConnectReader, file: Path) -> Floats:
 
 class FromMatrix(Listed):
     name, place = "matrix", 9
+    permits = ("autapses",)
 
     matrix: Annotated[EdgeList, Argument(_read, str)] = key(
         "A .npy, .npz, .mat or CSV file with a row for each target and a column for each source."

@@ -14,6 +14,7 @@ from nestspec.spec import ConnectReader, SavedWeights
 class Saved(ConnectionRule):
     name, by_name, place = "saved", True, 3
     has_multapses = True
+    permits = ("autapses", "multapses")
 
     @classmethod
     def check(cls, reader: ConnectReader) -> None:

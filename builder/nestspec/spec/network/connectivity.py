@@ -28,6 +28,7 @@ class RuleKind:
     by_name = False  # whether `connect: NAME` selects it too; its key is then a `Chosen`
     placeholder = "…"  # stands for that key's value in messages
     has_multapses = False  # whether it can connect a pair twice
+    permits: ClassVar[tuple[str, ...]] = ()  # "autapses" or "multapses", unless the spec says otherwise
 
     @classmethod
     def check(cls, reader: "ConnectReader") -> None:
@@ -87,7 +88,9 @@ class ConnectReader(KeyReader):
             if self.rule.by_name and as_scalar(node, "true").value is not True:
                 raise error(node.origin, 'can only be "true"')
         self.origin = node.origin
-        self.autapses, self.multapses = (key in self.given and flag(*self.given[key]) for key in _PERMISSIONS)
+        self.autapses, self.multapses = (
+            flag(*self.given[key]) if key in self.given else key in self.rule.permits for key in _PERMISSIONS
+        )
         self.barred_count = 0 if self.autapses else self.pre.shared_with(self.post)  # pairs that are autapses
 
     def read(self) -> ConnectSpec:
