@@ -167,3 +167,9 @@ def test_a_matrix_is_said_to_allow_the_autapses_that_it_makes():
             f"autapses: {said}\nmultapses: false\n{count} synapses"
             in table(nestspec.describe(spec), "C.")["p"][1]
         )
+
+
+def test_a_formula_with_its_values_filled_in_means_the_same():
+    spec = _of_units(connect="all", weight="exp(-distance ** 2 / (2 * sigma ** 2))")
+    synapses = table(nestspec.describe(spec | {"parameters": {"sigma": "50 um"}}), "C.")["p"][2]
+    assert "exp(-distance ** 2 / (2 * (50 um) ** 2))" in synapses

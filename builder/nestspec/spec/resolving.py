@@ -89,8 +89,10 @@ class Resolver:
             value_of = self.resolve(Scalar(name, name, Origin(""), Path()), scope)
             parts = [fact for _, fact in flattened(value_of, "")]
             inside = ", ".join(part.shown for part in parts)
-            inside = inside if _ATOM.fullmatch(inside) else f"({inside})"
-            shown = shown[:start] + inside + shown[start + len(name) :]
+            before, after = shown[:start], shown[start + len(name) :]
+            # In "50 um ** 2", the power would be the unit's alone.
+            is_raised = " " in inside and after.lstrip().startswith("**")
+            shown = before + (inside if _ATOM.fullmatch(inside) and not is_raised else f"({inside})") + after
             meanings[name] = Name(", ".join(part.meaning for part in parts))
         return Fact(_spelt(substitute(tree, meanings)), shown)
 
