@@ -145,3 +145,19 @@ def test_a_resumed_run_has_the_same_past(tmp_path, monkeypatch):
         except nestspec.RunStopped:
             stops += 1
     assert stops > 4 and np.array_equal(samples(pieced, "a.x"), samples(whole, "a.x"))
+
+
+def test_a_synapse_that_the_check_did_not_draw_cannot_break_a_condition(tmp_path):
+    tiring = {"equations": ["tau * dd/dt = 1 - d"], "params": {"tau": "5 ms"}, "conditions": ["tau > 0 ms"]}
+    dynamics = {"model": "tiring", "params": {"tau": "where(post.index == 7, -2 ms, 5 ms)"}}
+    spec = {
+        "models": {"tiring": tiring | {"output": "w * d * pre.output"}},
+        "populations": {"a": {"model": "linear", "size": 100}},
+        "projections": {
+            "p": {"from": "a", "to": "a", "connect": "all", "weight": 0.01, "dynamics": dynamics}
+        },
+        "protocol": {"only": {"duration": "1 ms"}},
+    }
+    nestspec.check(spec)
+    with pytest.raises(nestspec.SpecError, match="for some synapse, tau is -2 ms"):
+        nestspec.run(spec, tmp_path / "run", figure=False)

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.backends.conditions import Verdict
+from nestspec.backends.conditions import Verdict, breaches
 from nestspec.backends.ode.structure import equations_of
-from nestspec.backends.setups import Setup
+from nestspec.backends.setups import Setup, rule_setups
 from nestspec.backends.time_constants import too_short
 from nestspec.diagnostics import Mistake, located
-from nestspec.errors import Problem
+from nestspec.errors import Problem, SpecError
 from nestspec.expressions import Expression, Operation, names, parse_unit
-from nestspec.plan.types import Rule
+from nestspec.plan.types import Edges, NetworkPlan, Projection, Rule
 from nestspec.spec import evaluate
 from nestspec.spec.catalog import NeuronModel
 from nestspec.spec.equations import SUMS
@@ -34,6 +34,13 @@ def verdicts(setup: Setup) -> Iterator[Verdict]:
         with located(setup.origin()):
             holds = evaluate(_plain(tree), magnitudes).magnitude
         yield Verdict(setup, text, read, holds)
+
+
+def require_of_synapses(network_plan: NetworkPlan, projection: Projection, edges: Edges) -> None:
+    """Raises `SpecError`. The preflight has seen only a few of the values that differ between synapses."""
+    used = rule_setups(network_plan, projection, edges) if len(edges.pre) else ()
+    if problems := breaches(verdict for setup in used for verdict in verdicts(setup)):
+        raise SpecError(problems)
 
 
 def short_time_constant(setup: Setup, method: str, dt: float) -> Problem | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from nestspec.backends.network import Activity, ChosenSynapses, Samples, SavedState, StatePart
 from nestspec.backends.ode import stepping
+from nestspec.backends.ode.conditions import require_of_synapses
 from nestspec.backends.ode.fixed import FixedSteps
 from nestspec.backends.ode.inputs import Inputs
 from nestspec.backends.ode.machine import Breakdown, Integrator, Machine, Stretch
@@ -30,6 +31,8 @@ class OdeNetwork:
         self.step = 0
         self.local = np.ones(sum(population.size for population in network_plan.populations), bool)
         self._system = system = System(network_plan, 1 if one_stage else stepping.STAGES)
+        for synapses in system.synapses.values():
+            require_of_synapses(network_plan, synapses.projection, synapses.edges)
         self._machine = machine = Machine(system, one_stage, say)
         self._inputs, self._sampler = Inputs(machine, method in FIXED_METHODS), Sampler(machine)
         self._integrator: Integrator
