@@ -121,3 +121,18 @@ def test_a_solver_that_does_not_settle_gives_way(monkeypatch):
 def test_mistakes(overrides, message):
     with pytest.raises(nestspec.SpecError, match=message):
         nestspec.load_spec(spec(), overrides)
+
+
+def test_a_receptor_with_a_factor_is_given_no_sign_unasked(tmp_path):
+    link = {"from": "a", "to": "a", "connect": "all", "weight": 0.5, "receptor": {"drive": -2}}
+    spec = {
+        "models": {"cell": {"equations": ["dx/dt = drive / 1 ms"], "receptors": ["drive"], "output": "x"}},
+        "populations": {"a": {"model": "cell", "size": 2}},
+        "projections": {"p": link},
+        "protocol": {"only": {"duration": "1 ms"}},
+        "record": {"weights": "p"},
+    }
+    result = nestspec.run(spec, tmp_path / "run", figure=False)
+    with pytest.raises(nestspec.UsageError, match="have factors"):
+        spectrum.matrix(result, "p")
+    assert spectrum.matrix(result, "p", negative=["p"]).toarray().tolist() == [[0, -0.5], [-0.5, 0]]

@@ -128,6 +128,10 @@ def matrix(
     if negative is None:
         if (summary := NetworkSummary.load(run.directory)) is None:
             raise UsageError(f"the run in {run.directory} does not say which projections inhibit; name them")
+        for name in (p.name for p in summary.projections if p.name in files and p.factors):
+            raise UsageError(
+                f'the receptors of {quoted(name)} have factors; say under "negative" which inhibit'
+            )
         negative = [p.name for p in summary.projections if p.receptor == "inhibitory"]
     saved = [p for p in run.layout.projections if p.name in files]
     neurons = np.unique(np.concatenate([side for p in saved for side in (p.pre, p.post)]))
