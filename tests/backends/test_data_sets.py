@@ -125,6 +125,17 @@ def test_a_formula_of_time_may_read_an_item(tmp_path):
     np.testing.assert_allclose(support.samples(run, "units.x", "rounds.show"), 0.45 * FLAT[:6])  # by Euler
 
 
+def test_each_case_reads_its_own_row(tmp_path):
+    cases = [
+        {"when": "index < 2", "value": "images[trial]"},
+        {"when": "index < 4", "value": "images[labels[trial]]"},
+        {"value": "images[labels[trial + 1]]"},
+    ]
+    run = support.run(tmp_path, RATES, protocol__rounds__phases__show__play__value=cases)
+    expected = np.hstack([FLAT[:6, :2], FLAT[LABELS[:6], 2:4], FLAT[LABELS[1:], 4:]])
+    np.testing.assert_allclose(support.samples(run, "units.x", "rounds.show"), expected)
+
+
 def test_a_parameter_called_trial_wins(tmp_path):
     run = support.run(
         tmp_path,

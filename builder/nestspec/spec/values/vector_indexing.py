@@ -36,7 +36,9 @@ def pick_items(
         return Formula(index, {TRIAL: Unit()} if TRIAL in read else {}, Unit(), inner)
 
     def noted(item: TrialItem, offset: int) -> Name:
-        items[key := f"{item.vector.name if item.vector else SHUFFLED}[#{len(items)}]"] = item
+        # Named by all that picks the row, since the cases of one value share their names.
+        owner = item.vector.name if item.vector else f"{SHUFFLED} {item.count}"
+        items[key := f"{owner}[{item.row.tree!r}]"] = item
         return Name(key, offset)
 
     def shuffled(operands: tuple[Expression, ...], offset: int) -> Name:
