@@ -62,6 +62,16 @@ def test_each_trial_gets_its_row(tmp_path, engine):
     assert run.vector("images").tolist() == FLAT.tolist()
 
 
+def test_correlated_spikes_take_a_rate_for_each_trial(tmp_path):
+    rates = 'poisson: "images[shuffled(trial, 7)] * 100 Hz"'
+    run = simulate(tmp_path, SPIKING.replace(rates, 'poisson: "labels[trial % 7] * 5 kHz", correlation: 1'))
+    spikes, counts, means = run.spikes("pixels"), np.zeros((21, 6)), np.tile(LABELS, 3)[:, None] * 50
+    np.add.at(counts, (spikes.trials, spikes.neurons), 1)
+    assert np.all(counts == counts[:, :1]) and np.all(np.abs(counts - means) <= 5 * np.sqrt(means))
+    with pytest.raises(nestspec.SpecError, match="the same for all targets"):
+        nestspec.check(write(tmp_path, SPIKING.replace(rates, f"{rates}, correlation: 1")))
+
+
 def test_threads_a_resume_and_the_saved_spec_give_the_same_bits(tmp_path, monkeypatch):
     file = write(tmp_path, SPIKING)
     whole = nestspec.run(file, tmp_path / "whole", figure=False)

@@ -42,7 +42,7 @@ def _differs_between_targets(content: Content) -> bool:
     settings += [term.setting for term in content.formula.terms.values()] if content.formula else []
     return any(
         setting.is_random
-        or setting.items
+        or any(item.vector and item.vector.size > 1 for item in setting.items.values())
         or setting.variables - {"trial"}
         or any(isinstance(part, Listed) for part in parts(setting.value))
         for setting in settings
