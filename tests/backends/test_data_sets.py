@@ -72,6 +72,12 @@ def test_correlated_spikes_take_a_rate_for_each_trial(tmp_path):
         nestspec.check(write(tmp_path, SPIKING.replace(rates, f"{rates}, correlation: 1")))
 
 
+def test_a_rate_that_is_too_high_in_a_later_trial_stops_the_run(tmp_path):
+    spec = SPIKING.replace("images[shuffled(trial, 7)] * 100 Hz", "trial * index * 2 MHz")
+    with pytest.raises(nestspec.RunError, match=r"(?s)\.yaml:\d+.*1e\+07 Hz is too much"):
+        simulate(tmp_path, spec.replace("repeat: 21", "repeat: 2"))
+
+
 def test_threads_a_resume_and_the_saved_spec_give_the_same_bits(tmp_path, monkeypatch):
     file = write(tmp_path, SPIKING)
     whole = nestspec.run(file, tmp_path / "whole", figure=False)

@@ -25,6 +25,12 @@ NO_FORMULA = {"operators": [], "operands": integers([]), "numbers": reals([]), "
 }
 
 
+def brings_too_many_spikes(input_: Input, dt: float) -> bool:
+    """The values of a formula of time are left to the kernel."""
+    highest = np.max(input_.time_series.columns if input_.time_series else input_.amount)
+    return input_.delivery == "poisson" and bool(highest * dt > 1000 * MOST_POISSON_SPIKES)
+
+
 def for_kernel(
     input_: Input, number: int, population: Population, positions: Indices, network_plan: NetworkPlan
 ) -> tuple[dict[str, Any], Floats]:

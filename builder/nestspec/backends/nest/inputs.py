@@ -10,6 +10,7 @@ from nestspec.backends.nest import formulas
 from nestspec.backends.nest.kernel import Kernel, integers, reals
 from nestspec.backends.nest.lookup import populations_of, route
 from nestspec.backends.nest.simulator import located
+from nestspec.errors import Problem, RunError
 from nestspec.plan import seeds
 from nestspec.plan.types import (
     Floats,
@@ -59,6 +60,9 @@ class Inputs:
             )
         numbers = {trigger: k for k, trigger in enumerate(phase.triggers)}
         for number, input_ in enumerate(phase.inputs):
+            if formulas.brings_too_many_spikes(input_, self._network_plan.dt):
+                too_much = f"{np.max(input_.amount):.6g} Hz is too much: {formulas.TOO_MANY_SPIKES}"
+                raise RunError(str(Problem(input_.origin, too_much)))  # a check sees only the first trial
             with located(input_.origin):
                 self._add(input_, number, numbers[input_.trigger] if input_.trigger else -1)
             if input_.trains:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from nestspec.backends.nest.formulas import MOST_POISSON_SPIKES, TOO_MANY_SPIKES
+from nestspec.backends.nest.formulas import TOO_MANY_SPIKES, brings_too_many_spikes
 from nestspec.backends.nest.lookup import route, rule_of, source_of, targets_of
 from nestspec.backends.nest.models.builtin import receptor_parameter, routes
 from nestspec.backends.nest.models.nestml import Nestml
@@ -25,8 +25,7 @@ def against_any_engine(network_plan: NetworkPlan) -> Iterator[Problem]:
     for input_ in (input_ for phase in network_plan.phases for input_ in phase.inputs):
         if input_.signed and input_.delivery != "current":
             yield from _signed(input_, input_.receptor, targets_of(network_plan, input_.targets))
-        highest = np.max(input_.time_series.columns if input_.time_series else input_.amount)
-        if input_.delivery == "poisson" and highest * network_plan.dt > 1000 * MOST_POISSON_SPIKES:
+        if brings_too_many_spikes(input_, network_plan.dt):
             yield Problem(input_.origin, TOO_MANY_SPIKES)
     for projection in network_plan.projections:
         targets = targets_of(network_plan, projection.post)
