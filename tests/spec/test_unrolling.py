@@ -6,7 +6,7 @@ import pytest
 import yaml
 from spec.support import CATALOG, edges_of, load, plan_of, problem_of, problems_of, spec_of, write
 
-from nestspec import api, paths
+from nestspec import SpecError, api, paths
 from nestspec.plan import make_plan
 from nestspec.spec import copy_for, make_schema
 
@@ -144,6 +144,30 @@ def test_a_table_and_the_files_that_it_names_go_with_a_saved_spec(tmp_path, cont
     again = load(saved, catalog=CATALOG)
     assert again.fingerprint == spec.fingerprint
     assert [edges_of(p).weight.tolist() for p in make_plan(again).network.projections] == [[1.5], [-4.5]]
+
+
+def test_a_saved_spec_refuses_a_change_that_its_copies_would_hide(tmp_path):
+    np.save(tmp_path / "w.npy", [[1, 0]])
+    text = """
+        parameters: {gain: 1}
+        tables: {links: [[name, w (nS)], [near, 2]]}
+        projections:
+          $link:
+            {for: {link: links}, from: "a[0:2]", to: "b[0]", connect: {matrix: w.npy, scale: gain * link.w}}
+    """
+    saved = spec_of(tmp_path, text).save(tmp_path / "saved")
+    for change in (
+        {"projections.$link.connect.scale": "6 nS"},
+        {"tables.links": "[[name, w], [near, 6 nS]]"},
+    ):
+        with pytest.raises(SpecError, match=r'would not reach "projections\.near\.connect"'):
+            load(saved, change, catalog=CATALOG)
+    for change in (
+        {"projections.near.connect.scale": "6 nS"},
+        {"gain": 3, "projections.$link.delay": "2 ms"},
+    ):
+        (projection,) = make_plan(load(saved, change, catalog=CATALOG)).network.projections
+        assert edges_of(projection).weight.tolist() == [6]
 
 
 def test_a_mistake_is_reported_once_with_its_row(tmp_path):

@@ -15,13 +15,14 @@ from nestspec.spec.compose import comparing, writing
 from nestspec.spec.compose.from_python import from_python
 from nestspec.spec.compose.includes import IncludeResolver
 from nestspec.spec.compose.merging import order_phases
-from nestspec.spec.compose.overrides import apply_override
+from nestspec.spec.compose.overrides import apply_override, origin_of
 from nestspec.spec.families import Families
 from nestspec.spec.keys.section import as_text
 from nestspec.spec.rate import models as rate_models
 from nestspec.spec.syntax.nodes import Node, Table, as_table, children, extent
 from nestspec.spec.syntax.search_paths import bundled_files, find_spec, path_from
 from nestspec.spec.syntax.yaml_parser import parse_file
+from nestspec.spec.unrolling.copies import require_heeded
 from nestspec.spec.unrolling.entries import loops_of
 from nestspec.text import existing_file
 
@@ -189,4 +190,6 @@ def _overridden(
     document: Table, key: str, value: object, catalog: Catalog, diagnostics: Diagnostics
 ) -> Table:
     changed = apply_override(document, key, value, partial(loops_of, document, catalog))
-    return order_phases(IncludeResolver(diagnostics).inlined(changed), diagnostics)
+    changed = order_phases(IncludeResolver(diagnostics).inlined(changed), diagnostics)
+    require_heeded(document, changed, catalog, origin_of(key, value))
+    return changed

@@ -31,9 +31,13 @@ class Given:
     by: str
 
 
+def origin_of(name: str, value: object) -> Origin:
+    place = value.by if isinstance(value, Given) else option("overrides")
+    return Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
+
+
 def apply_override(document: Table, name: str, value: object, loops: Loops = lambda _: {}) -> Table:
-    value, place = (value.value, value.by) if isinstance(value, Given) else (value, option("overrides"))
-    origin = Origin(place.removesuffix("="), key=name if name.isprintable() else quoted(name))
+    origin, value = origin_of(name, value), value.value if isinstance(value, Given) else value
     node = _from_text(value, origin) if isinstance(value, str) else from_python(value, origin)
     steps = re.sub(r"\[(\d+)\](?=\.|$)", r".[\1]", name.strip()).split(".")
     if len(steps) > limits.NESTING:

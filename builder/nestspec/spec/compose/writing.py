@@ -49,6 +49,11 @@ def copy_name(files: list[DataFile]) -> Path:
     )
 
 
+def is_copy(text: str) -> bool:
+    """Whether `copy_name` may have given this path."""
+    return re.fullmatch(rf"{_FOLDER}/[0-9a-f]{{16}}(/.+)?", text) is not None
+
+
 def _copy(files: list[DataFile], directory: Path) -> Path:
     """Copy what one value names, and give the path that replaces it."""
     folder, named = _FOLDER / digest_of_all(files), copy_name(files)

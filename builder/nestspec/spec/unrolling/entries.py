@@ -38,6 +38,7 @@ class MadeEntry:
     loop: Table  # as written, without `for` and `when`
     written: Node  # with the changes that the section makes to this one entry
     filled: Node
+    round: Round
 
 
 Made = dict[tuple[str, str], dict[str, MadeEntry]]  # by a component's prefix and a section, and by name
@@ -168,7 +169,7 @@ class _Unroller:
             self._values += extent(filled)[0]
             if self._values > limits.VALUES:
                 raise error(place, f"the loops make more than the limit of {limits.VALUES:,} values")
-            made[own] = MadeEntry(loop, entry, filled)
+            made[own] = MadeEntry(loop, entry, filled, round_)
         return made
 
     def _nested(self, loops: tuple[Node, ...], outer: Round) -> Iterator[Round]:
