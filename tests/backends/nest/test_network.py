@@ -181,8 +181,8 @@ def test_a_state_that_is_no_number_stops_the_run(tmp_path, engine):
 
 
 def test_a_value_that_nest_refuses_points_at_the_spec(tmp_path):
-    with pytest.raises(RunError, match=r"yaml:\d+:\d+: populations.cell: NEST refuses this.*overflow"):
-        simulate(tmp_path, cell({"model": "aeif_cond_exp", "size": 1, "params": {"Delta_T": "1e-3 mV"}}))
+    with pytest.raises(RunError, match=r"yaml:\d+:\d+: populations.cell: NEST refuses this.*same dimensions"):
+        simulate(tmp_path, cell({"model": "gif_psc_exp", "size": 1, "params": {"tau_sfa": ["1 ms", "2 ms"]}}))
 
 
 def test_receptors_of_a_multisynapse_model(tmp_path):

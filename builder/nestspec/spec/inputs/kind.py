@@ -102,15 +102,14 @@ class InputReader:
         self.targets = targets = (
             attempt(context.selection, nodes["to"], self.scope) if "to" in nodes else None
         )
-        fires = (
-            brings == "spikes" and targets is not None and attempt(self._are_sources, targets) is not False
-        )
-        for needed in ("to",) if fires else ("to", "weight"):
+        # None if an earlier mistake hides the targets' models; nothing that depends on them is then reported.
+        fires = attempt(self._are_sources, targets) if brings == "spikes" and targets else False
+        for needed in ("to", "weight") if fires is False else ("to",):
             if needed in self.kind.keys and needed not in nodes:
                 context.diagnostics.add(self.origin, f'"{needed}" is missing')
         if fires:
             self._port = GIVEN, Variable("")
-        elif targets:
+        elif targets and fires is False:
             receptor = nodes.get("receptor")
             self._port = attempt(find_receptor, receptor, nodes["to"], targets, context, brings == "current")
         signed = attempt(self.single, "signed") if "signed" in nodes else self.fields["signed"].default
