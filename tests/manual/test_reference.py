@@ -21,6 +21,7 @@ def test_it_has_a_table_for_every_form():
     declared = [
         form for form in vars(schema).values() if isinstance(form, type) and issubclass(form, schema.Form)
     ]
-    for form in {*declared, *map(measure_form, bundled_kinds().values())} - {schema.Form, schema.Measure}:
+    bases = {schema.Form, schema.Measure, schema.Loop, schema.Rule}  # their keys stand in other tables
+    for form in {*declared, *map(measure_form, bundled_kinds().values())} - bases:
         keys = set((with_kinds if issubclass(form, schema.Input) else schema.keys_of)(form))
-        assert keys in tables or keys | {"for", "when"} in tables, form  # loops are unrolled before reading
+        assert keys in tables or keys | set(schema.keys_of(schema.Loop)) in tables, form

@@ -118,12 +118,12 @@ class Run:
 
     @property
     def name(self) -> str:
-        """That of its spec."""
+        """The name of the run's spec."""
         return self._provenance.name
 
     @property
     def status(self) -> str:
-        """finished, interrupted, failed, or running (which a run that was killed also stays)."""
+        """One of "finished", "interrupted", "failed" and "running". A run that was killed stays "running"."""
         return self._provenance.status
 
     @property
@@ -242,7 +242,10 @@ class Run:
         return named(arrays, (self.layout, chosen, selected))
 
     def traces(self, name: str, phase: str | None = None, trials: Choice = None) -> Traces:
-        """A variable such as `exc.x` in each trial that sampled it. Of several, the widest and finest."""
+        """A variable such as `exc.x` in each trial that sampled it.
+
+        Of several entries that record it, that with the most neurons counts, and then the most samples.
+        """
         signals = self.layout.signals
         names = [f"{signal.population}.{signal.variable}" for signal in signals]
         if name not in names:
