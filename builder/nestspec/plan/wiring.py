@@ -74,7 +74,15 @@ class ProjectionWiring:
             for key, rule in self.projection.rules.items()
             if rule.varied
         }
-        return Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs), params=params)
+        edges = Edges(pairs.pre, pairs.post, self._weights(pairs), self._delays(pairs), params=params)
+        if params and self.projection.connect.multapses:
+            # In the order in which a run saves a pair's synapses, so that "saved" gives each its own again.
+            order = np.lexsort((edges.delay, edges.pre, edges.post))
+            for own in params.values():
+                for name, values in own.items():
+                    own[name] = np.empty(len(order))
+                    own[name][order] = values
+        return edges
 
     def _weights(self, pairs: Pairs) -> Floats:
         weight = self.projection.weight

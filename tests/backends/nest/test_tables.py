@@ -21,6 +21,7 @@ from simulating import (
 
 import nestspec
 from nestspec.errors import SpecError
+from nestspec.plan import make_plan
 from nestspec.runner import pacing
 from nestspec.runner.observer import Silent
 
@@ -411,3 +412,22 @@ def test_a_phase_cannot_change_a_parameter_that_differs(tmp_path):
     spec["parameters"], spec["protocol"]["run"]["with"] = {"top": 0.5}, {"top": 0.7}
     with pytest.raises(SpecError, match="differ between synapses"):
         nestspec.check(write(tmp_path, spec))
+
+
+def test_saved_multapses_keep_their_own_parameters(tmp_path):
+    params = {"Wmax": {"uniform": ["21 pA", "60 pA"]}, "tau_plus": "(9 + post.index) * 1 ms", "lambda": 0.5}
+    rule = {"plasticity": {"model": "stdp_synapse", "params": params}}
+    connect = {"indegree": 90, "multapses": True}
+    spec = network("vector", connect=connect, delay={"uniform": ["0.1 ms", "3 ms"]}, **rule)
+    spec["record"]["synapses"] = {"link": {"every": f"{(STEPS + 1) * DT} ms"}}
+    run = nestspec.run(spec, tmp_path / "first", figure=False, threads=3)
+    learned = run.connections("link").weight
+    assert np.array_equal(run.synapse_traces("link").values[-1], learned)
+
+    later = network("vector", connect="saved", weight={"run": run}, **rule)
+    del later["projections"]["link"]["delay"]
+    bounds = []
+    for each in (spec, later):
+        (edges,) = make_plan(nestspec.load_spec(each)).network.projections[0].wiring.draw(np.arange(TARGETS))
+        bounds.append(edges.params["plasticity"]["Wmax"][np.lexsort((edges.delay, edges.pre, edges.post))])
+    assert np.array_equal(*bounds)
