@@ -154,6 +154,19 @@ def test_rate_units_with_an_adaptive_method(tmp_path):
     assert_four_and_three(spec, tmp_path, {"duration": "12.3 ms"})
 
 
+def test_rate_units_whose_noise_ends_or_begins(tmp_path):
+    spec = RATES | {"parameters": {"tau": "7 ms", "sigma": 0.1}}
+    spec = nestspec.load_spec(spec, {"populations.units.params.sigma": "sigma"})
+    noisy, quiet = {"noisy": {"duration": "5 ms"}}, {"quiet": {"duration": "5 ms", "with": {"sigma": 0}}}
+    assert_goes_on(spec, tmp_path, noisy, quiet, noisy | quiet)
+    with pytest.warns(UserWarning, match="integrated by RK45, but this one's noise needs euler_maruyama"):
+        run(spec, tmp_path / "noisy", noisy, start_from=run(spec, tmp_path / "quiet", quiet))
+    spec = nestspec.load_spec(spec, {"projections.loop.delay": "2 ms", "projections.loop.plasticity": None})
+    first = run(spec, tmp_path / "delayed", quiet)
+    with pytest.raises(nestspec.SpecError, match="integrated by rk4, and this one's noise needs"):
+        run(spec, tmp_path / "refused", noisy, start_from=first)
+
+
 def test_other_triggers_another_engine_and_a_script(tmp_path):
     spec = busy(VOLTAGE_RULE)
     plain, playing = {"a": {"duration": "20 ms"}}, {"b": {"duration": "30 ms", "play": ["pulses"]}}

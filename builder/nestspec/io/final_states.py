@@ -40,6 +40,7 @@ class FinalState:
     spike_counters: str  # a digest of what the triggers count
     network: dict[str, list[str]]  # by dotted key: what it means, and how it is shown
     sha256: list[str]  # of each rank's shard
+    method: str = ""  # that integrated the equations
 
 
 def shard(folder: Path, rank: int) -> Path:

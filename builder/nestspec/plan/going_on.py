@@ -9,7 +9,7 @@ import numpy as np
 
 from nestspec.io.final_states import Changes, LastPhase
 from nestspec.plan.types import NetworkPlan, Phase
-from nestspec.spec import Start
+from nestspec.spec import BY_NOISE, Start
 
 _KINDS = ("population_params", "plasticity_params", "dynamics_params")
 Params = Mapping[str, Mapping[str, Any]]  # by population or projection
@@ -52,8 +52,11 @@ def fitted(network_plan: NetworkPlan, start: Start) -> NetworkPlan:
         return replace(phase, **params)
 
     follows = network_plan.engine == "auto" and state.engine in ("vector", "standard")
+    # One run of both protocols would keep to the method of noise also in the phases that have none.
+    had_noise = network_plan.method == BY_NOISE and state.method == "euler_maruyama"
     return replace(
         network_plan,
+        method=state.method if had_noise else network_plan.method,
         engine=state.engine if follows else network_plan.engine,
         twins=tuple(state.twins),
         phases=tuple(map(widened, network_plan.phases)),

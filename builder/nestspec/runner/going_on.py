@@ -20,7 +20,7 @@ from nestspec.runner.backend import Preflight
 from nestspec.runner.checkpoints import Position, SavedShards
 from nestspec.runner.observer import Observer
 from nestspec.runner.ranks import Ranks
-from nestspec.spec import Spec, error
+from nestspec.spec import ADAPTIVE_METHODS, BY_NOISE, Spec, error
 from nestspec.wording import counted, simulated_time_in_words
 
 
@@ -42,6 +42,7 @@ def save(directory: Path, network: Network, spec: Spec, plan: Plan, models: Pref
             spike_counters=going_on.spike_counters(plan.network),
             network={key: [fact.meaning, fact.shown] for key, fact in spec.checked.network.items()},
             sha256=digests,
+            method=models.method,
         )
         write_json(
             folder / final_states.FILE, {"format_version": final_states.FORMAT_VERSION} | asdict(state)
@@ -62,6 +63,15 @@ def require_same_models(plan: Plan, preflight: Preflight) -> None:
     if lost := sorted(set(state.twins) - set(preflight.twins)):
         reasons = " ".join([f"{', '.join(lost)} ran as a twin in {run}, and cannot here.", *preflight.notes])
         raise error(plan.start.origin, f"{reasons} Make both runs on the standard engine")
+    if _method_changes(plan, preflight) and state.method == "rk4":  # its delays hold four values of each step
+        methods = f"was integrated by rk4, and this one's noise needs {preflight.method}"
+        raise error(plan.start.origin, f'the run in {run} {methods}; give both "method: {preflight.method}"')
+
+
+def _method_changes(plan: Plan, preflight: Preflight) -> bool:
+    """Whether rate units get their first noise, and with it another method."""
+    earlier = plan.start.state.method if plan.start else ""
+    return plan.network.method == BY_NOISE and earlier not in ("", preflight.method)
 
 
 def summary(plan: Plan) -> dict[str, Any] | None:
@@ -79,6 +89,11 @@ def announce(plan: Plan, preflight: Preflight, observer: Observer) -> None:
     observer.say(f"Going on from {plan.start.run}, after {counted(state.trials, 'trial')} and {time}.")
     for note in preflight.resume_notes:
         observer.warn(note.replace("a resumed run", "a run that goes on"))
+    if _method_changes(plan, preflight) and state.method in ADAPTIVE_METHODS:
+        observer.warn(
+            f"the earlier run was integrated by {state.method}, but this one's noise needs "
+            f'{preflight.method}; to get what a single run would, give both "method: {preflight.method}"'
+        )
     if going_on.spike_counters(plan.network) not in ("", state.spike_counters):
         observer.say("The earlier run had other triggers, so these count none of its spikes.")
 
