@@ -9,6 +9,7 @@ from nestspec import limits
 from nestspec.diagnostics import Diagnostics
 from nestspec.errors import SpecError
 from nestspec.plan.by_trial import PhaseTrials, settings_in
+from nestspec.plan.formulas import TimeFormula
 from nestspec.plan.inputs import inputs, place
 from nestspec.plan.neurons import Numbering
 from nestspec.plan.sampling import per_neuron, vector_item, vector_items
@@ -249,10 +250,12 @@ def _try_formula(input_: Input, phase: Phase, network_plan: NetworkPlan) -> None
     steps = min(input_.duration, phase.steps - input_.start)
     times = _spread(steps, _TRIED_STEPS) * network_plan.dt
     targets = _spread(len(input_.targets), _TRIED_TARGETS)
-    values = input_.formula.compute(times, targets)
-    for row, column in np.argwhere(~input_.formula.admit(values))[:1]:
-        neuron = network_plan.neuron_name(input_.targets[targets[column]])
-        raise SpecError([input_.formula.problem(values[row, column], neuron, times[row])])
+    for spec in filter(None, (input_.formula.spec.sd, input_.formula.spec)):
+        formula = TimeFormula(spec, input_.formula.terms)
+        values = formula.compute(times, targets)
+        for row, column in np.argwhere(~formula.admit(values))[:1]:
+            neuron = network_plan.neuron_name(input_.targets[targets[column]])
+            raise SpecError([formula.problem(values[row, column], neuron, times[row])])
 
 
 def _spread(count: int, most: int) -> Indices:

@@ -262,6 +262,7 @@ def test_a_resumed_run_goes_on_with_the_same_bits(tmp_path, engine, stop):
         (noise(sd="1 pA", every="1 ms", tau="1 ms"), "exclude each other"),
         (noise(sd="1 mV", every="1 ms"), "expected a current"),
         (noise(sd="(1 - index) * 1 pA", every="1 ms"), r"cells\[2\], -1 pA must not be negative"),
+        (noise(sd="1 pA - t * 1 pA/ms", every="1 ms"), r"at t = 1.1 ms, -0.1 pA must not be negative"),
         (noise(sd="1 pA", every="0.25 ms"), "0.25 ms"),
         (noise(sd="1 pA", tau="0 ms"), "must lie between"),
         (noise(sd="1 pA", tau="1 ms", correlation=1.2), "must lie from 0 to 1"),

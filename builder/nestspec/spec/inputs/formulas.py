@@ -39,6 +39,7 @@ class TimeFormulaSpec:
     bounds: Bounds
     origin: Origin
     noise: Noise | None = None
+    sd: "TimeFormulaSpec | None" = None  # of the noise, if it reads `t`; it has the same terms
 
 
 @dataclass
@@ -108,7 +109,9 @@ def of_noise(
         own = Operation("*", (Quantity(math.sqrt(1 - correlation)), OWN_NOISE))
         tree = Operation("+", (own, Operation("*", (Quantity(math.sqrt(correlation)), COMMON_NOISE))))
     splitter = Splitter()
-    tree = Operation("*", (splitter.tree(sd, "noise.sd"), tree))
+    spread = TimeFormulaSpec(splitter.tree(sd, "noise.sd"), splitter.terms, sd.unit, sd.bounds, sd.origin)
+    tree = Operation("*", (spread.tree, tree))
     if mean:
         tree = Operation("+", (tree, splitter.tree(mean, "noise.mean")))
-    return TimeFormulaSpec(tree, splitter.terms, sd.unit, Bounds(), origin, noise)
+    in_time = spread if TIME in sd.variables else None
+    return TimeFormulaSpec(tree, splitter.terms, sd.unit, Bounds(), origin, noise, in_time)
