@@ -158,7 +158,8 @@ assert not {"nest", "pyNN", "pynestml", "nestspec.backends"} & set(sys.modules)
 
 
 @pytest.mark.parametrize(
-    "pattern", ["run.json", "layout.*", "trials.h5", "activity/*", "weights/*", "measures.json"]
+    "pattern",
+    ["run.json", "layout.*", "trials.h5", "activity/*", "weights/0*", "weights/i*", "measures.json"],
 )
 @pytest.mark.parametrize("damage", [Path.unlink, lambda path: os.truncate(path, 100)])
 def test_a_damaged_run_is_an_error_and_not_a_shorter_run(pattern, damage):
@@ -166,7 +167,7 @@ def test_a_damaged_run_is_an_error_and_not_a_shorter_run(pattern, damage):
     damage(max(Path("run").glob(pattern)))
     with pytest.raises(nestspec.UsageError, match=pattern.rstrip("/*")):
         result = nestspec.open_run("run")
-        result.neo(), result.weights("learn"), result.measures
+        result.neo(), result.weights("learn"), result.weights("learn", initial=True), result.measures
 
 
 def test_a_changed_bit_in_the_spikes_is_noticed():
