@@ -131,7 +131,8 @@ def test_a_twin_fires_as_nests_own_model(tmp_path, model):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_a_twin_has_nests_defaults(tmp_path, model):
-    compare(tmp_path, model, {"I_e": drawn(model)["I_e"]})
+    gain = 2 if model.startswith("aeif") else 1  # their default rheobase is over 500 pA
+    compare(tmp_path, model, {"I_e": gain * drawn(model)["I_e"]})
 
 
 def test_izhikevich_may_be_integrated_as_in_the_paper(tmp_path):
@@ -167,7 +168,8 @@ def test_a_parrot_repeats_several_spikes_of_one_step(tmp_path):
     ("model", "weight"),
     [
         *((f"IF_curr_{shape}", "0.5 nA") for shape in ("exp", "alpha")),
-        *((f"IF_cond_{shape}", "8 nS") for shape in ("exp", "alpha")),
+        ("IF_cond_exp", "8 nS"),
+        ("IF_cond_alpha", "40 nS"),
         *((f"EIF_cond_{shape}_isfa_ista", "8 nS") for shape in ("exp", "alpha")),
         ("IF_curr_delta", "2 mV"),
         ("Izhikevich", "2 mV"),

@@ -127,7 +127,7 @@ class Vector(Form):
     value: Annotated[Value, Real()] = key("Any other values. A formula may read index and item.")
 
 
-_LENGTH = Real("um", above=0)
+_LENGTH = Real("um", above=0, most=1e12)  # squares of distances must not overflow
 
 
 class Positions(Form):
