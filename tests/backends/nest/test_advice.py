@@ -28,7 +28,7 @@ MODEL, WEIGHT, START = "populations.cells.model", "projections.loop.weight", "po
             "did you",
         ),
         (MODEL, "poisson_generator", "poisson: 8 kHz", "did you"),
-        (MODEL, "noise_generator", "current: {file:", "did you"),
+        (MODEL, "noise_generator", "current: {noise:", "did you"),
         (MODEL, "multimeter", "signals:", "did you"),
         (MODEL, "SpikeMonitor", "spikes:", "did you"),
         (START, "-60 mV + rand() * 5 mV", 'write "random"', "expected a number"),
