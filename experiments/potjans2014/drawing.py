@@ -11,7 +11,7 @@ from nestspec.reproduction.plots import panels
 
 POPULATIONS = ("L23E", "L23I", "L4E", "L4I", "L5E", "L5I", "L6E", "L6I")
 RATES = (0.903, 2.965, 4.414, 5.876, 7.569, 8.633, 1.105, 7.829)  # Hz, of the reference implementation
-COLOURS = ("tab:blue", "tab:red") * 4
+COLOURS = ("tab:red", "tab:blue") * 4  # excitatory and inhibitory, as in the reports
 TOLERANCE = 0.1
 SHOWN_NEURONS, SHOWN_TIME = 2000, 400  # the latter in ms
 
