@@ -1,5 +1,6 @@
 """Recorded spikes, as spreadsheets, NumPy, NEST, PyNWB, Neo and SONATA's own tools save them."""
 
+import sys
 from datetime import UTC, datetime
 
 import h5py
@@ -194,6 +195,16 @@ def test_nix_segments_follow_each_other(tmp_path):
         writer.write_block(block)
     assert sorted(read(tmp_path / "spikes.nix")) == sorted(SPIKES)
     assert read(tmp_path / "spikes.nix", trial=1) == [(0, 500.5)]
+
+
+def test_a_missing_reader_is_named(tmp_path, monkeypatch):
+    import neo
+
+    with neo.NixIO(str(tmp_path / "spikes.nix"), "ow") as writer:
+        writer.write_block(neo.Block())
+    monkeypatch.setitem(sys.modules, "nixio", None)
+    with pytest.raises(Mistake, match="pip install nixio"):
+        read(tmp_path / "spikes.nix")
 
 
 def test_a_file_that_is_cut_off_is_refused(tmp_path):

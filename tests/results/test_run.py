@@ -183,5 +183,5 @@ def test_a_changed_bit_in_the_spikes_is_noticed():
 def test_a_later_format_is_refused():
     record = run().provenance
     Path("run/run.json").write_text(json.dumps(record | {"format_version": 99}))
-    with pytest.raises(nestspec.UsageError, match="upgrade"):
+    with pytest.raises(nestspec.UsageError, match="upgrade nestspec to read it"):
         nestspec.open_run("run")

@@ -56,7 +56,7 @@ def read(run: Path) -> FinalState:
     try:
         content = json.loads(file.read_bytes())
         if content.pop("format_version") > FORMAT_VERSION:
-            raise Mistake(f"{run} comes from a newer nestspec; upgrade with: pip install --upgrade nestspec")
+            raise Mistake(f"{run} comes from a newer nestspec; upgrade this one to go on from it")
         return FinalState(**content | {"phase": LastPhase(**content["phase"])})
     except FileNotFoundError:
         raise Mistake(

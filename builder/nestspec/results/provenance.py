@@ -94,7 +94,7 @@ def load(directory: Path) -> Provenance:
         if content["format_version"] > FORMAT_VERSION:
             raise UsageError(
                 f"{directory} has format version {content['format_version']}, and this nestspec reads up to "
-                f"version {FORMAT_VERSION}; upgrade it with: pip install --upgrade nestspec"
+                f"version {FORMAT_VERSION}; upgrade nestspec to read it"
             )
         content.setdefault("id", "")
         content.setdefault("twins", [])

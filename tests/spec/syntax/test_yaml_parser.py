@@ -160,7 +160,7 @@ def test_refusals_name_the_cause(tmp_path, text, message):
     ("data", "message"),
     [
         (b"", "empty"),
-        (b"nestspec: 2\nnovelty: 1", "upgrade"),
+        (b"nestspec: 2\nnovelty: 1", "upgrade nestspec to read it"),
         (b"populations: {a: {model: cell, size: 1}}", 'add the line "nestspec: 1"'),
         (b"PK\3\4\0\0" + bytes(range(1, 200)), "workbook or an archive"),
         (b"- 1", "expected a spec"),

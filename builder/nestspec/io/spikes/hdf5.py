@@ -70,7 +70,7 @@ def _nix(file: Path, request: Request) -> Recording:
         import nixio  # noqa: F401
         from neo.io import NixIO
     except ImportError:
-        raise Mistake(f'reading {file.name} needs nixio: pip install "nestspec[nix]"') from None
+        raise Mistake(f"reading {file.name} needs nixio; install it with: pip install nixio") from None
 
     with NixIO(str(file), "ro") as reader:
         segments = [list(s.spiketrains) for block in reader.read_all_blocks() for s in block.segments]

@@ -127,7 +127,7 @@ def check_version(document: Table, diagnostics: Diagnostics) -> None:
     text = node.text if isinstance(node, Scalar) else ""
     version = float(text) if text.replace(".", "", 1).isdecimal() else None
     if version is not None and version > VERSION:
-        advice = f"this nestspec reads version {VERSION}; upgrade it with: pip install --upgrade nestspec"
+        advice = f"this nestspec reads version {VERSION}; upgrade nestspec to read it"
         raise error(node.origin, f"the spec is written in version {text} of the format, but {advice}")
     if version != VERSION:
         diagnostics.add(node.origin, f"expected the format's version, {VERSION}, got {describe(node)}")
