@@ -33,6 +33,32 @@ def test_a_raster_shows_the_selection_in_its_window():
     assert labels(ax.get_yticklabels()) == ["exc.right", "inh"] and ax.get_xlim() == (10, 40)
 
 
+@pytest.mark.parametrize(("trials", "gaps"), [(slice(None), 0), ([0, 2, 3], 1)])
+def test_a_raster_of_several_trials_is_on_the_runs_clock(trials, gaps):
+    result = run()
+    ax = plot.raster(result, "exc", trial=trials, window=(10, 180), ax=axes())
+    times = result.spikes("exc", trial=trials).run_times
+    *dots, border = ax.lines
+    drawn = np.sort(np.concatenate([line.get_xdata() for line in dots]))
+    assert len(drawn) > 20 and np.array_equal(drawn, times[(times > 10) & (times <= 180)])
+    assert list(border.get_xdata()) == [150, 150] and len(ax.patches) == gaps
+
+
+def test_a_raster_of_one_population_numbers_its_neurons():
+    result = run()
+    ax = plot.raster(result, "inh[2:5]", phase="train", trial=0, ax=axes())
+    assert labels(ax.get_yticklabels()) == ["2", "3", "4"] and ax.get_ylabel() == "neuron of inh"
+    (dots,) = ax.lines
+    rows = result.spikes("inh[2:5]", "train", 0).neurons
+    assert len(rows) and sorted(dots.get_ydata()) == sorted(ax.get_yticks()[rows])
+
+
+def test_rates_have_one_bin_width_in_long_and_short_trials():
+    result = run(overrides={"protocol.test.duration": "10 ms"})
+    edges = plot.rates(result, ax=axes()).lines[0].get_xdata()[::2]
+    np.testing.assert_allclose(np.diff(edges), 1)
+
+
 def test_rates_are_by_group_and_leave_other_trials_out():
     result = run()
     ax = plot.rates(result, trial=[0, 2], bin=15, ax=axes())
@@ -106,7 +132,10 @@ def test_the_network_names_groups_and_knows_its_phase():
     ("draw", "complaint"),
     [
         (lambda r: plot.raster(r, "inh"), "were not recorded"),
-        (lambda r: plot.raster(r, trial=[0, 1]), "shows one trial"),
+        (lambda r: plot.traces(r, trial=[0, 1]), "shows one trial"),
+        (lambda r: plot.raster(r, trial=[1, 2], window=(0, 40)), "these trials, from 50 to 150 ms"),
+        (lambda r: plot.raster(r, phase=["train", "test"]), "phase takes one name"),
+        (lambda r: plot.weights(r, "other"), "listed under record.weights"),
         (lambda r: plot.raster(r, window=(90, 100)), "holds nothing"),
         (lambda r: plot.raster(r, window="all"), "a start and an end"),
         (lambda r: plot.rates(r, bin=0), "at least one step"),

@@ -10,9 +10,19 @@ from matplotlib.axes import Axes
 from nestspec.diagnostics import unknown
 from nestspec.errors import UsageError
 from nestspec.plan.types import Indices
-from nestspec.plot.arguments import Source, axes_for, in_ms, one_trial, opened, spiking, trials_with, view_of
+from nestspec.plot.arguments import (
+    Source,
+    axes_for,
+    in_ms,
+    one_trial,
+    opened,
+    spiking,
+    trials_with,
+    view_of,
+    within,
+)
 from nestspec.report.parts import parts_of, population_colours
-from nestspec.report.raster import draw_raster, trial_title
+from nestspec.report.raster import draw_raster, draw_trials, number_rows, trial_title
 from nestspec.report.rates import Counts, draw_steps, even_edges
 from nestspec.report.signals import Envelope, draw_signal
 from nestspec.report.space import Stretch, draw_map, mean_activity
@@ -32,11 +42,11 @@ def raster(
     selection: Selection | None = None,
     *,
     phase: str | None = None,
-    trial: int | None = None,
+    trial: Choice = None,
     window: Sequence[float] | None = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The spikes of one trial, with a dot for each.
+    """The spikes of one trial or several, with a dot for each. The first neuron is at the top.
 
     Above 60,000 spikes, only every second, fourth, … neuron is drawn, and the title says so.
 
@@ -44,14 +54,20 @@ def raster(
         run: A run or its directory.
         selection: The neurons; by default all that were recorded.
         phase: The phase among whose trials `trial` counts.
-        trial: The trial; by default the last.
-        window: The start and end of what is shown, in ms of the trial; by default all of it.
+        trial: The trial; by default the last. Several, as a list or a slice, are drawn on the run's clock,
+            with a line between phases. `slice(None)` takes all.
+        window: The start and end of what is shown, in ms of the trial, or of the run if there are several.
         ax: The axes to draw on.
     """
     run = opened(run)
-    neurons, chosen = spiking(run, selection), one_trial(run, phase, trial, "spikes", run.layout.has_spikes)
-    view = view_of(run, chosen, window)
-    draw_raster(ax := axes_for(ax), run, chosen, names=True, view=view, shown=neurons)
+    neurons, trials = spiking(run, selection), trials_with(run, phase, trial, "spikes", run.layout.has_spikes)
+    if trial is None or len(trials) == 1:
+        view = view_of(run, trials[-1], window)
+        draw_raster(ax := axes_for(ax), run, trials[-1], names=True, view=view, shown=neurons)
+    else:
+        view = within(run, range(trials[0].start, trials[-1].stop), window, "these trials")
+        draw_trials(ax := axes_for(ax), run, trials, view, neurons)
+    number_rows(ax, run, neurons)
     return ax
 
 
@@ -183,11 +199,10 @@ def space(
 
 def _edges(run: Run, trials: Sequence[SavedTrial], width: float | None) -> Indices:
     if width is None:
-        most = 1 if len(trials) >= _BY_TRIAL_FROM else _BINS // len(trials)
-        found = [
-            even_edges(t.start, t.stop, most) if most > 1 else np.array([t.start, t.stop]) for t in trials
-        ]
-        return np.unique(np.concatenate(found))
+        if len(trials) >= _BY_TRIAL_FROM:
+            return np.unique([[t.start, t.stop] for t in trials])
+        # One width for all trials: with narrower bins, a short one would look noisier than the others.
+        width = run.layout.time(int(even_edges(0, sum(t.stop - t.start for t in trials), _BINS)[1]))
     try:
         steps = round(in_ms(width) / run.layout.dt)
     except (TypeError, ValueError, OverflowError):

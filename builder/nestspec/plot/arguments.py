@@ -65,17 +65,22 @@ def one_trial(
 
 def view_of(run: Run, trial: SavedTrial, window: Sequence[float] | None) -> range:
     """In steps from the trial's start."""
-    length = trial.stop - trial.start
+    return within(run, range(trial.stop - trial.start), window, "the trial")
+
+
+def within(run: Run, steps: range, window: Sequence[float] | None, what: str) -> range:
+    """Those of the steps of `what` that lie in a window, which is in ms."""
     if window is None:
-        return range(length)
+        return steps
     try:
         start, stop = (round(in_ms(end) / run.layout.dt) for end in window)
     except (TypeError, ValueError, OverflowError):
         raise UsageError(
             f"window must be a start and an end in ms, such as (0, 100); got {window!r}"
         ) from None
-    if not (view := range(max(start, 0), min(stop, length))):
-        raise UsageError(f"the window {window} holds nothing of a trial of {run.layout.time(length):g} ms")
+    if not (view := range(max(start, steps.start), min(stop, steps.stop))):
+        first, last = run.layout.time(steps.start), run.layout.time(steps.stop)
+        raise UsageError(f"the window {window} holds nothing of {what}, from {first:g} to {last:g} ms")
     return view
 
 

@@ -166,7 +166,9 @@ def _projection(run: Run, name: str | None) -> SavedProjection:
     if name is None and len(saved) > 1:
         raise UsageError(f"name one of the saved projections: {', '.join(saved)}")
     if name is not None and name not in saved:
-        raise UsageError(unknown("saved projection", str(name), saved))
+        raise UsageError(
+            f"{unknown('saved projection', str(name), saved)} (a run saves those listed under record.weights)"
+        )
     return saved[name or next(iter(saved))]
 
 

@@ -1,7 +1,11 @@
-"""One trial's spikes, in a band for each population."""
+"""The spikes of one trial or several, in a band for each population."""
+
+from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
 
 from nestspec.plan.types import Floats, Indices
 from nestspec.report.parts import group_of, parts_of, population_colours
@@ -26,11 +30,47 @@ def draw_raster(
 ) -> None:
     """`view` is in steps of the trial, and by default its end. `shown` has some of the recorded neurons."""
     shown = run.layout.recorded if shown is None else shown
-    layout, length = run.layout, trial.stop - trial.start
-    view = view or range(max(0, length - round(LONGEST / layout.dt)), length)
-    neurons, stamps, stride = _spikes(run, shown, trial, trial.start + view.start, trial.start + view.stop)
+    length = trial.stop - trial.start
+    view = view or range(max(0, length - round(LONGEST / run.layout.dt)), length)
+    thinned = _draw(axes, run, [trial], trial.start, view, shown, names)
+    axes.set_xlabel("time in the trial (ms)")
+    axes.set_title(trial_title(trial) + thinned)
+
+
+def draw_trials(axes: Axes, run: Run, trials: Sequence[SavedTrial], view: range, shown: Indices) -> None:
+    """Several trials on the run's clock, in whose steps `view` is."""
+    thinned = _draw(axes, run, trials, 0, view, shown, names=True)
+    for before, after in pairwise(trials):
+        if before.stop < after.start:  # or trials that are left out would pass for silent ones
+            ends = run.layout.time(before.stop), run.layout.time(after.start)
+            axes.axvspan(*ends, facecolor="none", edgecolor="lightgrey", hatch="//", linewidth=0)
+        elif before.phase != after.phase:
+            axes.axvline(run.layout.time(after.start), color=INK, linewidth=0.5)
+    axes.set_xlabel("time in the run (ms)")
+    axes.set_title(shortened(", ".join(dict.fromkeys(trial.phase for trial in trials)), 60) + thinned)
+
+
+def number_rows(axes: Axes, run: Run, shown: Indices) -> None:
+    """If the raster has one population without groups, its neurons' indices replace its name."""
+    part, *others = parts_of(run.layout, shown)
+    population = run.layout.populations[part.population]
+    if others or population.groups:
+        return
+    ticks = MaxNLocator(6, integer=True, steps=[1, 2, 5, 10]).tick_values(0, max(len(shown) - 1, 1))
+    neurons = shown[[int(row) for row in ticks if 0 <= row < len(shown)]]
+    axes.set_yticks(_arrange(run, shown)[0][neurons], [str(n - population.first) for n in neurons])
+    axes.tick_params(axis="y", length=3)
+    axes.set_ylabel(f"neuron of {shortened(population.name, 20)}")
+
+
+def _draw(
+    axes: Axes, run: Run, trials: Sequence[SavedTrial], zero: int, view: range, shown: Indices, names: bool
+) -> str:
+    """Times and `view` count from the run's step `zero`. Gives what the title must say of thinning."""
+    layout = run.layout
+    neurons, stamps, stride = _spikes(run, shown, trials, zero + view.start, zero + view.stop)
     heights, shades, bands = _arrange(run, shown)
-    times = layout.times(stamps - trial.start)
+    times = layout.times(stamps - zero)
     # In points. It does not follow the number of spikes, which would hide differences between trials.
     size = float(np.clip(32 / np.sqrt(len(shown)), 1.1, 4))
     for shade in np.unique(shades[neurons]):
@@ -47,9 +87,7 @@ def draw_raster(
     axes.tick_params(axis="y", length=0)
     axes.set_ylim(bands[-1][2], 0)
     axes.set_xlim(layout.time(view.start), layout.time(view.stop))
-    axes.set_xlabel("time in the trial (ms)")
-    thinned = f" (one neuron in {stride})" if stride > 1 else ""
-    axes.set_title(trial_title(trial) + thinned)
+    return f" (one neuron in {stride})" if stride > 1 else ""
 
 
 def trial_title(trial: SavedTrial) -> str:
@@ -57,13 +95,13 @@ def trial_title(trial: SavedTrial) -> str:
 
 
 def _spikes(
-    run: Run, shown: Indices, trial: SavedTrial, start: int, stop: int
+    run: Run, shown: Indices, trials: Sequence[SavedTrial], start: int, stop: int
 ) -> tuple[Indices, Indices, int]:
     """The spikes with stamps in (start, stop] of every `stride`-th shown neuron, and that stride."""
     places = np.full(run.layout.size, -1)
     places[shown] = np.arange(len(shown))
     spikes, stride = np.empty((2, 0), np.int64), 1
-    for fragment in run.fragments([trial], after=start):
+    for fragment in run.fragments(trials, after=start):
         inside = (fragment.stamps > start) & (fragment.stamps <= stop) & (places[fragment.neurons] >= 0)
         rows = places[fragment.neurons[inside]]
         spikes = np.hstack([spikes, [rows, fragment.stamps[inside]]])

@@ -60,6 +60,10 @@ def either(trial: Choice, trials: Choice) -> Choice:
 def choose(table: Table, layout: Layout, phase: str | None, choice: Choice) -> list[SavedTrial]:
     """The trials at the chosen positions among those of a phase, or of the run; in the run's order."""
     phases = layout.phases
+    if not isinstance(phase, str | None):
+        raise UsageError(
+            f"phase takes one name, got {phase!r}; for several phases, leave it out and choose their trials"
+        )
     if phase is not None:
         inside = [k for k, name in enumerate(phases) if covers(phase, name)]
         if not inside:
