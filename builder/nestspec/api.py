@@ -183,7 +183,7 @@ def check(spec: Source, *, engine: str | None = None, start_from: PathLike | Non
         engine=preflight.engine,
         method=preflight.method,
         notes=preflight.notes,
-        warnings=(*plan.warnings(), *preflight.warnings),
+        warnings=(*plan.warnings(preflight.self_firing), *preflight.warnings),
     )
 
 

@@ -13,6 +13,7 @@ from nestspec.errors import RunError, UsageError
 from nestspec.report.page import write_report
 from nestspec.results.extremes import extremes
 from nestspec.runner import disk
+from nestspec.runner.observer import Observer
 
 LINEAR = """\
 model own:
@@ -302,3 +303,24 @@ def test_a_sweep_warns_of_its_varied_values_and_of_silent_points(tmp_path, capsy
     output, errors = capsys.readouterr()
     assert errors.count("below two steps") == 1
     assert output.count("finished\n  No recorded neuron fired") == 2
+
+
+@pytest.mark.parametrize(
+    ("model", "params", "fires"),
+    [
+        ("iaf_psc_exp", {"E_L": "-49 mV"}, True),  # V_th is -55 mV by default
+        ("iaf_psc_exp", {"E_L": "-56 mV"}, False),
+        ("iaf_psc_exp", {"E_L": "-49 mV", "V_th": "-45 mV"}, False),
+        ("lif_conductance", {"E_L": ["-60 mV", "-49 mV", "-60 mV"]}, True),
+        ("IF_curr_exp", {"v_rest": "-49 mV"}, True),
+    ],
+)
+def test_neurons_that_rest_above_their_threshold_need_no_input(tmp_path, model, params, fires):
+    found = nestspec.check(write(tmp_path, network(model, params))).warnings
+    assert any("any input" in problem.message for problem in found) != fires
+
+
+def test_a_warning_in_python_points_at_the_callers_line():
+    with pytest.warns(UserWarning, match="probably not meant") as caught:
+        Observer().remark("probably not meant")
+    assert caught[0].filename == __file__

@@ -151,3 +151,10 @@ def test_a_data_set_goes_on_with_its_next_item():
         np.testing.assert_equal(content(later), content(whole, slice(4, None)))
     with pytest.raises(nestspec.SpecError, match="7"):
         nestspec.check(nestspec.load_spec(LEARNING, shown(4)), start_from=first)
+
+
+def test_a_test_of_an_earlier_run_may_freeze_its_rules():
+    spec = nestspec.load_spec(LEARNING, TEST_ONLY)
+    for start, warned in ((None, True), (run(overrides=TRAIN_ONLY), False)):
+        found = nestspec.check(spec, start_from=start).warnings
+        assert any("frozen in every phase" in problem.message for problem in found) == warned

@@ -54,6 +54,7 @@ class Preflight:
     method: str = "euler"
     warnings: tuple = ()
     rate_limits = MappingProxyType({})
+    self_firing = frozenset()
 
 
 def backend():

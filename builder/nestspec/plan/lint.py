@@ -1,7 +1,7 @@
 """Finds what is legal in a spec, but probably not meant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from nestspec.diagnostics import listing
 from nestspec.errors import Origin, Problem, once_each
@@ -15,11 +15,11 @@ from nestspec.spec.values.settings import Normal, Setting, Uniform, parts
 _BIAS_CURRENTS = ("I_e", "i_offset")
 
 
-def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
+def lint(checked: CheckedSpec, network_plan: NetworkPlan, self_firing: Collection[str]) -> list[Problem]:
     phases = [phase for phase, count in checked.protocol.innermost() if count]
     found = [
         *checked.warnings,
-        *_without_input(checked, network_plan),
+        *_without_input(checked, network_plan, self_firing),
         *_of_projections(checked, network_plan),
         *_of_timing(checked, phases),
         *_constant_currents(phases),
@@ -40,8 +40,10 @@ def lint(checked: CheckedSpec, network_plan: NetworkPlan) -> list[Problem]:
     return list(once_each(found))
 
 
-def _without_input(checked: CheckedSpec, network_plan: NetworkPlan) -> Iterator[Problem]:
-    reached: set[str] = set()
+def _without_input(
+    checked: CheckedSpec, network_plan: NetworkPlan, self_firing: Collection[str]
+) -> Iterator[Problem]:
+    reached = set(self_firing)
     spike_sources = {population.name for population in checked.populations if population.model.is_source}
     for projection, planned in zip(checked.projections, network_plan.projections, strict=True):
         if planned.wiring.expected_count:
@@ -74,6 +76,7 @@ def _of_projections(checked: CheckedSpec, network_plan: NetworkPlan) -> Iterator
         if (
             planned.plasticity
             and network_plan.phases
+            and not checked.start  # a test of what an earlier run has learned
             and not any(planned.name in p.learning for p in network_plan.phases)
         ):
             yield Problem(planned.plasticity.origin, "this rule is frozen in every phase")

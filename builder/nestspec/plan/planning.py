@@ -1,6 +1,6 @@
 """`make_plan`, and the `Plan` that it gives."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 
 from nestspec.diagnostics import Diagnostics
 from nestspec.errors import Problem
@@ -73,9 +73,12 @@ class Plan:
                 values = per_neuron(setting, neurons, self._seed, "set", name, index, old=old)
                 yield span.population, name, neurons.index, values
 
-    def warnings(self) -> list[Problem]:
-        """What is legal but probably not meant, and the values whose units cannot be checked."""
-        return lint(self._checked, self.network)
+    def warnings(self, self_firing: Collection[str] = ()) -> list[Problem]:
+        """What is legal but probably not meant, and the values whose units cannot be checked.
+
+        The populations in `self_firing` need no input.
+        """
+        return lint(self._checked, self.network, self_firing)
 
 
 def make_plan(spec: Spec) -> Plan:

@@ -37,6 +37,10 @@ class Preflight(Protocol):
         """By population, the highest rate that its neurons can keep up, in Hz."""
 
     @property
+    def self_firing(self) -> frozenset[str]:
+        """The populations in which some neurons rest above their threshold, and so need no input."""
+
+    @property
     def resume_notes(self) -> tuple[str, ...]:
         """What a resumed run cannot restore."""
 

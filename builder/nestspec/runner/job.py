@@ -106,7 +106,7 @@ class Job:
         memory.require(self._preflight.memory, ranks)
         needed = disk.estimate(network_plan, self._spec.checked.protocol)
         ranks.on_root(lambda: disk.require(needed, self._path))
-        for problem in (*self._plan.warnings(), *self._preflight.warnings):
+        for problem in (*self._plan.warnings(self._preflight.self_firing), *self._preflight.warnings):
             self._observer.warn(str(problem))
         neurons = sum(population.size for population in network_plan.populations)
         workers = counted(threads, "thread")

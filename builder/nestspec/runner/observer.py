@@ -1,5 +1,6 @@
 """How a run tells of its progress."""
 
+import inspect
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,7 +15,7 @@ class Observer:
         pass
 
     def warn(self, text: str) -> None:
-        warnings.warn(text, stacklevel=2)
+        warnings.warn(text, stacklevel=_callers_level())
 
     def remark(self, text: str) -> None:
         """A warning that belongs with the results."""
@@ -32,3 +33,11 @@ class Observer:
 class Silent(Observer):
     def warn(self, text: str) -> None:
         pass
+
+
+def _callers_level() -> int:
+    """The `stacklevel` of the nearest code outside this package, so that a warning shows the user's line."""
+    frame, level = inspect.currentframe(), 0
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] == "nestspec":
+        frame, level = frame.f_back, level + 1
+    return level

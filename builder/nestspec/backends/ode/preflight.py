@@ -44,6 +44,7 @@ class Preflight:
     twins: tuple[str, ...] = ()
     resume_notes: tuple[str, ...] = ()
     rate_limits: Mapping[str, float] = field(default_factory=dict)  # rate units have no spikes
+    self_firing: frozenset[str] = frozenset()
 
 
 def preflight(network_plan: NetworkPlan) -> Preflight:

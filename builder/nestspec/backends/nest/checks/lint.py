@@ -19,6 +19,7 @@ from nestspec.plan.types import NetworkPlan, Population, Projection
 _ROUNDING = 1e-9  # of a weight, relative to its bound
 # What NEST, PyNN, NESTML's own models and the bundled ones call the pause after a spike.
 _REFRACTORY = ("t_ref", "t_ref_tot", "tau_refrac", "refr_T", "dead_time", "burst_interval")
+_REST_AND_THRESHOLD = (("E_L", "V_th"), ("E_L", "V_T"), ("v_rest", "v_thresh"))
 
 
 def lint(network_plan: NetworkPlan, setups: Sequence[Setup]) -> tuple[Problem, ...]:
@@ -41,6 +42,18 @@ def rate_limits(network_plan: NetworkPlan, setups: Sequence[Setup]) -> dict[str,
         limit = float(np.mean(1000 / (pause + network_plan.dt)))
         limits[setup.owner.name] = max(limit, limits.get(setup.owner.name, 0.0))
     return limits
+
+
+def self_firing(network_plan: NetworkPlan, setups: Sequence[Setup]) -> frozenset[str]:
+    """The populations in which, in some phase, the spec makes a neuron rest at or above its threshold."""
+    found = set()
+    for setup in (setup for setup in setups if isinstance(setup.part, Population)):
+        for rest, threshold in _REST_AND_THRESHOLD:
+            if rest in setup.given or threshold in setup.given:
+                values = values_of(setup, network_plan.dt)
+                if np.any(values.get(rest, -np.inf) >= values.get(threshold, np.inf)):
+                    found.add(setup.owner.name)
+    return frozenset(found)
 
 
 def _beyond_bounds(projection: Projection, network_plan: NetworkPlan) -> Iterator[Problem]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from nestspec.backends.conditions import breaches
 from nestspec.backends.nest.checks import conditions, engines, tables, widths
-from nestspec.backends.nest.checks.lint import lint, rate_limits
+from nestspec.backends.nest.checks.lint import lint, rate_limits, self_firing
 from nestspec.backends.nest.lookup import populations_of, rule_of, source_of
 from nestspec.backends.nest.loop import drawing_from_nest
 from nestspec.backends.nest.models.tables import models_of, why_table
@@ -33,6 +33,7 @@ class Preflight:
     method: str
     warnings: tuple[Problem, ...]
     rate_limits: Mapping[str, float]  # Hz, by population
+    self_firing: frozenset[str]
 
 
 def preflight(network_plan: NetworkPlan) -> Preflight:
@@ -58,6 +59,7 @@ def preflight(network_plan: NetworkPlan) -> Preflight:
         method=method,
         warnings=lint(network_plan, used),
         rate_limits=rate_limits(network_plan, used),
+        self_firing=self_firing(network_plan, used),
     )
 
 
