@@ -173,3 +173,10 @@ def test_a_formula_with_its_values_filled_in_means_the_same():
     spec = _of_units(connect="all", weight="exp(-distance ** 2 / (2 * sigma ** 2))")
     synapses = table(nestspec.describe(spec | {"parameters": {"sigma": "50 um"}}), "C.")["p"][2]
     assert "exp(-distance ** 2 / (2 * (50 um) ** 2))" in synapses
+
+
+def test_noise_and_a_twins_own_parameter_are_explained():
+    noise = {"to": "cells", "current": {"noise": {"sd": "1 pA", "tau": "5 ms"}}}
+    description = nestspec.describe(SPEC | {"inputs": SPEC["inputs"] | {"jitter": noise}})
+    assert table(description, "A.")["Input"] == ["poisson and noise current"]
+    assert '"normalized" is true if' in table(nestspec.describe("stdp_synapse"), "Model")["About"][0]

@@ -167,7 +167,11 @@ def _summary(
     projections = counted(len(network.projections), "projection")
     placed = [name for name, entry in spelled.section("populations").items() if "positions" in entry]
     rules = listing(dict.fromkeys(p.connect.rule.name for p in spec.checked.projections))
-    deliveries = dict.fromkeys(input_.delivery for phase in network.phases for input_ in phase.inputs)
+    deliveries = dict.fromkeys(
+        "noise " * bool(input_.formula and input_.formula.spec.noise) + input_.delivery
+        for phase in network.phases
+        for input_ in phase.inputs
+    )
     limit = "at most " * any(phase.until for phase in network.phases)
     time = simulated_time_in_words(plan.total_steps * network.dt)
     simulation = [f"time step {network.dt:g} ms", f"method {method}", f"{engine} engine", f"seed {spec.seed}"]

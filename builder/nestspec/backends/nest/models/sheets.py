@@ -32,6 +32,8 @@ def sheet(model: Model) -> Sheet:
     found = _from_text(twin.read_text(encoding="utf-8")) if twin else Sheet()
     short = re.search(r"Short description\n\++\n\n(.+?)\n\n", header, re.DOTALL)
     about = found.about or (" ".join(short[1].split()).rstrip(".") + "." if short else "")
+    if "normalized" in found.meanings:  # a twin's parameter that no table lists, as a spec cannot set it
+        about += ' Below, "normalized" is true if the projection has "normalize" or "competition".'
     if model.kind == "pynn":
         about += f" PyNN runs it as NEST's {name}" + ", whose names the equations use" * bool(twin) + "."
     else:
