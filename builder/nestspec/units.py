@@ -140,6 +140,11 @@ def kind_of(dimension: Dimension) -> str:
 
 
 def unknown_unit(word: str) -> str:
+    if word.casefold().removesuffix("s") in ("deg", "degree", "rad", "radian"):
+        return (
+            f"unknown unit {quoted(word)}; an angle is a plain number, in radians for sin and cos. "
+            'Positions are lengths, so a ring may have "extent: 360 um"'
+        )
     spelt = _SPELT_OUT.get(word.casefold().removesuffix("s"))
     near = [spelt] if spelt else nearest(word, UNITS)
     if near:

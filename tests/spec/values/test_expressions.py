@@ -57,6 +57,7 @@ def test_a_literal_keeps_its_unit_but_elsewhere_a_parameter_wins(tmp_path):
         ("20", "{}", 'expected a time such as "20 ms", got "20"'),
         ("20 mS", "{}", 'did you mean "ms"?'),
         ("20 Ms", "{}", 'unknown unit "Ms"'),
+        ("20 deg", "{}", "an angle is a plain number"),
         ("20 mv", "{}", 'did you mean "mV"?'),
         ("20 msec", "{}", 'did you mean "ms"?'),
         ("1 ms + 1 mV", "{}", "a time and a voltage"),
