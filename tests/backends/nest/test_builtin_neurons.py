@@ -253,12 +253,14 @@ class Experiment:
         send(cells[self.driven], self.first, self.drive, [*TRAIN, *(TRIAL + TRAIN)])
         for start in (0.0, TRIAL) if self.model.currents else ():
             times = {"start": start + PULSE[0] - 1, "stop": start + PULSE[1] - 1}  # before a delay of 1 ms
-            nest.Connect(
-                nest.Create("dc_generator", params={"amplitude": 3.0, **times}), cells[self.injected]
-            )
+            generator = nest.Create("dc_generator", params={"amplitude": 3.0, **times})
+            port = cells[0].receptor_types["soma_curr"] if "soma_curr" in self.model.currents else 0
+            nest.Connect(generator, cells[self.injected], syn_spec={"receptor_type": port})
         recorder = nest.Create("spike_recorder")
         nest.Connect(cells, recorder)
         traces = sampled(cells, list(names.values()), 2 * TRIAL)
+        if self.name.startswith("glif") and "I" in traces:  # NEST samples the current of the next step
+            traces["I"] = np.roll(traces["I"], 1, axis=0)
         senders, stamps = recorder.events["senders"], np.round(np.asarray(recorder.events["times"]) / DT)
         spikes = [stamps[(senders == cell) & (stamps <= 2 * TRIAL / DT)].tolist() for cell in cells.tolist()]
         return {variable: traces[own] for variable, own in names.items()}, spikes
