@@ -54,12 +54,11 @@ def schema() -> dict[str, Any]:
 
 def backend() -> Backend:
     """That of spiking neurons."""
-    from nestspec.backends.nest.build import build
     from nestspec.backends.nest.checks.preflight import preflight
     from nestspec.backends.nest.models.sheets import sheet
     from nestspec.backends.nest.toolchain import installation
 
-    return Backend(preflight, build, installation.versions, installation.has_mpi, sheet)
+    return Backend(preflight, _build_spiking, installation.versions, installation.has_mpi, sheet)
 
 
 def backend_for(spec: Spec) -> Backend:
@@ -68,6 +67,12 @@ def backend_for(spec: Spec) -> Backend:
     from nestspec.backends.ode.preflight import preflight, versions
 
     return Backend(preflight, _build_rates, versions, has_mpi=lambda: False, sheet=rate_sheet)
+
+
+def _build_spiking(network_plan: NetworkPlan, *, threads: int, say: Callable[[str], None]) -> Network:
+    from nestspec.backends.nest.build import build  # `check` needs none of what this imports
+
+    return build(network_plan, threads=threads, say=say)
 
 
 def _build_rates(network_plan: NetworkPlan, *, threads: int, say: Callable[[str], None]) -> Network:

@@ -1,5 +1,6 @@
 """The decision network in plain PyNEST, on NEST's own iaf_bw_2001."""
 
+import os
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,7 @@ def build(nest: Any, size: int) -> dict[str, Any]:
 
 def spikes_without_noise(rests: NDArray[np.float64], duration: float) -> set[tuple[int, int]]:
     """Each spike's neuron and step, if the neurons start at -55 mV and drift towards these potentials."""
+    os.environ.setdefault("PYNEST_QUIET", "1")  # or it prints its banner
     import nest
 
     nest.verbosity = nest.VerbosityLevel.ERROR

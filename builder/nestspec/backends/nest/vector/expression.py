@@ -4,6 +4,7 @@ The constructors fold numbers, and gather a product's constant factors, so that 
 operations and no division by a parameter.
 """
 
+import functools
 import math
 import weakref
 from collections.abc import Callable, Mapping
@@ -66,6 +67,7 @@ def number(value: float) -> GraphNode:
     return _node("number", (), float(value), frozenset())
 
 
+@functools.cache
 def symbol(name: str, *, constant: bool = False) -> GraphNode:
     return _node("symbol", (), name, frozenset() if constant else frozenset([name]))
 
