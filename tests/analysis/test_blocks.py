@@ -44,7 +44,7 @@ def test_weights_are_saved_only_after_the_phases_named():
         "measures.trained": mean | {"phase": "train"},
     }
     result, full = run(LEARNING, overrides=changes), run(LEARNING, out="full")
-    assert [file.name for file in (result.directory / "weights").iterdir()] == ["000002-0.h5"]
+    assert {file.name for file in (result.directory / "weights").iterdir()} == {"initial-0.h5", "000002-0.h5"}
     np.testing.assert_equal(result.connections("learn").weight, full.connections("learn", "train").weight)
     assert result.measures["trained"] == pytest.approx(full.connections("learn", "train").weight.mean())
     assert math.isnan(result.measures["end"])

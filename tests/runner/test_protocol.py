@@ -10,7 +10,7 @@ import nestspec
 from nestspec.backends.network import Activity
 from nestspec.plan import make_plan
 from nestspec.results import activity
-from nestspec.runner import checkpoints, pacing, recorder
+from nestspec.runner import checkpoints, pacing, synapses
 
 
 def test_a_run_holds_what_the_network_gives_when_driven_by_hand():
@@ -39,7 +39,7 @@ def test_a_run_holds_what_the_network_gives_when_driven_by_hand():
 def test_sizes_of_pieces_and_blocks_change_nothing(monkeypatch):
     whole = run(out="whole")
     monkeypatch.setattr(activity, "_PIECE_BYTES", 2000)
-    monkeypatch.setattr(recorder, "_SYNAPSES_AT_ONCE", 10)
+    monkeypatch.setattr(synapses, "_SYNAPSES_AT_ONCE", 10)
     monkeypatch.setattr(pacing, "_CHUNK_BYTES", 500)
     cut = run(out="cut")
     assert len(activity.pieces(cut.directory)) > 10
@@ -48,7 +48,7 @@ def test_sizes_of_pieces_and_blocks_change_nothing(monkeypatch):
 
 @pytest.mark.parametrize("size", [2, 9])  # with 9, some ranks have no synapse and no sampled neuron
 def test_the_number_of_ranks_changes_nothing(size, monkeypatch):
-    monkeypatch.setattr(recorder, "_SYNAPSES_AT_ONCE", 20)
+    monkeypatch.setattr(synapses, "_SYNAPSES_AT_ONCE", 20)
     shared = on_ranks(size, lambda: run(out="shared"))
     assert_same(shared, run(out="alone"))
     assert shared.provenance["ranks"] == len(shared.provenance["peak_memory"]) == size

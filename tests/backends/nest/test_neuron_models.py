@@ -87,9 +87,9 @@ def test_rk45_follows_the_closed_form_where_euler_does_not(tmp_path):
     errors = {}
     for method in ("euler", "rk45"):
         run = simulate(tmp_path, spec | {"simulation": {"method": method}})
-        errors[run.provenance["engine"]] = np.abs(trace(run, "cell")[:, 0] - exact).max()
-    assert errors["standard"] < 1e-7
-    assert errors["vector"] > 1e-3
+        errors[method] = np.abs(trace(run, "cell")[:, 0] - exact).max()
+    assert errors["rk45"] < 1e-7
+    assert errors["euler"] > 1e-3
 
 
 @both_engines
