@@ -8,7 +8,7 @@ nest_models/integration/rkf45.h), and `nestspec_conditions_within_step`, with wh
 each of the solver's steps as well.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +18,7 @@ from nestspec.backends.nest.vector import expression as e
 from nestspec.backends.nest.vector.execution import DT, Execution, with_parameters
 from nestspec.backends.nest.vector.expression import GraphNode
 from nestspec.backends.nest.vector.printing import Printer, scope
+from nestspec.backends.nest.vector.whole_step import pays, whole_step
 
 _STEP_SIZE = "nestspec_step_size"  # the adaptive solver's, kept among the state
 _TOLERANCE = e.number(1e-6)  # as in NESTML's own code
@@ -124,17 +125,34 @@ class _Writer:
         has_events = values.get("nestspec_conditions_within_step") is e.ONE
         others = [name for name in self.places if has_events and name not in (*step["slopes"], _STEP_SIZE)]
         carried = [*step["slopes"], *others, _STEP_SIZE]
+        taken = [*step["adaptive"], *others, _STEP_SIZE]
         places = {name: f"trial[{k}]" for k, name in enumerate(carried)}
 
-        now = e.add(e.add(_TIME, e.negate(DT)), e.symbol("elapsed"))
-        inside = Execution(self._program, values | {"t": now} | {n: e.symbol(p) for n, p in places.items()})
-        slopes = {f"slope[{k}]": inside.slope(tree) for k, tree in enumerate(step["slopes"].values())}
+        def slopes_at(elapsed: GraphNode, trial: Sequence[GraphNode]) -> list[GraphNode]:
+            now = e.add(e.add(_TIME, e.negate(DT)), elapsed)
+            inside = Execution(self._program, values | {"t": now} | dict(zip(carried, trial, strict=False)))
+            return [inside.slope(tree) for tree in step["slopes"].values()]
+
+        slopes = slopes_at(e.symbol("elapsed"), [*map(e.symbol, places.values())])
         of_change = values.get("nestspec_error_of_change")
+        absolute = values.get("nestspec_absolute_error", _TOLERANCE)
+        relative = of_change or values.get("nestspec_relative_error", _TOLERANCE)
+        start = {name: values[name] for name in carried}
+        if not has_events and of_change is None and pays(slopes):
+            after, within = whole_step(
+                slopes_at, [start[name] for name in step["slopes"]], absolute, relative
+            )
+            size = start[_STEP_SIZE]
+            is_tried = e.both(condition, e.either(e.apply("==", size, e.ZERO), e.apply("<=", DT, size)))
+            done = e.both(is_tried, within)
+            results = dict(zip(step["slopes"], after, strict=True)) | {_STEP_SIZE: e.ZERO}
+            start |= {name: e.select(done, results[name], start[name]) for name in taken}
+            condition = e.both(condition, e.apply("!", done))
         settings = {
             "const Mask active": _mask(condition),
             "const T duration": DT,
-            "const T absolute": values.get("nestspec_absolute_error", _TOLERANCE),
-            "const T relative": of_change or values.get("nestspec_relative_error", _TOLERANCE),
+            "const T absolute": absolute,
+            "const T relative": relative,
         }
         self._solvers[execution].append(
             render(
@@ -143,12 +161,11 @@ class _Writer:
                 size=len(carried),
                 equations=len(slopes),
                 start=printer.assignments(
-                    {f"{array}[{k}]": values[n] for k, n in enumerate(carried)} | settings
+                    {f"{array}[{k}]": start[n] for k, n in enumerate(carried)} | settings
                 ),
                 of_change=of_change is not None,
-                slopes=printer.assignments(slopes),
+                slopes=printer.assignments({f"slope[{k}]": slope for k, slope in enumerate(slopes)}),
                 events=self.conditions(places, e.symbol("accepted")) if has_events else "",
             )
         )
-        taken = [*step["adaptive"], *others, _STEP_SIZE]
         return {name: e.symbol(f"{array}[{carried.index(name)}]") for name in taken}
