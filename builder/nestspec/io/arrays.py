@@ -5,6 +5,7 @@ from array import array
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -58,7 +59,8 @@ def read_frames(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
     return _Table(file, factor).read(check_shape)
 
 
-def _read_npy(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
+def open_npy(file: Path) -> Any:
+    """Its real numbers, which stay in the file until they are read."""
     try:
         stored = np.load(file, mmap_mode="r", allow_pickle=False)
     except Exception as failure:  # a damaged header fails in Python's parser, in many ways
@@ -66,6 +68,11 @@ def _read_npy(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
         raise Mistake(f"{file.name} {cause}") from None
     if stored.dtype.kind not in "biuf":
         raise Mistake(f"{file.name} holds values of type {stored.dtype.name}, not real numbers")
+    return stored
+
+
+def _read_npy(file: Path, factor: Factor, check_shape: ShapeCheck) -> Frames:
+    stored = open_npy(file)
     if stored.ndim not in (1, 2) or not stored.size:
         raise Mistake(f"{file.name} has the shape {stored.shape}; it needs (frames, targets) or (frames,)")
     stored = stored.reshape(len(stored), -1)

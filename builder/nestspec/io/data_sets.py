@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from nestspec import limits
 from nestspec.diagnostics import Mistake
 from nestspec.errors import RunError
-from nestspec.io.arrays import read_frames
+from nestspec.io.arrays import open_npy, read_frames
 from nestspec.units import Unit
 
 _HELD_BYTES = 32 << 20  # a larger array stays in its file, so that a run's memory does not grow with it
@@ -74,13 +74,7 @@ def read_data_set(file: Path) -> DataSet:
 
 def _read_array(file: Path) -> DataSet:
     version = _version(file.stat())
-    try:
-        array = np.load(file, mmap_mode="r", allow_pickle=False)
-    except Exception as failure:  # a damaged header fails in Python's parser, in many ways
-        cause = "holds Python objects, not numbers" if "objects" in str(failure) else "is cut off or damaged"
-        raise Mistake(f"{file.name} {cause}") from None
-    if array.dtype.kind not in "biuf":
-        raise Mistake(f"{file.name} holds values of type {array.dtype.name}, not real numbers")
+    array = open_npy(file)
     if not array.ndim or not array.size:
         raise Mistake(f"{file.name} has the shape {array.shape}; it needs a row for each item")
     count, size = len(array), array.size // len(array)
