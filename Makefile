@@ -35,7 +35,8 @@ test-mpi: mpi
 	.venv-mpi/bin/pytest -m mpi tests/mpi
 
 # Each model of the standard engine would take a minute more to compile.
-SANITIZED := $(patsubst %,tests/backends/nest/test_%.py,kernel driven_rules sums inputs data_inputs triggers synapse_models) \
+SANITIZED := $(patsubst %,tests/backends/nest/test_%.py,kernel driven_rules sums inputs data_inputs triggers synapse_models \
+		delivery source_order formulas spike_trains correlated_spikes tables) \
 	tests/backends/nest/test_engines.py::test_the_vector_engine_gives_the_same_bits_on_any_number_of_threads \
 	tests/backends/nest/test_engines.py::test_a_saved_state_goes_on_exactly tests/backends/nest/test_scripting.py
 
